@@ -1,0 +1,23 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+cmake_minimum_required(VERSION 3.18)
+project(gr-tcmnoma VERSION 1.0.0 LANGUAGES CXX C)
+
+option(TCMNOMA_WERROR "Treat compiler warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+
+include(GNUInstallDirs)
+include(cmake/FindInterpreter.cmake)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
+find_package(hwy 1.0 REQUIRED)
+find_package(Threads REQUIRED)
+
+add_compile_options(-Wall -Wextra $<$<BOOL:${TCMNOMA_WERROR}>:-Werror>)
+
+add_subdirectory(lib)
+add_subdirectory(python/tcmnoma)

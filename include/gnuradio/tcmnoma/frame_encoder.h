@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/tcmnoma/design.h>
+
+namespace gr::tcmnoma {
+
+//! Encodes one frame at a time, without a flowgraph. Use an object from one thread only.
+class TCMNOMA_API frame_encoder
+{
+public:
+    frame_encoder(design::sptr design, int frame_bits);
+
+    int time_units() const { return d_time_units; }
+
+    //! Bits [user][frame_bits], each 0 or 1, to the summed signal [time unit][tone].
+    void encode(const uint8_t* bits, gr_complex* signal);
+    //! The same bits to the sparse codewords [user][time unit][tone].
+    void encode_sparse(const uint8_t* bits, gr_complex* codewords);
+
+private:
+    void compute_labels(const uint8_t* bits);
+
+    design::sptr d_design;
+    int d_time_units;
+    int d_data_units;
+    std::vector<std::vector<uint32_t>> d_permutations; // [tone * d_f + slot]
+    std::vector<uint8_t> d_symbols;                    // [user][data unit]
+    std::vector<uint8_t> d_words;                      // [tone][data unit]
+    std::vector<uint16_t> d_labels;                    // [time unit][tone]
+};
+
+} // namespace gr::tcmnoma

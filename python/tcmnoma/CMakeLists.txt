@@ -1,0 +1,19 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+find_package(pybind11 REQUIRED)
+
+file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cc)
+pybind11_add_module(tcmnoma_python NO_EXTRAS ${bindings})
+target_link_libraries(tcmnoma_python PRIVATE gnuradio-tcmnoma)
+target_include_directories(tcmnoma_python PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+# Bindings only pass arguments on, and compile much faster this way.
+target_compile_options(tcmnoma_python PRIVATE -O1)
+
+# The build tree holds an importable package whose Python files link to the sources.
+set(package ${PROJECT_BINARY_DIR}/site/gnuradio/tcmnoma)
+set_target_properties(tcmnoma_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
+file(MAKE_DIRECTORY ${package})
+file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} [a-z]* __init__.py)
+list(REMOVE_ITEM entries bindings)
+foreach(entry ${entries})
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${package}/${entry} SYMBOLIC)
+endforeach()

@@ -1,0 +1,12 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+PYBIND11_MODULE(tcmnoma_python, module)
+{
+    py::module::import("gnuradio.gr"); // registers the blocks' base classes
+    py::module internal = module.def_submodule("_internal");
+    bind_core(module, internal);
+    bind_blocks(module, internal);
+    bind_sim(module, internal);
+    bind_ofdm(module, internal);
+}
