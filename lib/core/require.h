@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <cctype>
 #include <sstream>
 #include <stdexcept>
 
@@ -29,6 +30,22 @@ T require_range(const char* name, T value, Bound low, Bound high)
     if (!(value >= low && value <= high))
         refuse(name, " is ", value, ": use a value from ", low, " to ", high);
     return value;
+}
+
+//! Returns the pointer to a design unless it is null, as Python's None makes it.
+template <typename Pointer>
+const Pointer& require_design(const Pointer& design)
+{
+    require(design != nullptr, "no design was given: make one with load_design()");
+    return design;
+}
+
+//! Choices are matched in any letter case.
+inline std::string lower_case(std::string text)
+{
+    for (char& letter : text)
+        letter = std::tolower(static_cast<unsigned char>(letter));
+    return text;
 }
 
 } // namespace gr::tcmnoma

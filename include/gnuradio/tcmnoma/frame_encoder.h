@@ -19,15 +19,16 @@ public:
     void encode_sparse(const uint8_t* bits, gr_complex* codewords);
 
 private:
-    void compute_labels(const uint8_t* bits);
+    void gather_inputs(const uint8_t* bits);
+    void run_trellises();
 
     design::sptr d_design;
     int d_time_units;
     int d_data_units;
     std::vector<std::vector<uint32_t>> d_permutations; // [tone * d_f + slot]
     std::vector<uint8_t> d_symbols;                    // [user][data unit]
-    std::vector<uint8_t> d_words;                      // [tone][data unit]
-    std::vector<uint16_t> d_labels;                    // [time unit][tone]
+    std::vector<uint8_t> d_inputs;                     // [tone][data unit]
+    std::vector<uint16_t> d_indices;                   // [time unit][tone]
 };
 
 } // namespace gr::tcmnoma

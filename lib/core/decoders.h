@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/tcmnoma/frame_decoder.h>
+
+namespace gr::tcmnoma {
+
+//! The algorithm that the options select for a design; refuses one that does not suit.
+TCMNOMA_API std::string choose_algorithm(const design& design,
+                                         const decoder_options& options);
+
+//! Refuses a decoder that would need more than 1 GiB.
+void require_memory(double bytes, const char* remedy);
+
+//! Refuses an exact search of more than 2^33 branches a frame.
+void require_work(double branches, int frame_bits);
+
+std::unique_ptr<frame_decoder> make_two_layer_decoder(design::sptr design,
+                                                      int frame_bits,
+                                                      const decoder_options& options);
+std::unique_ptr<frame_decoder> make_mlsd_decoder(design::sptr design, int frame_bits);
+std::unique_ptr<frame_decoder> make_iterative_decoder(design::sptr design,
+                                                      int frame_bits,
+                                                      const decoder_options& options);
+
+} // namespace gr::tcmnoma

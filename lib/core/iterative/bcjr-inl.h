@@ -1,0 +1,219 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The arithmetic of one BCJR step, for a vector of windows. Included once for each SIMD
+// target, after hwy/highway.h.
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::tcmnoma::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+using float_tag = hn::CappedTag<float, window_layout::lanes>;
+using floats = hn::Vec<float_tag>;
+constexpr float_tag df;
+constexpr hn::RebindToUnsigned<float_tag> du;
+constexpr hn::RebindToSigned<float_tag> di;
+constexpr size_t stride = window_layout::lanes;
+
+// Likelihoods and messages are stored two to a 32-bit lane, with 8 bits of precision
+// each. That keeps a frame in the cache and halves the gathers.
+HWY_INLINE floats pack(floats first, floats second)
+{
+    const auto half = Set(du, 0x8000);
+    return BitCast(df,
+                   Or(And(Add(BitCast(du, first), half), Set(du, 0xffff0000)),
+                      hn::ShiftRight<16>(Add(BitCast(du, second), half))));
+}
+HWY_INLINE floats first_of(floats pair)
+{
+    return And(pair, BitCast(df, Set(du, 0xffff0000)));
+}
+HWY_INLINE floats second_of(floats pair)
+{
+    return BitCast(df, hn::ShiftLeft<16>(BitCast(du, pair)));
+}
+
+//! 2^x to 0.3%, for x <= 0, but no less than 2^-60. It writes the float's bits directly.
+HWY_INLINE floats power_of_two(floats x)
+{
+    x = Max(x, Set(df, -60));
+    const floats fraction = Sub(x, Floor(x));
+    x = MulAdd(NegMulAdd(fraction, fraction, fraction), Set(df, -0.344f), x);
+    return BitCast(df,
+                   ConvertTo(di, MulAdd(x, Set(df, 0x1p23f), Set(df, 127 * 0x1p23f))));
+}
+
+//! Scales to a largest value of 1, and raises what lies under `least`.
+HWY_INLINE void normalise(const floats* values, int count, float least, floats* out)
+{
+    floats largest = Set(df, 1e-36f);
+    for (int at = 0; at < count; at++)
+        largest = Max(largest, values[at]);
+    const floats scale = Div(Set(df, 1), largest);
+    for (int at = 0; at < count; at++)
+        out[at] = Max(Mul(values[at], scale), Set(df, least));
+}
+
+//! The sizes of the default design as constants, so that its loops unroll.
+struct usual_shape {
+    static constexpr int symbol_bits = 2, slots = 3, states = 16, branches = 8;
+};
+struct any_shape {
+    int symbol_bits, slots, states, branches;
+};
+
+//! The parts of a step, in the probability domain.
+template <typename Shape>
+struct bcjr_step : Shape {
+    using Shape::branches;
+    using Shape::slots;
+    using Shape::states;
+    using Shape::symbol_bits;
+    static constexpr float least_state = 1e-15f;
+
+    int symbols() const { return 1 << symbol_bits; }
+    int inputs() const { return 1 << symbol_bits * slots; }
+    //! An input is a *head*, all slots but the last, and then the last slot's symbol.
+    int heads() const { return inputs() / symbols(); }
+
+    HWY_INLINE void head_priors(const floats* priors, floats* out) const
+    {
+        for (int head = 0; head < heads(); head++) {
+            floats product = slots > 1 ? priors[head % symbols()] : Set(df, 1);
+            for (int slot = 1; slot < slots - 1; slot++)
+                product = Mul(product, priors[slot * symbols() + symbol_in(head, slot)]);
+            out[head] = product;
+        }
+    }
+
+    //! gammas[parity][branch]: the sum over parallel branches of likelihood times prior.
+    HWY_INLINE void weigh_branches(const merged_trellis& trellis,
+                                   const float* likelihoods,
+                                   const floats* priors,
+                                   floats* HWY_RESTRICT gammas) const
+    {
+        floats head[1 << (max_word_bits - 1)];
+        head_priors(priors, head);
+        const floats* last = priors + (slots - 1) * symbols();
+        const uint16_t* member = trellis.members.data();
+        for (int branch = 0; branch < branches; branch++) {
+            floats even = Zero(df), odd = Zero(df);
+            for (int parallel = inputs() / branches; parallel-- > 0;) {
+                const size_t input = *member++;
+                const floats prior = Mul(head[input & (heads() - 1)],
+                                         last[input >> symbol_bits * (slots - 1)]);
+                const floats pair = Load(df, likelihoods + input * stride);
+                even = MulAdd(first_of(pair), prior, even);
+                odd = MulAdd(second_of(pair), prior, odd);
+            }
+            gammas[branch] = even;
+            gammas[branches + branch] = odd;
+        }
+    }
+
+    HWY_INLINE void forward(const merged_trellis& trellis,
+                            const floats* gammas,
+                            const floats* alpha,
+                            floats* out) const
+    {
+        floats next[1 << max_registers], weights[1 << max_registers];
+        const uint16_t* source = trellis.source.data();
+        for (int half = 0; half < 2; half++) {
+            for (int branch = 0; branch < branches; branch++)
+                weights[branch] =
+                    gammas[(trellis.source_parity[branch] ^ half) * branches + branch];
+            for (int state = half * states / 2; state < (half + 1) * states / 2;
+                 state++) {
+                floats sum = Mul(alpha[*source++], weights[0]);
+                for (int branch = 1; branch < branches; branch++)
+                    sum = MulAdd(alpha[*source++], weights[branch], sum);
+                next[state] = sum;
+            }
+        }
+        normalise(next, states, least_state, out);
+    }
+
+    //! Steps beta back, and gives contexts[parity][branch]: the sum of alpha times beta.
+    HWY_INLINE void backward(const merged_trellis& trellis,
+                             const floats* gammas,
+                             const floats* alpha,
+                             floats* HWY_RESTRICT beta,
+                             floats* HWY_RESTRICT contexts) const
+    {
+        floats earlier[1 << max_registers], sums[1 << max_registers];
+        for (int parity = 0; parity < 2; parity++) {
+            for (int branch = 0; branch < branches; branch++)
+                sums[branch] = Zero(df);
+            for (int state = parity; state < states; state += 2) {
+                const uint16_t* next = &trellis.next[state * branches];
+                floats sum = Zero(df);
+                for (int branch = 0; branch < branches; branch++) {
+                    const floats onward = beta[next[branch]];
+                    sum = MulAdd(onward, gammas[parity * branches + branch], sum);
+                    sums[branch] = MulAdd(onward, alpha[state], sums[branch]);
+                }
+                earlier[state] = sum;
+            }
+            for (int branch = 0; branch < branches; branch++)
+                contexts[parity * branches + branch] = sums[branch];
+        }
+        normalise(earlier, states, least_state, beta);
+    }
+
+    //! messages[slot][symbol], each without its own prior, so that nothing is divided.
+    HWY_INLINE void extrinsics(const merged_trellis& trellis,
+                               const float* likelihoods,
+                               const floats* priors,
+                               const floats* contexts,
+                               floats* HWY_RESTRICT messages) const
+    {
+        floats head_prior[1 << (max_word_bits - 1)], head_sum[1 << (max_word_bits - 1)];
+        head_priors(priors, head_prior);
+        const int last = (slots - 1) * symbols();
+        for (int at = 0; at < slots * symbols(); at++)
+            messages[at] = Zero(df);
+        for (int head = 0; head < heads(); head++) {
+            floats sum = Zero(df);
+            for (int symbol = 0; symbol < symbols(); symbol++) {
+                const size_t input = symbol * heads() + head;
+                const floats* context = contexts + trellis.branch[input];
+                const floats pair = Load(df, likelihoods + input * stride);
+                const floats evidence = MulAdd(
+                    first_of(pair), context[0], Mul(second_of(pair), context[branches]));
+                messages[last + symbol] =
+                    MulAdd(evidence, head_prior[head], messages[last + symbol]);
+                sum = MulAdd(evidence, priors[last + symbol], sum);
+            }
+            head_sum[head] = sum;
+        }
+        for (int slot = 0; slot < slots - 1; slot++)
+            for (int head = 0; head < heads(); head++) {
+                floats term = head_sum[head];
+                for (int other = 0; other < slots - 1; other++)
+                    if (other != slot)
+                        term =
+                            Mul(term, priors[other * symbols() + symbol_in(head, other)]);
+                floats& message = messages[slot * symbols() + symbol_in(head, slot)];
+                message = Add(message, term);
+            }
+    }
+
+    //! The chance that the likeliest symbol is wrong, accurate even when it is tiny.
+    HWY_INLINE floats doubt(const floats* prior, const floats* message) const
+    {
+        floats best = Set(df, 1e-36f), rest = Zero(df);
+        for (int symbol = 0; symbol < symbols(); symbol++) {
+            const floats belief = Mul(prior[symbol], message[symbol]);
+            rest = Add(rest, Min(best, belief));
+            best = Max(best, belief);
+        }
+        return Div(rest, Add(rest, best));
+    }
+
+private:
+    int symbol_in(int input, int slot) const
+    {
+        return input >> slot * symbol_bits & (symbols() - 1);
+    }
+};
+
+} // namespace gr::tcmnoma::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

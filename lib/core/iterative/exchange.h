@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/observation.h"
+
+namespace gr::tcmnoma {
+
+//! No message rules a symbol out by more than this ratio, so other tones can overrule it.
+constexpr float least_message = 1e-9f;
+
+/*!
+ * The tones' trellises and the extrinsic messages between them, for one frame.
+ *
+ * An *edge* is tone * users_per_tone + slot. Its message is what the tone says about each
+ * of that user's symbols, as probabilities scaled to a largest of 1.
+ */
+class exchange
+{
+public:
+    virtual ~exchange() = default;
+
+    //! Starts a frame, with every message flat.
+    virtual void load(const observation* frame) = 0;
+
+    /*!
+     * Runs BCJR on a tone and renews its messages. For each of its users, sets
+     * doubts[user] to the expected number of wrong symbols given all messages.
+     */
+    virtual void update(int tone, float* doubts) = 0;
+
+    //! Multiplies beliefs [symbol value][time] by an edge's message, in the user's order.
+    virtual void weigh(int edge, float* beliefs) const = 0;
+};
+
+//! Whole frames in double precision: the reference.
+std::unique_ptr<exchange> make_plain_exchange(design::sptr design, int units);
+
+//! Sixteen windows of a frame at once.
+std::unique_ptr<exchange> make_windowed_exchange(design::sptr design, int units);
+
+//! The other edges of the user that is on an edge.
+std::vector<int> sibling_edges(const design& design, int edge);
+
+} // namespace gr::tcmnoma

@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/decoders.h"
+#include "core/iterative/exchange.h"
+#include "core/simd.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace gr::tcmnoma {
+
+std::vector<int> sibling_edges(const design& design, int edge)
+{
+    const int slots = design.users_per_tone();
+    const auto user_on = [&](int at) {
+        return design.code(at / slots).users[at % slots];
+    };
+    std::vector<int> siblings;
+    for (int other = 0; other < design.tones() * slots; other++)
+        if (other != edge && user_on(other) == user_on(edge))
+            siblings.push_back(other);
+    return siblings;
+}
+
+namespace {
+
+// Decoding stops once the decoder expects this share of the symbols to be wrong.
+constexpr double settled = 1e-8;
+
+//! Passes messages from tone to tone until the symbols are sure, or nothing moves.
+class iterative_decoder : public frame_decoder
+{
+public:
+    iterative_decoder(design::sptr design, int frame_bits, const decoder_options& options)
+        : d_design(design),
+          d_units(frame_bits / design->symbol_bits()),
+          d_iterations(options.iterations),
+          d_exchange(use_plain_kernels() ? make_plain_exchange(design, d_units)
+                                         : make_windowed_exchange(design, d_units)),
+          d_observations(design->time_units(frame_bits) * design->tones()),
+          d_doubts(design->users()),
+          d_beliefs(d_units << design->symbol_bits()),
+          d_sums(2 * d_units)
+    {
+    }
+
+    std::string algorithm() const override { return "iterative"; }
+
+    void decode(const gr_complex* received,
+                const gr_complex* gains,
+                double noise_var,
+                const decoder_output& output) override
+    {
+        observe(received, gains, noise_var, d_observations);
+        d_exchange->load(d_observations.data());
+        iterate();
+        for (int user = 0; user < d_design->users(); user++)
+            decide(user, output);
+    }
+
+private:
+    void iterate()
+    {
+        const double symbols = double(d_units) * d_design->users();
+        std::fill(d_doubts.begin(), d_doubts.end(), d_units);
+        double doubt = symbols;
+        int stalls = 0;
+        for (int iteration = 0; iteration < d_iterations; iteration++) {
+            const double before = doubt;
+            for (int tone = 0; tone < d_design->tones(); tone++) {
+                d_exchange->update(tone, d_doubts.data());
+                doubt = std::accumulate(d_doubts.begin(), d_doubts.end(), 0.0);
+                if (doubt < settled * symbols)
+                    return;
+            }
+            // A nearly sure frame that has stopped improving is done. An unsure one may
+            // be creeping through the tunnel, and is given up only at a standstill.
+            if (doubt < 0.01 && doubt > before / 2)
+                return;
+            stalls = std::abs(doubt - before) < 1e-3 * before ? stalls + 1 : 0;
+            if (stalls == 3)
+                return;
+        }
+    }
+
+    void decide(int user, const decoder_output& output)
+    {
+        const int slots = d_design->users_per_tone(),
+                  symbol_bits = d_design->symbol_bits();
+        const int units = d_units;
+        std::fill(
+            d_beliefs.begin(), d_beliefs.end(), 1e18f); // leaves room for many edges
+        for (int edge = 0; edge < d_design->tones() * slots; edge++)
+            if (d_design->code(edge / slots).users[edge % slots] == user)
+                d_exchange->weigh(edge, d_beliefs.data());
+
+        const float *zero = d_sums.data(), *one = zero + units;
+        for (int bit = 0; bit < symbol_bits; bit++) {
+            std::fill(d_sums.begin(), d_sums.end(), 1e-18f);
+            for (int symbol = 0; symbol >> symbol_bits == 0; symbol++) {
+                float* sum = &d_sums[(symbol >> bit & 1) * units];
+                const float* beliefs = &d_beliefs[symbol * units];
+                for (int time = 0; time < units; time++)
+                    sum[time] += beliefs[time];
+            }
+            const size_t first = size_t(user) * units * symbol_bits + bit;
+            uint8_t* bits = output.bits + first;
+            for (int time = 0; time < units; time++)
+                bits[time * symbol_bits] = one[time] > zero[time];
+            if (output.llrs)
+                for (int time = 0; time < units; time++)
+                    output.llrs[first + time * symbol_bits] =
+                        std::log(one[time] / zero[time]);
+        }
+    }
+
+    design::sptr d_design;
+    int d_units;
+    int d_iterations;
+    std::unique_ptr<exchange> d_exchange;
+    std::vector<observation> d_observations;
+    std::vector<float> d_doubts;  // [user]
+    std::vector<float> d_beliefs; // [symbol value][time]
+    std::vector<float> d_sums;    // [bit value][time]
+};
+
+} // namespace
+
+std::unique_ptr<frame_decoder> make_iterative_decoder(design::sptr design,
+                                                      int frame_bits,
+                                                      const decoder_options& options)
+{
+    return std::make_unique<iterative_decoder>(design, frame_bits, options);
+}
+
+} // namespace gr::tcmnoma

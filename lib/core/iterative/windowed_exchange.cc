@@ -1,0 +1,366 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/decoders.h"
+#include "core/iterative/exchange.h"
+#include "core/iterative/flush_to_zero.h"
+#include "core/iterative/window_layout.h"
+#include "core/permutation.h"
+#include "core/simd.h"
+
+#include <hwy/aligned_allocator.h>
+
+#include <algorithm>
+#include <cmath>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/iterative/windowed_exchange.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "core/iterative/bcjr-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::tcmnoma::HWY_NAMESPACE {
+
+/*!
+ * Each lane runs BCJR over its own window. A window starts from the alphas and betas that
+ * its neighbours reached in the previous iteration, so the result does not depend on the
+ * width of the vectors.
+ */
+class windowed_exchange : public exchange
+{
+public:
+    windowed_exchange(design::sptr design, int units)
+        : d_design(design),
+          d_units(units),
+          d_layout(units),
+          d_slots(design->users_per_tone()),
+          d_pairs(1 << (design->symbol_bits() - 1)),
+          d_inputs(design->code(0).inputs),
+          d_states(design->code(0).states()),
+          d_edges(design->tones() * d_slots),
+          d_degree(d_edges / design->users())
+    {
+        const size_t cells = d_layout.rows() * stride, tones = design->tones();
+        require_memory(4.0 * cells *
+                           (tones * d_inputs + d_edges * (d_pairs + d_degree + 2)),
+                       "use shorter frames");
+        for (size_t tone = 0; tone < tones; tone++)
+            d_trellises.emplace_back(design->code(tone));
+        d_likelihoods = hwy::AllocateAligned<float>(tones * cells * d_inputs);
+        d_messages = hwy::AllocateAligned<float>(message_at(d_edges, 1));
+        d_scratch = hwy::AllocateAligned<float>(
+            (d_layout.length + 1) * (2 * d_slots * d_pairs + 3 * d_states) * stride);
+        if (!d_likelihoods || !d_messages || !d_scratch)
+            throw std::bad_alloc();
+        d_alphas.resize(tones * d_states * boundaries());
+        d_betas.resize(d_alphas.size());
+        d_new_alphas.resize(d_states * boundaries());
+        d_new_betas.resize(d_new_alphas.size());
+        link_edges();
+    }
+
+    void load(const observation* frame) override
+    {
+        for (int tone = 0; tone < d_design->tones(); tone++) {
+            for (int row = 0; row < d_layout.rows(); row++)
+                load_row(tone, row, frame);
+            std::fill_n(&d_alphas[tone * d_new_alphas.size()], d_new_alphas.size(), 1);
+            std::fill_n(&d_betas[tone * d_new_alphas.size()], d_new_alphas.size(), 1);
+            load_ends(tone, frame);
+        }
+        const floats one = Set(df, 1), zero = Zero(df);
+        for (size_t at = 0; at < message_at(d_edges, 0); at += Lanes(df))
+            Store(pack(one, one), df, &d_messages[at]);
+        // One more row holds the message that the padding reads: symbol 0 for certain.
+        for (int pair = 0; pair < d_pairs; pair++)
+            Store(pack(pair ? zero : one, zero),
+                  df,
+                  &d_messages[message_at(d_edges, 0) + pair * stride]);
+    }
+
+    void update(int tone, float* doubts) override
+    {
+        const any_shape shape{
+            d_design->symbol_bits(), d_slots, d_states, d_trellises[tone].branches
+        };
+        if (shape.symbol_bits == usual_shape::symbol_bits &&
+            shape.slots == usual_shape::slots && shape.states == usual_shape::states &&
+            shape.branches == usual_shape::branches)
+            update(bcjr_step<usual_shape>{}, tone, doubts);
+        else
+            update(bcjr_step<any_shape>{ shape }, tone, doubts);
+    }
+
+    void weigh(int edge, float* beliefs) const override
+    {
+        const int32_t* places = d_places[edge].data();
+        for (int pair = 0; pair < d_pairs; pair++)
+            for (int time = 0; time < d_units; time += Lanes(df)) {
+                const floats both =
+                    GatherIndex(df, &d_messages[pair * stride], LoadU(di, places + time));
+                const size_t count = std::min<size_t>(Lanes(df), d_units - time);
+                scale(beliefs + 2 * pair * d_units + time, first_of(both), count);
+                scale(beliefs + (2 * pair + 1) * d_units + time, second_of(both), count);
+            }
+    }
+
+private:
+    static HWY_INLINE void scale(float* values, floats factors, size_t count)
+    {
+        if (count == Lanes(df))
+            return StoreU(Mul(LoadU(df, values), factors), df, values);
+        HWY_ALIGN_MAX float rest[stride];
+        Store(factors, df, rest);
+        for (size_t at = 0; at < count; at++)
+            values[at] *= rest[at];
+    }
+
+    //! Boundary b lies before window b.
+    size_t boundaries() const { return d_layout.groups * stride + 1; }
+    size_t message_at(int edge, int row) const
+    {
+        return (size_t(edge) * d_layout.rows() + row) * d_pairs * stride;
+    }
+    float* likelihoods(int tone, int row)
+    {
+        return &d_likelihoods[(size_t(tone) * d_layout.rows() + row) * d_inputs * stride];
+    }
+
+    void link_edges()
+    {
+        const auto orders = edge_permutations(*d_design, d_units);
+        for (int row = 0; row < d_layout.rows(); row++)
+            for (size_t lane = 0; lane < stride; lane++)
+                d_unit_of.push_back(d_layout.unit(row, lane));
+        for (int edge = 0; edge < d_edges; edge++) {
+            auto& places = d_places.emplace_back(d_units + stride);
+            for (size_t cell = 0; cell < d_unit_of.size(); cell++)
+                if (d_unit_of[cell] >= 0)
+                    places[orders[edge][d_unit_of[cell]]] =
+                        message_at(edge, cell / stride) + cell % stride;
+        }
+        for (int edge = 0; edge < d_edges; edge++)
+            for (const int sibling : sibling_edges(*d_design, edge))
+                for (const int unit : d_unit_of)
+                    d_sources.push_back(unit < 0 ? message_at(d_edges, 0)
+                                                 : d_places[sibling][orders[edge][unit]]);
+    }
+
+    void load_row(int tone, int row, const observation* frame)
+    {
+        HWY_ALIGN_MAX float weights[stride], reals[stride], imags[stride];
+        const int tones = d_design->tones();
+        for (size_t lane = 0; lane < stride; lane++) {
+            const int unit = d_unit_of[row * stride + lane];
+            const observation seen =
+                unit < 0 ? observation{} : frame[unit * tones + tone];
+            weights[lane] = seen.weight;
+            reals[lane] = seen.real;
+            imags[lane] = seen.imag;
+        }
+        const gr_complex* points = d_design->code(tone).points.data();
+        const int inputs = d_inputs;
+        float* out = likelihoods(tone, row);
+        for (size_t lane = 0; lane < stride; lane += Lanes(df)) {
+            const floats to_log2 = Set(df, -M_LOG2E);
+            const floats weight = Mul(Load(df, weights + lane), to_log2);
+            const floats real = Mul(Load(df, reals + lane), to_log2);
+            const floats imag = Mul(Load(df, imags + lane), to_log2);
+            const auto score = [&](int index) {
+                const floats x = Set(df, points[index].real()),
+                             y = Set(df, points[index].imag());
+                return MulAdd(
+                    MulAdd(weight, x, real), x, Mul(MulAdd(weight, y, imag), y));
+            };
+            floats scores[2 << max_word_bits], even = Neg(Inf(df)), odd = even;
+            for (int input = 0; input < inputs; input++) {
+                even = Max(even, scores[input] = score(input));
+                odd = Max(odd, scores[inputs + input] = score(inputs + input));
+            }
+            const floats best = Max(even, odd);
+            for (int input = 0; input < inputs; input++)
+                Store(pack(power_of_two(Sub(scores[input], best)),
+                           power_of_two(Sub(scores[inputs + input], best))),
+                      df,
+                      out + input * stride + lane);
+        }
+    }
+
+    //! Sets the boundaries that never change: state 0 up to the start, the tail at the
+    //! end.
+    void load_ends(int tone, const observation* frame)
+    {
+        const int tones = d_design->tones();
+        float costs[1 << max_registers];
+        for (int state = 0; state < d_states; state++)
+            costs[state] = tail_cost(
+                d_design->code(tone), state, frame + d_units * tones + tone, tones);
+        const float least = *std::min_element(costs, costs + d_states);
+        for (int state = 0; state < d_states; state++) {
+            const size_t first = (tone * d_states + state) * boundaries();
+            std::fill_n(&d_alphas[first], fixed_alphas(), state == 0);
+            d_betas[first + boundaries() - 1] =
+                std::exp(std::max(least - costs[state], -35.0f));
+        }
+    }
+    size_t fixed_alphas() const { return d_layout.padding / d_layout.length + 1; }
+
+    template <typename Step>
+    void update(const Step& step, int tone, float* doubts)
+    {
+        [[maybe_unused]] const flush_to_zero guard;
+        floats sums[max_word_bits];
+        for (int slot = 0; slot < step.slots; slot++)
+            sums[slot] = Zero(df);
+        for (int group = 0; group < d_layout.groups; group++)
+            for (size_t lane = 0; lane < stride; lane += Lanes(df)) {
+                run_forward(step, tone, group, lane);
+                run_backward(step, tone, group, lane, sums);
+            }
+        for (int slot = 0; slot < step.slots; slot++)
+            doubts[d_design->code(tone).users[slot]] =
+                GetLane(SumOfLanes(df, sums[slot]));
+
+        const size_t count = boundaries(), fixed = fixed_alphas();
+        for (int state = 0; state < d_states; state++) {
+            const size_t from = state * count, to = tone * d_new_alphas.size() + from;
+            std::copy_n(
+                &d_new_alphas[from + fixed], count - fixed, &d_alphas[to + fixed]);
+            std::copy_n(&d_new_betas[from], count - 1, &d_betas[to]);
+        }
+    }
+
+    //! What the forward pass keeps of a time unit for the backward pass.
+    struct trace {
+        floats *alpha, *priors, *gammas;
+    };
+    template <typename Step>
+    HWY_INLINE trace trace_at(const Step& step, int at)
+    {
+        const int priors = step.slots * step.symbols();
+        floats* first = reinterpret_cast<floats*>(d_scratch.get()) +
+                        at * (step.states + priors + 2 * step.branches);
+        return { first, first + step.states, first + step.states + priors };
+    }
+
+    template <typename Step>
+    HWY_INLINE void
+    gather_priors(const Step& step, int tone, int row, size_t lane, floats* priors)
+    {
+        const size_t cells = d_unit_of.size();
+        const int siblings = d_degree - 1;
+        for (int slot = 0; slot < step.slots; slot++, priors += step.symbols()) {
+            const size_t first =
+                (tone * step.slots + slot) * siblings * cells + row * stride + lane;
+            for (int pair = 0; 2 * pair < step.symbols(); pair++) {
+                floats even = Set(df, 1), odd = even;
+                for (int sibling = 0; sibling < siblings; sibling++) {
+                    const floats both =
+                        GatherIndex(df,
+                                    &d_messages[pair * stride],
+                                    LoadU(di, &d_sources[first + sibling * cells]));
+                    even = Mul(even, first_of(both));
+                    odd = Mul(odd, second_of(both));
+                }
+                priors[2 * pair] = even;
+                priors[2 * pair + 1] = odd;
+            }
+            if (siblings == 0) { // no message says that the padding is 0
+                const auto padding = RebindMask(
+                    df, Lt(LoadU(di, &d_unit_of[row * stride + lane]), Zero(di)));
+                for (int symbol = 1; symbol < step.symbols(); symbol++)
+                    priors[symbol] = IfThenZeroElse(padding, priors[symbol]);
+            }
+        }
+    }
+
+    template <typename Step>
+    void run_forward(const Step& step, int tone, int group, size_t lane)
+    {
+        const merged_trellis& trellis = d_trellises[tone];
+        const size_t window = group * stride + lane;
+        for (int state = 0; state < step.states; state++)
+            trace_at(step, 0).alpha[state] = LoadU(
+                df, &d_alphas[(tone * step.states + state) * boundaries() + window]);
+        for (int at = 0; at < d_layout.length; at++) {
+            const int row = group * d_layout.length + at;
+            const trace now = trace_at(step, at);
+            gather_priors(step, tone, row, lane, now.priors);
+            step.weigh_branches(
+                trellis, likelihoods(tone, row) + lane, now.priors, now.gammas);
+            step.forward(trellis, now.gammas, now.alpha, trace_at(step, at + 1).alpha);
+        }
+        for (int state = 0; state < step.states; state++)
+            StoreU(trace_at(step, d_layout.length).alpha[state],
+                   df,
+                   &d_new_alphas[state * boundaries() + window + 1]);
+    }
+
+    template <typename Step>
+    void run_backward(const Step& step, int tone, int group, size_t lane, floats* doubts)
+    {
+        const merged_trellis& trellis = d_trellises[tone];
+        const size_t window = group * stride + lane;
+        floats beta[1 << max_registers], contexts[2 << max_registers], messages[32];
+        for (int state = 0; state < step.states; state++)
+            beta[state] = LoadU(
+                df, &d_betas[(tone * step.states + state) * boundaries() + window + 1]);
+        for (int at = d_layout.length; at-- > 0;) {
+            const int row = group * d_layout.length + at;
+            const trace now = trace_at(step, at);
+            step.backward(trellis, now.gammas, now.alpha, beta, contexts);
+            step.extrinsics(
+                trellis, likelihoods(tone, row) + lane, now.priors, contexts, messages);
+            for (int slot = 0; slot < step.slots; slot++) {
+                floats* message = messages + slot * step.symbols();
+                normalise(message, step.symbols(), least_message, message);
+                doubts[slot] =
+                    Add(doubts[slot],
+                        step.doubt(now.priors + slot * step.symbols(), message));
+                float* out =
+                    &d_messages[message_at(tone * step.slots + slot, row) + lane];
+                for (int pair = 0; 2 * pair < step.symbols(); pair++)
+                    Store(pack(message[2 * pair], message[2 * pair + 1]),
+                          df,
+                          out + pair * stride);
+            }
+        }
+        for (int state = 0; state < step.states; state++)
+            StoreU(beta[state], df, &d_new_betas[state * boundaries() + window]);
+    }
+
+    design::sptr d_design;
+    int d_units;
+    window_layout d_layout;
+    int d_slots, d_pairs, d_inputs, d_states, d_edges, d_degree;
+    std::vector<merged_trellis> d_trellises;    // [tone]
+    std::vector<int32_t> d_unit_of;             // [row][lane]
+    std::vector<std::vector<int32_t>> d_places; // [edge][user's time]: in d_messages
+    std::vector<int32_t> d_sources; // [edge][sibling][row][lane]: in d_messages
+    hwy::AlignedFreeUniquePtr<float[]> d_likelihoods; // [tone][row][input][lane], packed
+    hwy::AlignedFreeUniquePtr<float[]> d_messages;    // [edge][row][pair][lane], packed
+    hwy::AlignedFreeUniquePtr<float[]> d_scratch; // the traces of one vector of windows
+    std::vector<float> d_alphas, d_betas;         // [tone][state][boundary]
+    std::vector<float> d_new_alphas, d_new_betas; // [state][boundary]
+};
+
+std::unique_ptr<exchange> make_exchange(design::sptr design, int units)
+{
+    return std::make_unique<windowed_exchange>(design, units);
+}
+
+} // namespace gr::tcmnoma::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::tcmnoma {
+
+HWY_EXPORT(make_exchange);
+
+std::unique_ptr<exchange> make_windowed_exchange(design::sptr design, int units)
+{
+    return HWY_DYNAMIC_DISPATCH(make_exchange)(design, units);
+}
+
+} // namespace gr::tcmnoma
+#endif

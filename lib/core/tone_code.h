@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/tcmnoma/design.h>
+
+namespace gr::tcmnoma {
+
+constexpr int max_word_bits = 8;
+constexpr int max_registers = 8;
+
+//! Refuses a mapping matrix that is irregular or too large.
+TCMNOMA_API void check_mapping(const std::vector<std::vector<int>>& rows,
+                               int symbol_bits);
+
+/*!
+ * The trellis and signal set of one tone, as tables.
+ *
+ * An *input* is the symbols of the tone's users side by side, the first user in the low
+ * bits. An *index* is parity * inputs + input. The parity bit is the state's low bit, and
+ * the encoder is linear: the next state is drift(state) ^ push[input].
+ */
+struct tone_code {
+    //! Checks the tone's part of a design whose mapping has been checked.
+    tone_code(const design_spec& spec, int tone);
+
+    int states() const { return 1 << registers; }
+    unsigned drift(unsigned state) const { return (state >> 1) ^ (state & 1) * feedback; }
+    unsigned index(unsigned state, unsigned input) const
+    {
+        return (state & 1) * inputs + input;
+    }
+
+    //! The fewest time units in which every state can be cleared.
+    int shortest_tail() const;
+    void plan_tail(int units);
+
+    std::vector<int> users;
+    int registers;
+    int inputs;
+    unsigned feedback;
+    std::vector<uint8_t> push;          //!< [input]
+    std::vector<uint8_t> input_of_word; //!< [word]
+    std::vector<gr_complex> points;     //!< [index]
+    std::vector<gr_complex> components; //!< [index][slot]
+    int tail_units = 0;
+    std::vector<uint16_t> tail; //!< [state][tail unit]: the indices that clear the state
+
+private:
+    void read_bit_order(const design_spec& spec, int tone);
+    void read_parity_checks(const std::vector<unsigned>& checks, int tone);
+    void read_codewords(const tone_spec& spec, int tone);
+
+    int d_coded_words;
+    std::vector<int> d_steps_to_zero; // [state]
+};
+
+} // namespace gr::tcmnoma

@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/two_layer/distances.h"
+
+#include "core/simd.h"
+
+#include <cmath>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/two_layer/distances.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "core/two_layer/distances-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::tcmnoma::HWY_NAMESPACE {
+
+void simd_distances(const point_table& points,
+                    observation seen,
+                    float radius,
+                    float* costs)
+{
+    write_distances(points, points.size(), seen, radius, costs);
+}
+
+} // namespace gr::tcmnoma::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::tcmnoma {
+namespace {
+
+void plain_distances(const point_table& points,
+                     observation seen,
+                     float radius,
+                     float* costs)
+{
+    for (size_t at = 0; at < points.size(); at++) {
+        const float cost = seen.cost({ points.real[at], points.imag[at] });
+        costs[at] = cost > radius ? INFINITY : cost;
+    }
+}
+
+} // namespace
+
+HWY_EXPORT(simd_distances);
+
+point_table::point_table(std::vector<gr_complex> points)
+{
+    points.resize((points.size() + lanes - 1) / lanes * lanes);
+    for (const gr_complex point : points) {
+        energy.push_back(point.real() * point.real() + point.imag() * point.imag());
+        real.push_back(point.real());
+        imag.push_back(point.imag());
+    }
+}
+
+distance_kernel choose_distance_kernel()
+{
+    return use_plain_kernels() ? plain_distances : HWY_DYNAMIC_DISPATCH(simd_distances);
+}
+
+} // namespace gr::tcmnoma
+#endif

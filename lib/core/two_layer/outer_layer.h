@@ -1,0 +1,172 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+namespace gr::tcmnoma {
+
+struct path {
+    uint64_t state;
+    uint64_t word; //!< Of its last branch.
+    float metric;  //!< In units of N0.
+    uint32_t parent;
+};
+
+/*!
+ * The outer layer of Algorithm 2 for one time unit: extends survivors by qualified
+ * branches, merges paths that meet, and keeps the best.
+ *
+ * Its budget tells the inner layer how dear a branch may be and still matter. That is the
+ * derived radius: it shrinks as better paths turn up and as the list fills.
+ */
+class outer_layer
+{
+public:
+    static constexpr float no_limit = 1e30f; // finite, so that excluded points exceed it
+
+    explicit outer_layer(size_t survivors)
+        : d_survivors(survivors),
+          d_hash_bits(std::ilogb(survivors) + 5),
+          d_paths(2 * survivors),
+          d_slots(size_t{ 1 } << d_hash_bits)
+    {
+    }
+
+    /*!
+     * \param margin    Paths this far behind the best are dropped.
+     * \param count_all Give an unlimited budget, so that every branch is counted.
+     */
+    void begin(float margin, bool count_all)
+    {
+        d_margin = margin;
+        d_count_all = count_all;
+        d_threshold = no_limit;
+        d_branches = 0;
+        d_size = 0;
+        d_stamp++;
+    }
+
+    //! The survivors to extend next, best first, with their states already drifted.
+    void select(const path* group, size_t size)
+    {
+        d_group = group;
+        d_group_size = size;
+    }
+
+    float budget() const
+    {
+        return d_count_all ? no_limit : d_threshold - d_group->metric;
+    }
+
+    //! Announces a branch that will be offered, so that dearer ones need not be.
+    void expect(float cost)
+    {
+        // The relative term keeps the path itself in when rounding swallows the margin.
+        const float metric = d_group->metric + cost;
+        d_threshold = std::min(d_threshold, metric + std::abs(metric) * 1e-6f + d_margin);
+    }
+
+    void offer(float cost, uint64_t word, uint64_t push)
+    {
+        size_t taken = 0;
+        for (; taken < d_group_size; taken++) {
+            const path& from = d_group[taken];
+            if (!(from.metric + cost < d_threshold))
+                break;
+            merge({ from.state ^ push, word, from.metric + cost, from.parent });
+        }
+        d_branches += d_count_all ? d_group_size : taken;
+    }
+
+    bool empty() const { return d_size == 0; }
+    uint32_t branches() const { return d_branches; }
+
+    //! Writes the new survivors, best first and with its metric at 0; returns how many.
+    size_t finish(path* out)
+    {
+        const float best = std::min_element(begin(), end(), better)->metric;
+        const float threshold = d_threshold;
+        size_t size = 0;
+        for (size_t at = 0; at < d_size; at++) {
+            d_paths[size] = d_paths[at];
+            size += d_paths[at].metric <= threshold;
+        }
+        d_size = size;
+        if (d_size > d_survivors)
+            keep_best();
+        std::sort(begin(), end(), better);
+        for (size_t at = 0; at < d_size; at++) {
+            out[at] = d_paths[at];
+            out[at].metric -= best;
+        }
+        return d_size;
+    }
+
+private:
+    struct slot {
+        uint64_t stamp; // the slot is free unless this is current
+        size_t path;
+    };
+
+    static constexpr auto better = [](const path& a, const path& b) {
+        return a.metric < b.metric;
+    };
+    path* begin() { return d_paths.data(); }
+    path* end() { return d_paths.data() + d_size; }
+
+    slot& find(uint64_t state)
+    {
+        size_t at = state * 0x9e3779b97f4a7c15 >> (64 - d_hash_bits);
+        while (d_slots[at].stamp == d_stamp && d_paths[d_slots[at].path].state != state)
+            at = (at + 1) & (d_slots.size() - 1);
+        return d_slots[at];
+    }
+
+    void merge(const path& next)
+    {
+        slot& place = find(next.state);
+        if (place.stamp == d_stamp) {
+            if (better(next, d_paths[place.path]))
+                d_paths[place.path] = next;
+            return;
+        }
+        place = { d_stamp, d_size };
+        d_paths[d_size++] = next;
+        if (d_size == d_paths.size())
+            make_room();
+    }
+
+    void keep_best()
+    {
+        std::nth_element(begin(), begin() + d_survivors - 1, end(), better);
+        d_size = d_survivors;
+        d_threshold = std::min(d_threshold, d_paths[d_size - 1].metric);
+    }
+
+    void make_room()
+    {
+        keep_best();
+        d_stamp++;
+        for (size_t at = 0; at < d_size; at++)
+            find(d_paths[at].state) = { d_stamp, at };
+    }
+
+    size_t d_survivors;
+    int d_hash_bits;
+    std::vector<path> d_paths;
+    std::vector<slot> d_slots;
+    size_t d_size = 0;
+    uint64_t d_stamp = 0;
+    const path* d_group = nullptr;
+    size_t d_group_size = 0;
+    float d_margin = 0;
+    float d_threshold = 0;
+    bool d_count_all = false;
+    uint64_t d_branches = 0;
+};
+
+} // namespace gr::tcmnoma

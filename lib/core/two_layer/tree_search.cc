@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/two_layer/distances.h"
+#include "core/two_layer/inner_layer.h"
+
+namespace gr::tcmnoma {
+namespace {
+
+constexpr long nodes_per_unit = 1 << 17; // more than the paper's design has at all
+constexpr int max_symbols = 16;
+
+/*!
+ * Chooses symbols user by user, cheapest first. A tone whose users are not all chosen yet
+ * counts with the least cost that it can still reach.
+ */
+class tree_search : public inner_layer
+{
+public:
+    tree_search(design::sptr design, bool exhaustive);
+    void load(const observation* tones, float radius) override;
+    void search(uint64_t pattern, outer_layer& outer) override;
+
+private:
+    struct tone_costs {
+        point_table points[2]; // [parity]
+        // A heap of minima for each parity: with n bits of the input chosen, the least
+        // cost is at [2^n + those bits].
+        std::vector<float> least[2];
+        bool ready[2];
+        const float* current;
+        unsigned chosen;
+    };
+    struct edge {
+        int tone;
+        int shift; // of the user's symbol in the tone's input
+    };
+
+    void prepare(int tone, unsigned parity);
+    void
+    descend(size_t user, float bound, uint64_t word, uint64_t push, outer_layer& outer);
+
+    joint_trellis d_trellis;
+    int d_symbol_bits;
+    size_t d_inputs;
+    bool d_exhaustive;
+    distance_kernel d_distances = choose_distance_kernel();
+    std::vector<tone_costs> d_tones;
+    std::vector<std::vector<edge>> d_edges; // [user]
+    std::vector<uint64_t> d_pushes;         // [user][symbol]
+    const observation* d_seen = nullptr;
+    float d_radius = 0;
+    long d_nodes_left = 0;
+};
+
+tree_search::tree_search(design::sptr design, bool exhaustive)
+    : d_trellis(design),
+      d_symbol_bits(design->symbol_bits()),
+      d_inputs(design->code(0).inputs),
+      d_exhaustive(exhaustive),
+      d_tones(design->tones()),
+      d_edges(design->users())
+{
+    for (int tone = 0; tone < design->tones(); tone++) {
+        const tone_code& code = design->code(tone);
+        for (const int parity : { 0, 1 }) {
+            const auto first = code.points.begin() + code.index(parity, 0);
+            d_tones[tone].points[parity] = point_table({ first, first + d_inputs });
+            d_tones[tone].least[parity].resize(d_inputs +
+                                               d_tones[tone].points[parity].size());
+        }
+        for (size_t slot = 0; slot < code.users.size(); slot++)
+            d_edges[code.users[slot]].push_back({ tone, int(slot) * d_symbol_bits });
+    }
+    for (int user = 0; user < design->users(); user++)
+        for (uint64_t symbol = 0; symbol >> d_symbol_bits == 0; symbol++)
+            d_pushes.push_back(d_trellis.push(symbol << user * d_symbol_bits));
+}
+
+void tree_search::load(const observation* tones, float radius)
+{
+    d_seen = tones;
+    d_radius = radius;
+    d_nodes_left = d_exhaustive ? std::numeric_limits<long>::max() : nodes_per_unit;
+    for (tone_costs& tone : d_tones)
+        tone.ready[0] = tone.ready[1] = false;
+}
+
+void tree_search::prepare(int tone, unsigned parity)
+{
+    tone_costs& costs = d_tones[tone];
+    float* least = costs.least[parity].data();
+    costs.current = least;
+    costs.chosen = 0;
+    if (costs.ready[parity])
+        return;
+    costs.ready[parity] = true;
+    d_distances(costs.points[parity], d_seen[tone], d_radius, least + d_inputs);
+    for (size_t size = d_inputs / 2; size > 0; size /= 2)
+        for (size_t at = 0; at < size; at++)
+            least[size + at] = std::min(least[2 * size + at], least[3 * size + at]);
+}
+
+void tree_search::search(uint64_t pattern, outer_layer& outer)
+{
+    float bound = 0;
+    for (size_t tone = 0; tone < d_tones.size(); tone++) {
+        prepare(tone, d_trellis.parity(pattern, tone));
+        bound += d_tones[tone].current[1];
+    }
+    if (bound < outer.budget())
+        descend(0, bound, 0, 0, outer);
+}
+
+void tree_search::descend(
+    size_t user, float bound, uint64_t word, uint64_t push, outer_layer& outer)
+{
+    if (user == d_edges.size()) {
+        outer.expect(bound);
+        outer.offer(bound, word, push);
+        return;
+    }
+
+    std::pair<float, unsigned> options[max_symbols];
+    size_t count = 0;
+    for (unsigned symbol = 0; symbol >> d_symbol_bits == 0; symbol++) {
+        float next = bound;
+        for (const auto [tone, shift] : d_edges[user]) {
+            const float* least = d_tones[tone].current + d_tones[tone].chosen;
+            next += least[((1u << d_symbol_bits) + symbol) << shift] - least[1u << shift];
+        }
+        if (!(next < outer.budget()))
+            continue;
+        size_t at = count++;
+        for (; at > 0 && next < options[at - 1].first; at--)
+            options[at] = options[at - 1];
+        options[at] = { next, symbol };
+    }
+
+    for (size_t at = 0; at < count && options[at].first < outer.budget(); at++) {
+        if (d_nodes_left-- <= 0)
+            return;
+        const uint64_t symbol = options[at].second;
+        const auto toggle = [&] {
+            for (const auto [tone, shift] : d_edges[user])
+                d_tones[tone].chosen ^= symbol << shift;
+        };
+        toggle();
+        descend(user + 1,
+                options[at].first,
+                word | symbol << user * d_symbol_bits,
+                push ^ d_pushes[(user << d_symbol_bits) + symbol],
+                outer);
+        toggle();
+    }
+}
+
+} // namespace
+
+std::unique_ptr<inner_layer> make_tree_search(design::sptr design, bool exhaustive)
+{
+    return std::make_unique<tree_search>(design, exhaustive);
+}
+
+} // namespace gr::tcmnoma

@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/decoders.h"
+#include "core/require.h"
+#include "core/two_layer/inner_layer.h"
+
+namespace gr::tcmnoma {
+namespace {
+
+// A path this many N0 behind the best is e^-20 times as likely, and is dropped.
+constexpr float default_margin = 20;
+constexpr int max_survivors = 1 << 16;
+
+//! Algorithm 2.
+class two_layer_decoder : public frame_decoder
+{
+public:
+    two_layer_decoder(design::sptr design,
+                      int frame_bits,
+                      const decoder_options& options);
+    std::string algorithm() const override { return "two-layer"; }
+    void decode(const gr_complex* received,
+                const gr_complex* gains,
+                double noise_var,
+                const decoder_output& output) override;
+
+private:
+    struct step {
+        uint64_t word;
+        uint32_t previous; // place in the history
+    };
+
+    void extend(const observation* seen, float radius, float margin, uint32_t history);
+
+    joint_trellis d_trellis;
+    int d_tones;
+    int d_frame_bits;
+    int d_units;
+    float d_radius;
+    float d_margin;
+    std::vector<observation> d_observations;
+    std::unique_ptr<inner_layer> d_inner;
+    std::unique_ptr<outer_layer> d_outer;
+    std::vector<path> d_survivors, d_waiting, d_group;
+    size_t d_alive = 0;
+    std::unique_ptr<step[]> d_history;
+};
+
+two_layer_decoder::two_layer_decoder(design::sptr design,
+                                     int frame_bits,
+                                     const decoder_options& options)
+    : d_trellis(design),
+      d_tones(design->tones()),
+      d_frame_bits(frame_bits),
+      d_units(frame_bits / design->symbol_bits()),
+      d_radius(options.radius > 0 ? options.radius : outer_layer::no_limit),
+      d_observations(design->time_units(frame_bits) * d_tones)
+{
+    // With room for every joint state nothing is dropped, and the result is exact.
+    const double states = std::exp2(d_trellis.state_bits());
+    const bool exact = options.survivors >= states;
+    const int survivors = require_range("the number of survivors",
+                                        exact ? int(states) : options.survivors,
+                                        1,
+                                        max_survivors);
+    if (exact) // the first time unit starts from one state
+        require_work((states * (d_units - 1) + 1) * std::exp2(d_trellis.word_bits()),
+                     frame_bits);
+    require_memory(double(survivors) * d_units * sizeof(step),
+                   "use fewer survivors or shorter frames");
+
+    d_margin = exact || options.radius > 0 ? outer_layer::no_limit : default_margin;
+    d_inner = make_six_user_search(design);
+    if (!d_inner)
+        d_inner = make_tree_search(design, exact);
+    d_outer = std::make_unique<outer_layer>(survivors);
+    d_survivors.resize(survivors);
+    d_waiting.resize(survivors);
+    d_group.resize(survivors);
+    d_history.reset(new step[size_t(survivors) * d_units + 1]); // untouched until needed
+}
+
+// Survivors with the same parity bits share one search. `history` is the first one's
+// place.
+void two_layer_decoder::extend(const observation* seen,
+                               float radius,
+                               float margin,
+                               uint32_t history)
+{
+    d_inner->load(seen, radius);
+    d_outer->begin(margin, radius < outer_layer::no_limit);
+    for (size_t at = 0; at < d_alive; at++) {
+        d_waiting[at] = d_survivors[at];
+        d_waiting[at].parent = history + at;
+    }
+    for (size_t waiting = d_alive; waiting > 0;) {
+        const uint64_t pattern = d_trellis.pattern(d_waiting[0].state);
+        size_t grouped = 0, left = 0;
+        for (size_t at = 0; at < waiting; at++) {
+            const path next = d_waiting[at];
+            const bool same = d_trellis.pattern(next.state) == pattern;
+            d_waiting[left] = d_group[grouped] = next;
+            d_group[grouped].state = d_trellis.drift(next.state);
+            grouped += same;
+            left += !same;
+        }
+        waiting = left;
+        d_outer->select(d_group.data(), grouped);
+        if (d_outer->budget() <= 0)
+            break; // the remaining groups lie further behind still
+        d_inner->search(pattern, *d_outer);
+    }
+}
+
+void two_layer_decoder::decode(const gr_complex* received,
+                               const gr_complex* gains,
+                               double noise_var,
+                               const decoder_output& output)
+{
+    observe(received, gains, noise_var, d_observations);
+    d_survivors[0] = {};
+    d_alive = 1;
+    uint32_t history = 0;
+    for (int unit = 0; unit < d_units; unit++) {
+        const observation* seen = &d_observations[unit * d_tones];
+        extend(seen, d_radius, d_margin, history);
+        if (output.branches)
+            output.branches[unit] = d_outer->branches();
+        if (d_outer->empty()) // nothing within the fixed radius: take the nearest branch
+            extend(seen, outer_layer::no_limit, 1e-6f, history);
+        history += d_alive;
+        d_alive = d_outer->finish(d_survivors.data());
+        for (size_t at = 0; at < d_alive; at++)
+            d_history[history + at] = { d_survivors[at].word, d_survivors[at].parent };
+    }
+
+    size_t best = 0;
+    for (size_t at = 0; at < d_alive; at++) {
+        path& survivor = d_survivors[at];
+        survivor.metric +=
+            d_trellis.tail_cost(survivor.state, &d_observations[d_units * d_tones]);
+        if (survivor.metric < d_survivors[best].metric)
+            best = at;
+    }
+    history += best;
+    for (int unit = d_units; unit-- > 0; history = d_history[history].previous)
+        d_trellis.unpack(d_history[history].word, unit, d_frame_bits, output.bits);
+}
+
+} // namespace
+
+std::unique_ptr<frame_decoder> make_two_layer_decoder(design::sptr design,
+                                                      int frame_bits,
+                                                      const decoder_options& options)
+{
+    return std::make_unique<two_layer_decoder>(design, frame_bits, options);
+}
+
+} // namespace gr::tcmnoma
