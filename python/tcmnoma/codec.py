@@ -1,0 +1,134 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Encoding and decoding NumPy arrays, with the same C++ core as the blocks."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .checks import real, whole
+from .tcmnoma_python import Design, _internal
+
+_INT_MAX = 2**31 - 1
+
+
+def _require_design(design: object) -> None:
+    if not isinstance(design, Design):
+        raise ValueError(f"the design is {design!r:.40}: pass the result of load_design()")
+
+
+def encode(design: Design, bits: ArrayLike) -> NDArray[np.complex64]:
+    """Encode bits (frames, users, bits a user) to the summed signal (frames, time units, tones).
+
+    The signal has mean power 1 on each tone, and includes each frame's tail.
+    """
+    _require_design(design)
+    array = np.asarray(bits)
+    if array.ndim != 3 or array.shape[1] != design.users:
+        raise ValueError(
+            f"bits has shape {array.shape}: use (frames, {design.users} users, bits a user)"
+        )
+    if array.dtype.kind not in "buif":
+        raise ValueError(f"bits has type {array.dtype}: use the integers 0 and 1")
+    if array.dtype != np.uint8 or array.max(initial=0) > 1:
+        wrong = array[(array != 0) & (array != 1)]
+        if wrong.size:
+            raise ValueError(
+                f"bits holds the value {wrong[0]}: use 0 and 1 only (numpy.unpackbits splits bytes)"
+            )
+    return _internal.encode(design, np.ascontiguousarray(array, np.uint8))
+
+
+def decode(
+    design: Design,
+    y: ArrayLike,
+    noise_var: float,
+    gains: ArrayLike | None = None,
+    decoder: str | None = None,
+    survivors: int | None = 25,
+    *,
+    radius: float | None = None,
+    iterations: int = 30,
+    soft: bool = False,
+) -> NDArray[np.uint8] | NDArray[np.float32]:
+    """Decode y (frames, time units, tones) to bits (frames, users, bits a user).
+
+    Args:
+        noise_var: N0, the total complex noise variance.
+        gains: the channel gains, shaped like y; None for gains of 1.
+        decoder: "two-layer", "mlsd" or "iterative"; None picks the best for the design.
+        survivors: paths that the two-layer decoder keeps; None for all, which is exact.
+        radius: the paper's fixed radius a for the two-layer decoder; None derives one.
+        iterations: the most iterations of the iterative decoder.
+        soft: return float32 LLRs, log(P(1) / P(0)), from the iterative decoder.
+    """
+    options = _options(decoder, survivors, radius, iterations, soft)
+    bits, llrs, _ = _run(design, y, noise_var, gains, options, count=False)
+    return llrs if soft else bits
+
+
+def count_branches(
+    design: Design,
+    y: ArrayLike,
+    noise_var: float,
+    gains: ArrayLike | None = None,
+    survivors: int = 25,
+    *,
+    radius: float | None = None,
+) -> NDArray[np.uint32]:
+    """Return the two-layer decoder's qualified branches (frames, time units without the tail)."""
+    options = _options("two-layer", survivors, radius)
+    return _run(design, y, noise_var, gains, options, count=True)[2]
+
+
+def choose_decoder(design: Design, decoder: str | None = None, soft: bool = False) -> str:
+    """Return the name of the decoder that would run, or refuse one that does not suit."""
+    _require_design(design)
+    return _internal.choose_algorithm(design, _options(decoder, soft=soft))
+
+
+def _options(
+    decoder: str | None,
+    survivors: int | None = 25,
+    radius: float | None = None,
+    iterations: int = 30,
+    soft: bool = False,
+) -> object:
+    if radius is not None:
+        radius = real("radius", radius)
+    return _internal.DecoderOptions(
+        "auto" if decoder is None else str(decoder),
+        _INT_MAX if survivors is None else whole("survivors", survivors, 1, _INT_MAX),
+        radius or 0.0,
+        whole("iterations", iterations, 1, 1000),
+        bool(soft),
+    )
+
+
+def _samples(name: str, values: ArrayLike) -> NDArray[np.complex64]:
+    array = np.asarray(values)
+    if array.dtype.kind not in "uifc":
+        raise ValueError(f"{name} has type {array.dtype}: use complex numbers")
+    with np.errstate(over="ignore"):  # what overflows is erased, like any infinite sample
+        return np.asarray(array, np.complex64, order="C")
+
+
+def _run(
+    design: Design,
+    y: ArrayLike,
+    noise_var: float,
+    gains: ArrayLike | None,
+    options: object,
+    count: bool,
+) -> tuple[NDArray[np.uint8], NDArray[np.float32], NDArray[np.uint32]]:
+    _require_design(design)
+    received = _samples("y", y)
+    shape = received.shape
+    if len(shape) != 3 or shape[1] <= design.tail_units or shape[2] != design.tones:
+        raise ValueError(
+            f"y has shape {shape}: use (frames, time units, {design.tones} tones), with more"
+            f" time units than the tail's {design.tail_units}"
+        )
+    if gains is not None:
+        gains = _samples("gains", gains)
+        if gains.shape != shape:
+            raise ValueError(f"gains has shape {gains.shape}: use the shape of y, {shape}")
+    return _internal.decode(design, received, gains, real("noise_var", noise_var), options, count)
