@@ -61,7 +61,7 @@ def decode(
         soft: return float32 LLRs, log(P(1) / P(0)), from the iterative decoder.
     """
     options = _options(decoder, survivors, radius, iterations, soft)
-    bits, llrs, _ = _run(design, y, noise_var, gains, options, count=False)
+    bits, llrs, *_ = _run(design, y, noise_var, gains, options, count=False)
     return llrs if soft else bits
 
 
@@ -118,7 +118,7 @@ def _run(
     gains: ArrayLike | None,
     options: object,
     count: bool,
-) -> tuple[NDArray[np.uint8], NDArray[np.float32], NDArray[np.uint32]]:
+) -> tuple[NDArray[np.uint8], NDArray[np.float32], NDArray[np.uint32], NDArray[np.float32]]:
     _require_design(design)
     received = _samples("y", y)
     shape = received.shape

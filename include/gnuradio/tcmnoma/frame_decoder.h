@@ -19,6 +19,7 @@ struct decoder_output {
     uint8_t* bits = nullptr;      //!< [user][frame_bits]
     float* llrs = nullptr;        //!< [user][frame_bits], log(P(1) / P(0)); needs `soft`.
     uint32_t* branches = nullptr; //!< [data unit]: qualified branches; two-layer only.
+    float* iterations = nullptr;  //!< One value: the iterations run; iterative only.
 };
 
 //! Decodes one frame at a time, without a flowgraph. Use an object from one thread only.

@@ -31,30 +31,46 @@ HWY_INLINE floats second_of(floats pair)
     return BitCast(df, hn::ShiftLeft<16>(BitCast(du, pair)));
 }
 
-//! 2^x to 0.3%, for x <= 0, but no less than 2^-60. It writes the float's bits directly.
-HWY_INLINE floats power_of_two(floats x)
+/*!
+ * A packed pair of likelihoods from their base-2 logarithms times 128, with 2^-60 at
+ * least. Writing the logarithm into a float's bits interpolates 2^x between whole x. That
+ * is within 3% after a common factor, far less than the noise moves a likelihood.
+ */
+HWY_INLINE floats pack_likelihoods(floats first, floats second)
 {
-    x = Max(x, Set(df, -60));
-    const floats fraction = Sub(x, Floor(x));
-    x = MulAdd(NegMulAdd(fraction, fraction, fraction), Set(df, -0.344f), x);
-    return BitCast(df,
-                   ConvertTo(di, MulAdd(x, Set(df, 0x1p23f), Set(df, 127 * 0x1p23f))));
+    const auto bits = [](floats score) {
+        return Add(NearestInt(Max(score, Set(df, -60 * 128))), Set(di, 127 * 128));
+    };
+    return BitCast(df, Or(hn::ShiftLeft<16>(bits(first)), bits(second)));
 }
 
 //! Scales to a largest value of 1, and raises what lies under `least`.
 HWY_INLINE void normalise(const floats* values, int count, float least, floats* out)
 {
-    floats largest = Set(df, 1e-36f);
-    for (int at = 0; at < count; at++)
-        largest = Max(largest, values[at]);
+    floats even = Set(df, 1e-36f), odd = even;
+    for (int at = 0; at < count; at += 2) {
+        even = Max(even, values[at]);
+        odd = Max(odd, values[at + 1]);
+    }
+    const floats largest = Max(even, odd);
     const floats scale = Div(Set(df, 1), largest);
     for (int at = 0; at < count; at++)
         out[at] = Max(Mul(values[at], scale), Set(df, least));
 }
 
-//! The sizes of the default design as constants, so that its loops unroll.
+/*!
+ * The default sizes as constants, so that loops unroll, for codes in Ungerboeck's form.
+ * There the 8 states of each parity lead to one half of the states, and need no index
+ * tables.
+ */
 struct usual_shape {
     static constexpr int symbol_bits = 2, slots = 3, states = 16, branches = 8;
+    static bool fits(const design& design, const merged_trellis& trellis)
+    {
+        return design.symbol_bits() == symbol_bits && design.users_per_tone() == slots &&
+               design.code(0).states() == states && trellis.branches == branches &&
+               trellis.next[branches - 1] == branches - 1;
+    }
 };
 struct any_shape {
     int symbol_bits, slots, states, branches;
@@ -68,6 +84,7 @@ struct bcjr_step : Shape {
     using Shape::states;
     using Shape::symbol_bits;
     static constexpr float least_state = 1e-15f;
+    static constexpr bool usual = std::is_same_v<Shape, usual_shape>;
 
     int symbols() const { return 1 << symbol_bits; }
     int inputs() const { return 1 << symbol_bits * slots; }
@@ -92,16 +109,18 @@ struct bcjr_step : Shape {
     {
         floats head[1 << (max_word_bits - 1)];
         head_priors(priors, head);
+        const int parallels = inputs() / branches;
         const floats* last = priors + (slots - 1) * symbols();
-        const uint16_t* member = trellis.members.data();
+        const merged_trellis::member* member = trellis.members.data();
         for (int branch = 0; branch < branches; branch++) {
             floats even = Zero(df), odd = Zero(df);
-            for (int parallel = inputs() / branches; parallel-- > 0;) {
-                const size_t input = *member++;
-                const floats prior = Mul(head[input & (heads() - 1)],
-                                         last[input >> symbol_bits * (slots - 1)]);
-                const floats pair = Load(df, likelihoods + input * stride);
-                even = MulAdd(first_of(pair), prior, even);
+#pragma GCC unroll 8
+            for (int parallel = 0; parallel < parallels; parallel++, member++) {
+                const floats prior = Mul(head[member->head], last[member->last]);
+                const floats pair = Load(df, likelihoods + member->input * stride);
+                even = MulAdd(pair,
+                              prior,
+                              even); // the second's bits move the first by 0.2% at most
                 odd = MulAdd(second_of(pair), prior, odd);
             }
             gammas[branch] = even;
@@ -114,17 +133,29 @@ struct bcjr_step : Shape {
                             const floats* alpha,
                             floats* out) const
     {
-        floats next[1 << max_registers], weights[1 << max_registers];
-        const uint16_t* source = trellis.source.data();
+        floats next[usual ? 16 : 1 << max_registers],
+            weights[usual ? 8 : 1 << max_registers];
+#pragma GCC unroll 2
         for (int half = 0; half < 2; half++) {
+// For the usual shape, number the branches by where they lead from the half's first
+// state.
+#pragma GCC unroll 8
             for (int branch = 0; branch < branches; branch++)
                 weights[branch] =
-                    gammas[(trellis.source_parity[branch] ^ half) * branches + branch];
-            for (int state = half * states / 2; state < (half + 1) * states / 2;
-                 state++) {
-                floats sum = Mul(alpha[*source++], weights[0]);
+                    usual ? gammas[half * branches + (branch ^ half * trellis.twist)]
+                          : gammas[(trellis.source_parity[branch] ^ half) * branches +
+                                   branch];
+#pragma GCC unroll 8
+            for (int at = 0; at < states / 2; at++) {
+                const int state = half * states / 2 + at;
+                const auto source = [&](int branch) {
+                    return alpha[usual ? 2 * (at ^ branch) + half
+                                       : trellis.source[state * branches + branch]];
+                };
+                floats sum = Mul(source(0), weights[0]);
+#pragma GCC unroll 8
                 for (int branch = 1; branch < branches; branch++)
-                    sum = MulAdd(alpha[*source++], weights[branch], sum);
+                    sum = MulAdd(source(branch), weights[branch], sum);
                 next[state] = sum;
             }
         }
@@ -138,22 +169,34 @@ struct bcjr_step : Shape {
                              floats* HWY_RESTRICT beta,
                              floats* HWY_RESTRICT contexts) const
     {
-        floats earlier[1 << max_registers], sums[1 << max_registers];
+        floats earlier[usual ? 16 : 1 << max_registers];
+#pragma GCC unroll 2
         for (int parity = 0; parity < 2; parity++) {
-            for (int branch = 0; branch < branches; branch++)
+            const int twist = usual ? parity * trellis.twist : 0;
+            floats weights[usual ? 8 : 1 << max_registers],
+                sums[usual ? 8 : 1 << max_registers];
+#pragma GCC unroll 8
+            for (int branch = 0; branch < branches; branch++) {
+                weights[branch] = gammas[parity * branches + (branch ^ twist)];
                 sums[branch] = Zero(df);
-            for (int state = parity; state < states; state += 2) {
-                const uint16_t* next = &trellis.next[state * branches];
+            }
+#pragma GCC unroll 8
+            for (int at = 0; at < states / 2; at++) {
+                const int state = 2 * at + parity;
                 floats sum = Zero(df);
+#pragma GCC unroll 8
                 for (int branch = 0; branch < branches; branch++) {
-                    const floats onward = beta[next[branch]];
-                    sum = MulAdd(onward, gammas[parity * branches + branch], sum);
+                    const floats onward =
+                        beta[usual ? parity * branches + (at ^ branch)
+                                   : trellis.next[state * branches + branch]];
+                    sum = MulAdd(onward, weights[branch], sum);
                     sums[branch] = MulAdd(onward, alpha[state], sums[branch]);
                 }
                 earlier[state] = sum;
             }
+#pragma GCC unroll 8
             for (int branch = 0; branch < branches; branch++)
-                contexts[parity * branches + branch] = sums[branch];
+                contexts[parity * branches + (branch ^ twist)] = sums[branch];
         }
         normalise(earlier, states, least_state, beta);
     }
@@ -176,8 +219,8 @@ struct bcjr_step : Shape {
                 const size_t input = symbol * heads() + head;
                 const floats* context = contexts + trellis.branch[input];
                 const floats pair = Load(df, likelihoods + input * stride);
-                const floats evidence = MulAdd(
-                    first_of(pair), context[0], Mul(second_of(pair), context[branches]));
+                const floats evidence =
+                    MulAdd(pair, context[0], Mul(second_of(pair), context[branches]));
                 messages[last + symbol] =
                     MulAdd(evidence, head_prior[head], messages[last + symbol]);
                 sum = MulAdd(evidence, priors[last + symbol], sum);

@@ -53,34 +53,39 @@ public:
     {
         observe(received, gains, noise_var, d_observations);
         d_exchange->load(d_observations.data());
-        iterate();
+        const int passes = iterate();
+        if (output.iterations)
+            *output.iterations = float(passes) / d_design->tones();
         for (int user = 0; user < d_design->users(); user++)
             decide(user, output);
     }
 
 private:
-    void iterate()
+    //! Returns how many tones it ran BCJR on.
+    int iterate()
     {
         const double symbols = double(d_units) * d_design->users();
         std::fill(d_doubts.begin(), d_doubts.end(), d_units);
         double doubt = symbols;
-        int stalls = 0;
+        int passes = 0, stalls = 0;
         for (int iteration = 0; iteration < d_iterations; iteration++) {
             const double before = doubt;
             for (int tone = 0; tone < d_design->tones(); tone++) {
                 d_exchange->update(tone, d_doubts.data());
+                passes++;
                 doubt = std::accumulate(d_doubts.begin(), d_doubts.end(), 0.0);
                 if (doubt < settled * symbols)
-                    return;
+                    return passes;
             }
             // A nearly sure frame that has stopped improving is done. An unsure one may
             // be creeping through the tunnel, and is given up only at a standstill.
             if (doubt < 0.01 && doubt > before / 2)
-                return;
+                break;
             stalls = std::abs(doubt - before) < 1e-3 * before ? stalls + 1 : 0;
             if (stalls == 3)
-                return;
+                break;
         }
+        return passes;
     }
 
     void decide(int user, const decoder_output& output)

@@ -2,11 +2,16 @@
 #include "core/iterative/window_layout.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace gr::tcmnoma {
 
-merged_trellis::merged_trellis(const tone_code& code) : branch(code.inputs)
+merged_trellis::merged_trellis(const tone_code& code)
+    : branch(code.inputs),
+      twist(code.feedback - code.states() / 2)
 {
+    const int slots = code.users.size();
+    const uint32_t heads = 1 << std::ilogb(code.inputs) / slots * (slots - 1);
     std::vector<uint8_t> pushes = code.push;
     std::sort(pushes.begin(), pushes.end());
     pushes.erase(std::unique(pushes.begin(), pushes.end()), pushes.end());
@@ -17,7 +22,7 @@ merged_trellis::merged_trellis(const tone_code& code) : branch(code.inputs)
         for (int input = 0; input < code.inputs; input++)
             if (code.push[input] == pushes[at]) {
                 branch[input] = at;
-                members.push_back(input);
+                members.push_back({ uint32_t(input), input % heads, input / heads });
             }
         for (int state = 0; state < code.states(); state++) {
             const unsigned to = code.drift(state) ^ pushes[at];

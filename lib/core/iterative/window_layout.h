@@ -7,16 +7,22 @@ namespace gr::tcmnoma {
 
 //! A tone's trellis with parallel branches merged, as index tables for the SIMD kernel.
 struct merged_trellis {
+    //! An input, and the same split into its last slot's symbol and the rest.
+    struct member {
+        uint32_t input, head, last;
+    };
+
     explicit merged_trellis(const tone_code& code);
 
-    int branches;                  //!< Distinct next states of a state.
-    std::vector<uint16_t> branch;  //!< [input]
-    std::vector<uint16_t> members; //!< [branch][parallel]: the inputs
-    std::vector<uint16_t> next;    //!< [state][branch]
-    std::vector<uint16_t> source;  //!< [next state][branch]
+    int branches;                 //!< Distinct next states of a state.
+    std::vector<uint16_t> branch; //!< [input]
+    std::vector<member> members;  //!< [branch][parallel]
+    std::vector<uint16_t> next;   //!< [state][branch]
+    std::vector<uint16_t> source; //!< [next state][branch]
     //! [branch]: the parity of the source when the next state is in the lower half. It is
     //! the opposite in the upper half, because the feedback reaches the top register.
     std::vector<uint16_t> source_parity;
+    int twist; //!< The feedback without its top tap.
 };
 
 /*!

@@ -4,9 +4,11 @@
 #include "core/iterative/flush_to_zero.h"
 #include "core/iterative/window_layout.h"
 #include "core/permutation.h"
+#include "core/point_table.h"
 #include "core/simd.h"
 
 #include <hwy/aligned_allocator.h>
+#include <hwy/cache_control.h>
 
 #include <algorithm>
 #include <cmath>
@@ -44,8 +46,10 @@ public:
         require_memory(4.0 * cells *
                            (tones * d_inputs + d_edges * (d_pairs + d_degree + 2)),
                        "use shorter frames");
-        for (size_t tone = 0; tone < tones; tone++)
+        for (size_t tone = 0; tone < tones; tone++) {
             d_trellises.emplace_back(design->code(tone));
+            d_points.emplace_back(design->code(tone).points);
+        }
         d_likelihoods = hwy::AllocateAligned<float>(tones * cells * d_inputs);
         d_messages = hwy::AllocateAligned<float>(message_at(d_edges, 1));
         d_scratch = hwy::AllocateAligned<float>(
@@ -80,15 +84,15 @@ public:
 
     void update(int tone, float* doubts) override
     {
-        const any_shape shape{
-            d_design->symbol_bits(), d_slots, d_states, d_trellises[tone].branches
-        };
-        if (shape.symbol_bits == usual_shape::symbol_bits &&
-            shape.slots == usual_shape::slots && shape.states == usual_shape::states &&
-            shape.branches == usual_shape::branches)
+        if (usual_shape::fits(*d_design, d_trellises[tone]))
             update(bcjr_step<usual_shape>{}, tone, doubts);
         else
-            update(bcjr_step<any_shape>{ shape }, tone, doubts);
+            update(bcjr_step<any_shape>{ { d_design->symbol_bits(),
+                                           d_slots,
+                                           d_states,
+                                           d_trellises[tone].branches } },
+                   tone,
+                   doubts);
     }
 
     void weigh(int edge, float* beliefs) const override
@@ -158,19 +162,21 @@ private:
             reals[lane] = seen.real;
             imags[lane] = seen.imag;
         }
-        const gr_complex* points = d_design->code(tone).points.data();
+        const point_table& points = d_points[tone];
+        const float *energies = points.energy.data(), *xs = points.real.data(),
+                    *ys = points.imag.data();
         const int inputs = d_inputs;
         float* out = likelihoods(tone, row);
         for (size_t lane = 0; lane < stride; lane += Lanes(df)) {
-            const floats to_log2 = Set(df, -M_LOG2E);
+            const floats to_log2 = Set(df, -128 * M_LOG2E);
             const floats weight = Mul(Load(df, weights + lane), to_log2);
             const floats real = Mul(Load(df, reals + lane), to_log2);
             const floats imag = Mul(Load(df, imags + lane), to_log2);
             const auto score = [&](int index) {
-                const floats x = Set(df, points[index].real()),
-                             y = Set(df, points[index].imag());
                 return MulAdd(
-                    MulAdd(weight, x, real), x, Mul(MulAdd(weight, y, imag), y));
+                    weight,
+                    Set(df, energies[index]),
+                    MulAdd(real, Set(df, xs[index]), Mul(imag, Set(df, ys[index]))));
             };
             floats scores[2 << max_word_bits], even = Neg(Inf(df)), odd = even;
             for (int input = 0; input < inputs; input++) {
@@ -179,8 +185,8 @@ private:
             }
             const floats best = Max(even, odd);
             for (int input = 0; input < inputs; input++)
-                Store(pack(power_of_two(Sub(scores[input], best)),
-                           power_of_two(Sub(scores[inputs + input], best))),
+                Store(pack_likelihoods(Sub(scores[input], best),
+                                       Sub(scores[inputs + input], best)),
                       df,
                       out + input * stride + lane);
         }
@@ -285,6 +291,10 @@ private:
         for (int at = 0; at < d_layout.length; at++) {
             const int row = group * d_layout.length + at;
             const trace now = trace_at(step, at);
+            if (lane == 0 && at + 1 < d_layout.length)
+                for (int input = 0; input < step.inputs();
+                     input += 2) // neighbouring lines follow
+                    hwy::Prefetch(likelihoods(tone, row + 1) + input * stride);
             gather_priors(step, tone, row, lane, now.priors);
             step.weigh_branches(
                 trellis, likelihoods(tone, row) + lane, now.priors, now.gammas);
@@ -334,6 +344,7 @@ private:
     window_layout d_layout;
     int d_slots, d_pairs, d_inputs, d_states, d_edges, d_degree;
     std::vector<merged_trellis> d_trellises;    // [tone]
+    std::vector<point_table> d_points;          // [tone]
     std::vector<int32_t> d_unit_of;             // [row][lane]
     std::vector<std::vector<int32_t>> d_places; // [edge][user's time]: in d_messages
     std::vector<int32_t> d_sources; // [edge][sibling][row][lane]: in d_messages

@@ -45,16 +45,6 @@ void plain_distances(const point_table& points,
 
 HWY_EXPORT(simd_distances);
 
-point_table::point_table(std::vector<gr_complex> points)
-{
-    points.resize((points.size() + lanes - 1) / lanes * lanes);
-    for (const gr_complex point : points) {
-        energy.push_back(point.real() * point.real() + point.imag() * point.imag());
-        real.push_back(point.real());
-        imag.push_back(point.imag());
-    }
-}
-
 distance_kernel choose_distance_kernel()
 {
     return use_plain_kernels() ? plain_distances : HWY_DYNAMIC_DISPATCH(simd_distances);

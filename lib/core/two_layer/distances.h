@@ -2,17 +2,9 @@
 #pragma once
 
 #include "core/observation.h"
+#include "core/point_table.h"
 
 namespace gr::tcmnoma {
-
-//! Points laid out for vector loads, padded to a whole number of the widest vectors.
-struct point_table {
-    static constexpr size_t lanes = 16;
-    point_table() = default;
-    explicit point_table(std::vector<gr_complex> points);
-    size_t size() const { return real.size(); }
-    std::vector<float> energy, real, imag;
-};
 
 //! Writes the cost of each point, or infinity where that exceeds the radius.
 using distance_kernel = void (*)(const point_table&,

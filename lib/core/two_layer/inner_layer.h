@@ -13,11 +13,15 @@ class inner_layer
 public:
     virtual ~inner_layer() = default;
 
-    //! Moves to a time unit. Points that cost more than `radius` are left out.
-    virtual void load(const observation* tones, float radius) = 0;
-
-    //! Offers the branches within the outer layer's budget, for states of this pattern.
-    virtual void search(uint64_t pattern, outer_layer& outer) = 0;
+    /*!
+     * Offers each extension of the survivors that stays under the outer layer's limit.
+     * Points that cost more than `radius` are left out. The best survivor comes first.
+     */
+    virtual void extend(const path* survivors,
+                        size_t count,
+                        const observation* tones,
+                        float radius,
+                        outer_layer& outer) = 0;
 };
 
 //! For any design. Unless `exhaustive`, it visits a bounded number of nodes a time unit.

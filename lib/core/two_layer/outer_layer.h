@@ -11,16 +11,16 @@ namespace gr::tcmnoma {
 
 struct path {
     uint64_t state;
-    uint64_t word; //!< Of its last branch.
-    float metric;  //!< In units of N0.
-    uint32_t parent;
+    uint64_t word;   //!< Of its last branch.
+    float metric;    //!< In units of N0.
+    uint32_t parent; //!< Place among the survivors that it extends.
 };
 
 /*!
  * The outer layer of Algorithm 2 for one time unit: extends survivors by qualified
  * branches, merges paths that meet, and keeps the best.
  *
- * Its budget tells the inner layer how dear a branch may be and still matter. That is the
+ * Its limit tells the inner layer how long a path may be and still matter. That is the
  * derived radius: it shrinks as better paths turn up and as the list fills.
  */
 class outer_layer
@@ -38,7 +38,7 @@ public:
 
     /*!
      * \param margin    Paths this far behind the best are dropped.
-     * \param count_all Give an unlimited budget, so that every branch is counted.
+     * \param count_all Never lower the limit, so that every branch is counted.
      */
     void begin(float margin, bool count_all)
     {
@@ -50,36 +50,20 @@ public:
         d_stamp++;
     }
 
-    //! The survivors to extend next, best first, with their states already drifted.
-    void select(const path* group, size_t size)
-    {
-        d_group = group;
-        d_group_size = size;
-    }
+    float limit() const { return d_count_all ? no_limit : d_threshold; }
 
-    float budget() const
-    {
-        return d_count_all ? no_limit : d_threshold - d_group->metric;
-    }
-
-    //! Announces a branch that will be offered, so that dearer ones need not be.
-    void expect(float cost)
+    //! Announces a path that will be offered, so that much longer ones need not be.
+    void expect(float metric)
     {
         // The relative term keeps the path itself in when rounding swallows the margin.
-        const float metric = d_group->metric + cost;
         d_threshold = std::min(d_threshold, metric + std::abs(metric) * 1e-6f + d_margin);
     }
 
-    void offer(float cost, uint64_t word, uint64_t push)
+    void offer(const path& next)
     {
-        size_t taken = 0;
-        for (; taken < d_group_size; taken++) {
-            const path& from = d_group[taken];
-            if (!(from.metric + cost < d_threshold))
-                break;
-            merge({ from.state ^ push, word, from.metric + cost, from.parent });
-        }
-        d_branches += d_count_all ? d_group_size : taken;
+        d_branches++;
+        if (next.metric < d_threshold)
+            merge(next);
     }
 
     bool empty() const { return d_size == 0; }
@@ -88,22 +72,26 @@ public:
     //! Writes the new survivors, best first and with its metric at 0; returns how many.
     size_t finish(path* out)
     {
-        const float best = std::min_element(begin(), end(), better)->metric;
-        const float threshold = d_threshold;
-        size_t size = 0;
-        for (size_t at = 0; at < d_size; at++) {
-            d_paths[size] = d_paths[at];
-            size += d_paths[at].metric <= threshold;
-        }
-        d_size = size;
         if (d_size > d_survivors)
             keep_best();
-        std::sort(begin(), end(), better);
+        // A long list is sorted, so that the next limit falls early. A short one is not
+        // worth it.
+        if (d_size > 16)
+            std::sort(begin(), end(), better);
+        size_t first = 0;
+        float best = no_limit;
         for (size_t at = 0; at < d_size; at++) {
-            out[at] = d_paths[at];
-            out[at].metric -= best;
+            first = d_paths[at].metric < best ? at : first;
+            best = std::min(best, d_paths[at].metric);
         }
-        return d_size;
+        size_t size = 0;
+        std::swap(d_paths[0], d_paths[first]);
+        for (size_t at = 0; at < d_size; at++) {
+            out[size] = d_paths[at];
+            out[size].metric -= best;
+            size += d_paths[at].metric <= d_threshold;
+        }
+        return size;
     }
 
 private:
@@ -161,8 +149,7 @@ private:
     std::vector<slot> d_slots;
     size_t d_size = 0;
     uint64_t d_stamp = 0;
-    const path* d_group = nullptr;
-    size_t d_group_size = 0;
+
     float d_margin = 0;
     float d_threshold = 0;
     bool d_count_all = false;

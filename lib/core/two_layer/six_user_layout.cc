@@ -32,7 +32,7 @@ std::optional<six_user_layout> six_user_layout::of(design::sptr design)
     const digits on_tone[4] = { { c, b, a }, { a, d, e }, { b, d, f }, { c, e, f } };
 
     const joint_trellis trellis(design);
-    six_user_layout layout;
+    six_user_layout layout{ trellis, {}, {}, {}, {}, {} };
     for (int tone = 0; tone < 4; tone++) {
         const tone_code& code = design->code(tone);
         for (const int parity : { 0, 1 }) {
@@ -43,7 +43,7 @@ std::optional<six_user_layout> six_user_layout::of(design::sptr design)
             layout.points[tone][parity] = point_table(points);
         }
     }
-    layout.registers = design->registers();
+
     for (size_t place = 0; place < words; place++) {
         layout.lead_word[place] = joint_word(on_tone[0], place);
         layout.lead_push[place] = trellis.push(layout.lead_word[place]);

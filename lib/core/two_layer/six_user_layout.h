@@ -19,7 +19,7 @@ struct six_user_layout {
     static constexpr size_t words = 64;
     static std::optional<six_user_layout> of(design::sptr design);
 
-    int registers;
+    joint_trellis trellis;
     point_table points[4][2]; //!< [tone][parity]
     uint64_t lead_word[words], lead_push[words];
     uint64_t rest_word[words], rest_push[words];

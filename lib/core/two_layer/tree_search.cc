@@ -5,7 +5,7 @@
 namespace gr::tcmnoma {
 namespace {
 
-constexpr long nodes_per_unit = 1 << 17; // more than the paper's design has at all
+constexpr long nodes_per_unit = 1 << 16; // and as many more for each 32 survivors
 constexpr int max_symbols = 16;
 
 /*!
@@ -16,8 +16,11 @@ class tree_search : public inner_layer
 {
 public:
     tree_search(design::sptr design, bool exhaustive);
-    void load(const observation* tones, float radius) override;
-    void search(uint64_t pattern, outer_layer& outer) override;
+    void extend(const path* survivors,
+                size_t count,
+                const observation* tones,
+                float radius,
+                outer_layer& outer) override;
 
 private:
     struct tone_costs {
@@ -36,7 +39,7 @@ private:
 
     void prepare(int tone, unsigned parity);
     void
-    descend(size_t user, float bound, uint64_t word, uint64_t push, outer_layer& outer);
+    descend(size_t user, float bound, uint64_t word, uint64_t state, outer_layer& outer);
 
     joint_trellis d_trellis;
     int d_symbol_bits;
@@ -49,6 +52,7 @@ private:
     const observation* d_seen = nullptr;
     float d_radius = 0;
     long d_nodes_left = 0;
+    uint32_t d_parent = 0;
 };
 
 tree_search::tree_search(design::sptr design, bool exhaustive)
@@ -75,15 +79,6 @@ tree_search::tree_search(design::sptr design, bool exhaustive)
             d_pushes.push_back(d_trellis.push(symbol << user * d_symbol_bits));
 }
 
-void tree_search::load(const observation* tones, float radius)
-{
-    d_seen = tones;
-    d_radius = radius;
-    d_nodes_left = d_exhaustive ? std::numeric_limits<long>::max() : nodes_per_unit;
-    for (tone_costs& tone : d_tones)
-        tone.ready[0] = tone.ready[1] = false;
-}
-
 void tree_search::prepare(int tone, unsigned parity)
 {
     tone_costs& costs = d_tones[tone];
@@ -99,23 +94,36 @@ void tree_search::prepare(int tone, unsigned parity)
             least[size + at] = std::min(least[2 * size + at], least[3 * size + at]);
 }
 
-void tree_search::search(uint64_t pattern, outer_layer& outer)
+void tree_search::extend(const path* survivors,
+                         size_t count,
+                         const observation* tones,
+                         float radius,
+                         outer_layer& outer)
 {
-    float bound = 0;
-    for (size_t tone = 0; tone < d_tones.size(); tone++) {
-        prepare(tone, d_trellis.parity(pattern, tone));
-        bound += d_tones[tone].current[1];
+    d_seen = tones;
+    d_radius = radius;
+    d_nodes_left = d_exhaustive ? std::numeric_limits<long>::max()
+                                : nodes_per_unit * (1 + count / 32);
+    for (tone_costs& tone : d_tones)
+        tone.ready[0] = tone.ready[1] = false;
+    for (d_parent = 0; d_parent < count; d_parent++) {
+        const path& from = survivors[d_parent];
+        float bound = from.metric;
+        for (size_t tone = 0; tone < d_tones.size(); tone++) {
+            prepare(tone, d_trellis.parity(from.state, tone));
+            bound += d_tones[tone].current[1];
+        }
+        if (bound < outer.limit())
+            descend(0, bound, 0, d_trellis.drift(from.state), outer);
     }
-    if (bound < outer.budget())
-        descend(0, bound, 0, 0, outer);
 }
 
 void tree_search::descend(
-    size_t user, float bound, uint64_t word, uint64_t push, outer_layer& outer)
+    size_t user, float bound, uint64_t word, uint64_t state, outer_layer& outer)
 {
     if (user == d_edges.size()) {
         outer.expect(bound);
-        outer.offer(bound, word, push);
+        outer.offer({ state, word, bound, d_parent });
         return;
     }
 
@@ -127,7 +135,7 @@ void tree_search::descend(
             const float* least = d_tones[tone].current + d_tones[tone].chosen;
             next += least[((1u << d_symbol_bits) + symbol) << shift] - least[1u << shift];
         }
-        if (!(next < outer.budget()))
+        if (!(next < outer.limit()))
             continue;
         size_t at = count++;
         for (; at > 0 && next < options[at - 1].first; at--)
@@ -135,7 +143,7 @@ void tree_search::descend(
         options[at] = { next, symbol };
     }
 
-    for (size_t at = 0; at < count && options[at].first < outer.budget(); at++) {
+    for (size_t at = 0; at < count && options[at].first < outer.limit(); at++) {
         if (d_nodes_left-- <= 0)
             return;
         const uint64_t symbol = options[at].second;
@@ -147,7 +155,7 @@ void tree_search::descend(
         descend(user + 1,
                 options[at].first,
                 word | symbol << user * d_symbol_bits,
-                push ^ d_pushes[(user << d_symbol_bits) + symbol],
+                state ^ d_pushes[(user << d_symbol_bits) + symbol],
                 outer);
         toggle();
     }

@@ -29,7 +29,7 @@ private:
         uint32_t previous; // place in the history
     };
 
-    void extend(const observation* seen, float radius, float margin, uint32_t history);
+    void extend(const observation* seen, float radius, float margin);
 
     joint_trellis d_trellis;
     int d_tones;
@@ -40,7 +40,7 @@ private:
     std::vector<observation> d_observations;
     std::unique_ptr<inner_layer> d_inner;
     std::unique_ptr<outer_layer> d_outer;
-    std::vector<path> d_survivors, d_waiting, d_group;
+    std::vector<path> d_survivors;
     size_t d_alive = 0;
     std::unique_ptr<step[]> d_history;
 };
@@ -74,41 +74,14 @@ two_layer_decoder::two_layer_decoder(design::sptr design,
         d_inner = make_tree_search(design, exact);
     d_outer = std::make_unique<outer_layer>(survivors);
     d_survivors.resize(survivors);
-    d_waiting.resize(survivors);
-    d_group.resize(survivors);
+
     d_history.reset(new step[size_t(survivors) * d_units + 1]); // untouched until needed
 }
 
-// Survivors with the same parity bits share one search. `history` is the first one's
-// place.
-void two_layer_decoder::extend(const observation* seen,
-                               float radius,
-                               float margin,
-                               uint32_t history)
+void two_layer_decoder::extend(const observation* seen, float radius, float margin)
 {
-    d_inner->load(seen, radius);
     d_outer->begin(margin, radius < outer_layer::no_limit);
-    for (size_t at = 0; at < d_alive; at++) {
-        d_waiting[at] = d_survivors[at];
-        d_waiting[at].parent = history + at;
-    }
-    for (size_t waiting = d_alive; waiting > 0;) {
-        const uint64_t pattern = d_trellis.pattern(d_waiting[0].state);
-        size_t grouped = 0, left = 0;
-        for (size_t at = 0; at < waiting; at++) {
-            const path next = d_waiting[at];
-            const bool same = d_trellis.pattern(next.state) == pattern;
-            d_waiting[left] = d_group[grouped] = next;
-            d_group[grouped].state = d_trellis.drift(next.state);
-            grouped += same;
-            left += !same;
-        }
-        waiting = left;
-        d_outer->select(d_group.data(), grouped);
-        if (d_outer->budget() <= 0)
-            break; // the remaining groups lie further behind still
-        d_inner->search(pattern, *d_outer);
-    }
+    d_inner->extend(d_survivors.data(), d_alive, seen, radius, *d_outer);
 }
 
 void two_layer_decoder::decode(const gr_complex* received,
@@ -122,15 +95,17 @@ void two_layer_decoder::decode(const gr_complex* received,
     uint32_t history = 0;
     for (int unit = 0; unit < d_units; unit++) {
         const observation* seen = &d_observations[unit * d_tones];
-        extend(seen, d_radius, d_margin, history);
+        extend(seen, d_radius, d_margin);
         if (output.branches)
             output.branches[unit] = d_outer->branches();
         if (d_outer->empty()) // nothing within the fixed radius: take the nearest branch
-            extend(seen, outer_layer::no_limit, 1e-6f, history);
+            extend(seen, outer_layer::no_limit, 1e-6f);
+        const uint32_t parents = history;
         history += d_alive;
         d_alive = d_outer->finish(d_survivors.data());
         for (size_t at = 0; at < d_alive; at++)
-            d_history[history + at] = { d_survivors[at].word, d_survivors[at].parent };
+            d_history[history + at] = { d_survivors[at].word,
+                                        parents + d_survivors[at].parent };
     }
 
     size_t best = 0;

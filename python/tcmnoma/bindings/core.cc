@@ -49,7 +49,7 @@ array<gr_complex> encode_frames(design::sptr design, const array<uint8_t>& bits)
     return signal;
 }
 
-//! Returns bits, LLRs and branch counts; the last two are empty unless asked for.
+//! Returns bits, LLRs and branch counts (both empty unless asked for), and iterations.
 py::tuple decode_frames(design::sptr design,
                         const array<gr_complex>& received,
                         const std::optional<array<gr_complex>>& gains,
@@ -68,6 +68,8 @@ py::tuple decode_frames(design::sptr design,
     const auto decoder = frame_decoder::make(design, frame_bits, options);
     array<uint8_t> bits({ frames, users, frame_bits });
     array<float> llrs({ options.soft ? frames : 0, users, frame_bits });
+    array<float> iterations(frames);
+    std::fill_n(iterations.mutable_data(), frames, 0);
     array<uint32_t> branches({ count ? frames : 0, units });
     for_each_frame(frames, [&](auto frame) {
         decoder->decode(received.data(frame),
@@ -75,9 +77,10 @@ py::tuple decode_frames(design::sptr design,
                         noise_var,
                         { bits.mutable_data(frame),
                           options.soft ? llrs.mutable_data(frame) : nullptr,
-                          count ? branches.mutable_data(frame) : nullptr });
+                          count ? branches.mutable_data(frame) : nullptr,
+                          iterations.mutable_data(frame) });
     });
-    return py::make_tuple(bits, llrs, branches);
+    return py::make_tuple(bits, llrs, branches, iterations);
 }
 
 using tone_tuple = std::tuple<std::vector<unsigned>,
