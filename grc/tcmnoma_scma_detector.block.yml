@@ -1,0 +1,74 @@
+id: tcmnoma_scma_detector
+label: SCMA Detector
+category: '[TCM-NOMA]/Baselines'
+flags: [python]
+
+parameters:
+- id: codebook
+  label: Codebook
+  dtype: raw
+  default: codebook
+- id: iterations
+  label: Iterations
+  dtype: int
+  default: '10'
+- id: soft
+  label: Output
+  dtype: enum
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: [Bits, LLRs]
+- id: gains
+  label: Gains Input
+  dtype: enum
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: part
+- id: noise_var
+  label: Noise Variance
+  dtype: real
+  default: '0.05'
+  hide: part
+
+inputs:
+- label: in
+  domain: stream
+  dtype: complex
+  vlen: ${ getattr(codebook, 'tones', 4) }
+- label: gains
+  domain: stream
+  dtype: complex
+  vlen: ${ getattr(codebook, 'tones', 4) }
+  hide: ${ str(gains) == 'False' }
+
+outputs:
+- label: user
+  domain: stream
+  dtype: ${ 'float' if str(soft) == 'True' else 'byte' }
+  multiplicity: ${ getattr(codebook, 'users', 6) }
+
+asserts:
+- ${ hasattr(codebook, 'codewords') }
+- ${ 1 <= iterations <= 1000 }
+- ${ noise_var > 0 }
+
+templates:
+  imports: from gnuradio import tcmnoma
+  make: tcmnoma.scma_detector(${codebook}, ${noise_var}, ${iterations}, ${soft})
+  callbacks:
+  - set_noise_var(${noise_var})
+
+documentation: |-
+  Detects all SCMA users by message passing in the log domain (log-MPA).
+
+  Inputs: the received signal; optionally the channel gains. NaN and Inf count as erased.
+
+  Outputs: one stream for each user: bits, or LLRs, log(P(1) / P(0)).
+
+  Parameters:
+  - Codebook: the id of an SCMA Codebook block. It sets the number of ports.
+  - Iterations: rounds of messages between tones and users.
+  - Noise Variance: N0, until a "noise_var" tag gives another. The channel block sends that tag.
+
+file_format: 1

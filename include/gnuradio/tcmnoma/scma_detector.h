@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/sync_interpolator.h>
+#include <gnuradio/tcmnoma/scma_codebook.h>
+
+namespace gr::tcmnoma {
+
+/*!
+ * \brief Detects all SCMA users by message passing in the log domain (log-MPA).
+ *
+ * Input 0 is the received signal; the optional input 1 is the gains. Samples that are not
+ * finite count as erased. A "noise_var" tag replaces the noise variance from its item on.
+ * There is one output for each user.
+ */
+class TCMNOMA_API scma_detector : virtual public gr::sync_interpolator
+{
+public:
+    using sptr = std::shared_ptr<scma_detector>;
+
+    /*!
+     * \param codebook   The codebook.
+     * \param noise_var  N0, until a tag gives another.
+     * \param iterations Rounds of messages, 1 to 1000.
+     * \param soft       Outputs are float LLRs, log(P(1) / P(0)), rather than bits.
+     */
+    static sptr make(scma_codebook::sptr codebook,
+                     double noise_var = 0.05,
+                     int iterations = 10,
+                     bool soft = false);
+
+    virtual void set_noise_var(double noise_var) = 0;
+    virtual double noise_var() const = 0;
+};
+
+} // namespace gr::tcmnoma

@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Checks, before long work, that results can be saved and will replace only their own kind."""
+
+import os
+from pathlib import Path
+
+from ..sim.results import CSV_COLUMNS, MAX_FILE_BYTES
+from ..text import read_text
+from .plots import FORMATS, MAKER
+
+
+def check_writable(path: str | Path) -> bool:
+    """Refuse a path that cannot be written; return whether it holds something already."""
+    if not str(path) or str(path).endswith(os.sep) or os.path.isdir(path):
+        raise ValueError(f"{str(path)!r} is a folder: give the name of a file")
+    if os.path.exists(path) and not os.access(path, os.W_OK):
+        raise ValueError(f"{path} is read-only: choose another path")
+    if os.path.exists(path) and not os.path.isfile(path):  # such as /dev/stdout
+        return False
+    folder = os.path.dirname(os.path.realpath(path))
+    if not os.path.isdir(folder):
+        raise ValueError(f"the folder of {path} does not exist: create it, or choose another path")
+    if not os.access(folder, os.W_OK | os.X_OK):
+        raise ValueError(f"the folder of {path} is read-only: choose another path")
+    return Path(path).is_file() and os.path.getsize(path) > 0
+
+
+def check_csv(path: str | Path) -> None:
+    if check_writable(path):
+        try:
+            ours = read_text(path, MAX_FILE_BYTES).startswith(",".join(CSV_COLUMNS))
+        except ValueError:
+            ours = False
+        if not ours:
+            raise ValueError(
+                f"{path} is not a table of this app: choose another path, or remove it"
+            )
+
+
+def check_plot(path: str | Path) -> None:
+    if Path(path).suffix.lower() not in FORMATS:
+        raise ValueError(f"the plot is named {path}: end its name in {', '.join(FORMATS)}")
+    if check_writable(path):
+        with open(path, "rb") as file:
+            if MAKER.encode() not in file.read(MAX_FILE_BYTES):
+                raise ValueError(
+                    f"{path} is not a plot of this app: choose another path, or remove it"
+                )

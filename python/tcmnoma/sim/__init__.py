@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Error-rate simulation of TCM-NOMA and of its baselines, in flowgraphs."""
+
+from .codebook import load_codebook
+from .link import Link
+from .modem import Scma, TcmNoma
+from .ofdma import Ofdma, OfdmaTcm, tcm_trellis
+from .results import load_results
+from .sweep import Sweep
+
+__all__ = [
+    "Link",
+    "Ofdma",
+    "OfdmaTcm",
+    "Scma",
+    "Sweep",
+    "TcmNoma",
+    "load_codebook",
+    "load_results",
+    "tcm_trellis",
+]

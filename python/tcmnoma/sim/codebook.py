@@ -1,0 +1,125 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""SCMA codebook files in AFF3CT's `.cb` format."""
+
+import os
+import re
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from ..tcmnoma_python import Codebook
+from ..text import read_text
+
+BUILT_IN = Path(__file__).with_name("built_in.cb")
+MAX_FILE_BYTES = 4 << 20
+MAX_CHECKED_SUMS = 1 << 16
+
+_COUNT = re.compile(r"\+?[0-9]{1,6}(\.0*)?")
+_NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
+_LARGEST = 1e30
+
+
+def load_codebook(path: str | os.PathLike[str] | None = None) -> Codebook:
+    """Read a `.cb` file, or the built-in codebook if no path is given.
+
+    Warns if different data give the same summed signal, which no detector can undo on a
+    downlink.
+    """
+    path = path or BUILT_IN
+    text = read_text(path, MAX_FILE_BYTES)
+    try:
+        codebook = parse_codebook(text)
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+    if path != BUILT_IN and sums_coincide(codebook):
+        warnings.warn(
+            f"{path}: some sums of codewords coincide, so errors will remain at any Eb/N0; "
+            "use a codebook made for the downlink",
+            stacklevel=2,
+        )
+    return codebook
+
+
+def parse_codebook(text: str) -> Codebook:
+    """Return the codebook in the text of a `.cb` file; an error names the line."""
+    lines = [(n, line.partition("#")[0].split()) for n, line in enumerate(text.split("\n"), 1)]
+    lines = [(n, words) for n, words in lines if words]
+    if not lines:
+        raise ValueError("line 1: the file is empty; begin it with 'users tones codewords'")
+    (first, header), *rows = lines
+    if len(header) != 3 or not all(map(_COUNT.fullmatch, header)):
+        raise ValueError(
+            f"line {first}: found {' '.join(header)[:40]!r}; "
+            "begin the file with 'users tones codewords', such as '6 4 4'"
+        )
+    users, tones, size = (int(float(word)) for word in header)
+    if 0 in (users, tones, size):
+        raise ValueError(f"line {first}: a count is 0; give at least 1 user, 1 tone, 2 codewords")
+    needed = users * tones
+    values = [_parse_row(n, words, size) for n, words in rows[:needed]]
+    if len(rows) < needed:
+        raise ValueError(
+            f"line {lines[-1][0] + 1}: the file ends after {len(rows)} of its {needed} rows; "
+            "give a row for each user and tone"
+        )
+    if len(rows) > needed:
+        raise ValueError(
+            f"line {rows[needed][0]}: there are more than {needed} rows; "
+            f"remove the rest or correct line {first}"
+        )
+    _check_last_number(text, rows)
+    return Codebook(np.array(values).view(complex).reshape(users, tones, size).tolist())
+
+
+def _parse_row(line: int, words: list[str], size: int) -> list[float]:
+    for word in words:
+        if not _NUMBER.fullmatch(word) or abs(float(word)) > _LARGEST:
+            raise ValueError(
+                f"line {line}: cannot use {word[:40]!r}; write numbers such as -0.25 or 2.5e-1, "
+                f"no larger than {_LARGEST:g}, with spaces between them"
+            )
+    if len(words) != 2 * size:
+        raise ValueError(
+            f"line {line}: found {len(words)} numbers; give {2 * size}, "
+            f"a real and an imaginary part for each of {size} codewords"
+        )
+    return [float(word) for word in words]
+
+
+def _check_last_number(text: str, rows: list[tuple[int, list[str]]]) -> None:
+    """Refuse a file that was cut within its last number, where that can be told."""
+    *others, last = (word.lstrip("+-") for _, words in rows for word in words)
+    lengths = {len(word) for word in others}
+    if text.endswith(last) and len(lengths) == 1 and len(last) < min(lengths):
+        raise ValueError(
+            f"line {rows[-1][0]}: the file seems cut off within its last number, {last[:40]!r}; "
+            "complete it, or end the line if it is right"
+        )
+
+
+def format_codebook(codewords: np.ndarray) -> str:
+    """Return the text of a `.cb` file for complex codewords (users, tones, size)."""
+    rows = (
+        " ".join(f"{x.real + 0:.6f} {x.imag + 0:.6f}" for x in row)
+        for user in codewords
+        for row in user
+    )
+    return "\n".join([" ".join(map(str, codewords.shape)), *rows, ""])
+
+
+def sums_coincide(codebook: Codebook) -> bool:
+    """Whether two choices of codewords have nearly the same sum; False if too many to try."""
+    from scipy.spatial import KDTree
+
+    if 1 << (codebook.users * codebook.symbol_bits) > MAX_CHECKED_SUMS:
+        return False
+    sums = np.zeros((1, codebook.tones), complex)
+    for user in np.array(codebook.codewords):
+        sums = (sums[:, None] + user.T).reshape(-1, codebook.tones)
+    points = np.hstack([sums.real, sums.imag]) / np.sqrt(np.mean(np.abs(sums) ** 2))
+    if len(np.unique(points.round(4), axis=0)) < len(points):  # these would slow the tree
+        return True
+    # The margin allows for files with four decimals.
+    nearest, _ = KDTree(points).query(points, k=2, distance_upper_bound=1e-3)
+    return bool(np.isfinite(nearest[:, 1]).any())
