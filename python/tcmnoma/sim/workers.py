@@ -143,7 +143,8 @@ class _Cluster(Workers):
         from distributed import wait
 
         try:
-            done = wait(list(self._running), 0.5, "FIRST_COMPLETED").done
+            with self._client.as_current():
+                done = wait(list(self._running), 0.5, "FIRST_COMPLETED").done
             # A finished value that was lost with its worker is computed again, and waited for.
             values = [future.result() for future in done]
         except TimeoutError:
