@@ -32,30 +32,76 @@ HWY_INLINE floats second_of(floats pair)
 }
 
 /*!
- * A packed pair of likelihoods from their base-2 logarithms times 128, with 2^-60 at
- * least. Writing the logarithm into a float's bits interpolates 2^x between whole x. That
- * is within 3% after a common factor, far less than the noise moves a likelihood.
+ * Writes each input's pair of likelihoods, 2^-60 at least, from the observations'
+ * coefficients.
+ *
+ * Writing a logarithm into a float's bits interpolates 2^x between whole x. That is
+ * within 3% after a common factor, far less than the noise moves a likelihood.
  */
-HWY_INLINE floats pack_likelihoods(floats first, floats second)
+HWY_INLINE void write_likelihoods(const point_table& points,
+                                  int inputs,
+                                  floats weight,
+                                  floats real,
+                                  floats imag,
+                                  floats offset,
+                                  float* out)
 {
-    const auto bits = [](floats score) {
-        return Add(NearestInt(Max(score, Set(df, -60 * 128))), Set(di, 127 * 128));
+    constexpr float octave = 128, one = 127 * octave;
+    const floats scale = Set(df, -octave * M_LOG2E);
+    weight = Mul(weight, scale);
+    real = Mul(real, scale);
+    imag = Mul(imag, scale);
+    const float *energies = points.energy.data(), *xs = points.real.data(),
+                *ys = points.imag.data();
+    const auto score = [&](int index, floats start) {
+        return MulAdd(
+            weight,
+            Set(df, energies[index]),
+            MulAdd(real, Set(df, xs[index]), MulAdd(imag, Set(df, ys[index]), start)));
     };
-    return BitCast(df, Or(hn::ShiftLeft<16>(bits(first)), bits(second)));
+    const auto write = [&](auto bits_of) {
+        floats best = Neg(Inf(df));
+        for (int input = 0; input < inputs; input++) {
+            const floats even = bits_of(input), odd = bits_of(inputs + input);
+            best = Max(best, Max(even, odd));
+            const floats least = Set(df, one - 60 * octave);
+            Store(BitCast(df,
+                          Or(hn::ShiftLeft<16>(NearestInt(Max(even, least))),
+                             NearestInt(Max(odd, least)))),
+                  df,
+                  out + input * stride);
+        }
+        return best;
+    };
+    const floats start = MulAdd(offset, scale, Set(df, one));
+    const floats best = write([&](int index) { return score(index, start); });
+    // A sample far from every point, as when N0 is understated, is scaled to its nearest.
+    const auto far =
+        Or(Lt(best, Set(df, one - 20 * octave)), Gt(best, Set(df, one + 4 * octave)));
+    if (!AllFalse(df, far))
+        write([&](int index) {
+            const floats bits = score(index, start);
+            return IfThenElse(far, Add(Sub(bits, best), Set(df, one)), bits);
+        });
 }
 
-//! Scales to a largest value of 1, and raises what lies under `least`.
+HWY_INLINE const floats& at_offset(const floats* vectors, size_t bytes)
+{
+    return *reinterpret_cast<const floats*>(reinterpret_cast<const char*>(vectors) +
+                                            bytes);
+}
+
+//! Scales an even count of values to a sum of 1, and adds `least` to each.
 HWY_INLINE void normalise(const floats* values, int count, float least, floats* out)
 {
-    floats even = Set(df, 1e-36f), odd = even;
+    floats even = Set(df, 1e-36f), odd = Zero(df);
     for (int at = 0; at < count; at += 2) {
-        even = Max(even, values[at]);
-        odd = Max(odd, values[at + 1]);
+        even = Add(even, values[at]);
+        odd = Add(odd, values[at + 1]);
     }
-    const floats largest = Max(even, odd);
-    const floats scale = Div(Set(df, 1), largest);
+    const floats scale = Div(Set(df, 1), Add(even, odd));
     for (int at = 0; at < count; at++)
-        out[at] = Max(Mul(values[at], scale), Set(df, least));
+        out[at] = MulAdd(values[at], scale, Set(df, least));
 }
 
 /*!
@@ -116,8 +162,9 @@ struct bcjr_step : Shape {
             floats even = Zero(df), odd = Zero(df);
 #pragma GCC unroll 8
             for (int parallel = 0; parallel < parallels; parallel++, member++) {
-                const floats prior = Mul(head[member->head], last[member->last]);
-                const floats pair = Load(df, likelihoods + member->input * stride);
+                const floats prior =
+                    Mul(at_offset(head, member->head), at_offset(last, member->last));
+                const floats pair = Load(df, likelihoods + member->input);
                 even = MulAdd(pair,
                               prior,
                               even); // the second's bits move the first by 0.2% at most
@@ -217,7 +264,7 @@ struct bcjr_step : Shape {
             floats sum = Zero(df);
             for (int symbol = 0; symbol < symbols(); symbol++) {
                 const size_t input = symbol * heads() + head;
-                const floats* context = contexts + trellis.branch[input];
+                const floats* context = &at_offset(contexts, trellis.branch[input]);
                 const floats pair = Load(df, likelihoods + input * stride);
                 const floats evidence =
                     MulAdd(pair, context[0], Mul(second_of(pair), context[branches]));
@@ -245,8 +292,9 @@ struct bcjr_step : Shape {
         floats best = Set(df, 1e-36f), rest = Zero(df);
         for (int symbol = 0; symbol < symbols(); symbol++) {
             const floats belief = Mul(prior[symbol], message[symbol]);
-            rest = Add(rest, Min(best, belief));
-            best = Max(best, belief);
+            // Positive floats order as integers do, and those leave the multipliers free.
+            rest = Add(rest, BitCast(df, Min(BitCast(di, best), BitCast(di, belief))));
+            best = BitCast(df, Max(BitCast(di, best), BitCast(di, belief)));
         }
         return Div(rest, Add(rest, best));
     }

@@ -1,26 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/decoders.h"
 #include "core/iterative/exchange.h"
-#include "core/simd.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
 namespace gr::tcmnoma {
-
-std::vector<int> sibling_edges(const design& design, int edge)
-{
-    const int slots = design.users_per_tone();
-    const auto user_on = [&](int at) {
-        return design.code(at / slots).users[at % slots];
-    };
-    std::vector<int> siblings;
-    for (int other = 0; other < design.tones() * slots; other++)
-        if (other != edge && user_on(other) == user_on(edge))
-            siblings.push_back(other);
-    return siblings;
-}
 
 namespace {
 
@@ -35,8 +21,7 @@ public:
         : d_design(design),
           d_units(frame_bits / design->symbol_bits()),
           d_iterations(options.iterations),
-          d_exchange(use_plain_kernels() ? make_plain_exchange(design, d_units)
-                                         : make_windowed_exchange(design, d_units)),
+          d_exchange(make_exchange(design, d_units)),
           d_observations(design->time_units(frame_bits) * design->tones()),
           d_doubts(design->users()),
           d_beliefs(d_units << design->symbol_bits()),
@@ -96,7 +81,7 @@ private:
         std::fill(
             d_beliefs.begin(), d_beliefs.end(), 1e18f); // leaves room for many edges
         for (int edge = 0; edge < d_design->tones() * slots; edge++)
-            if (d_design->code(edge / slots).users[edge % slots] == user)
+            if (user_on(*d_design, edge) == user)
                 d_exchange->weigh(edge, d_beliefs.data());
 
         const float *zero = d_sums.data(), *one = zero + units;

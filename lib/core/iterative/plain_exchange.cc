@@ -5,15 +5,16 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace gr::tcmnoma {
 namespace {
 
 void normalise(double* values, int count, double least)
 {
-    const double largest = *std::max_element(values, values + count) + 1e-300;
+    const double sum = std::accumulate(values, values + count, 1e-300);
     for (int at = 0; at < count; at++)
-        values[at] = std::max(values[at] / largest, least);
+        values[at] = values[at] / sum + least;
 }
 
 //! Turns costs into likelihoods, the largest of them 1.
@@ -58,6 +59,13 @@ public:
     {
         forward(tone);
         backward(tone, doubts);
+    }
+
+    void assume(int edge, const float* beliefs) override
+    {
+        for (int time = 0; time < d_units; time++)
+            for (int symbol = 0; symbol < d_symbols; symbol++)
+                d_messages[place(edge, time) + symbol] = beliefs[symbol * d_units + time];
     }
 
     void weigh(int edge, float* beliefs) const override

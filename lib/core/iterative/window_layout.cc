@@ -6,7 +6,7 @@
 
 namespace gr::tcmnoma {
 
-merged_trellis::merged_trellis(const tone_code& code)
+merged_trellis::merged_trellis(const tone_code& code, uint32_t vector_bytes)
     : branch(code.inputs),
       twist(code.feedback - code.states() / 2)
 {
@@ -21,8 +21,10 @@ merged_trellis::merged_trellis(const tone_code& code)
     for (int at = 0; at < branches; at++) {
         for (int input = 0; input < code.inputs; input++)
             if (code.push[input] == pushes[at]) {
-                branch[input] = at;
-                members.push_back({ uint32_t(input), input % heads, input / heads });
+                branch[input] = at * vector_bytes;
+                members.push_back({ uint32_t(input) * window_layout::lanes,
+                                    input % heads * vector_bytes,
+                                    input / heads * vector_bytes });
             }
         for (int state = 0; state < code.states(); state++) {
             const unsigned to = code.drift(state) ^ pushes[at];

@@ -7,15 +7,16 @@ namespace gr::tcmnoma {
 
 //! A tone's trellis with parallel branches merged, as index tables for the SIMD kernel.
 struct merged_trellis {
-    //! An input, and the same split into its last slot's symbol and the rest.
+    //! An input's offset in a row of likelihoods; then, in bytes among vectors, those of
+    //! its last slot's symbol and of the rest.
     struct member {
         uint32_t input, head, last;
     };
 
-    explicit merged_trellis(const tone_code& code);
+    merged_trellis(const tone_code& code, uint32_t vector_bytes);
 
     int branches;                 //!< Distinct next states of a state.
-    std::vector<uint16_t> branch; //!< [input]
+    std::vector<uint16_t> branch; //!< [input], in bytes among vectors
     std::vector<member> members;  //!< [branch][parallel]
     std::vector<uint16_t> next;   //!< [state][branch]
     std::vector<uint16_t> source; //!< [next state][branch]

@@ -47,7 +47,7 @@ public:
                            (tones * d_inputs + d_edges * (d_pairs + d_degree + 2)),
                        "use shorter frames");
         for (size_t tone = 0; tone < tones; tone++) {
-            d_trellises.emplace_back(design->code(tone));
+            d_trellises.emplace_back(design->code(tone), sizeof(floats));
             d_points.emplace_back(design->code(tone).points);
         }
         d_likelihoods = hwy::AllocateAligned<float>(tones * cells * d_inputs);
@@ -80,6 +80,16 @@ public:
             Store(pack(pair ? zero : one, zero),
                   df,
                   &d_messages[message_at(d_edges, 0) + pair * stride]);
+    }
+
+    void assume(int edge, const float* beliefs) override
+    {
+        for (int pair = 0; pair < d_pairs; pair++)
+            for (int time = 0; time < d_units; time++) {
+                const float* two = beliefs + 2 * pair * d_units + time;
+                d_messages[d_places[edge][time] + pair * stride] =
+                    GetLane(pack(Set(df, two[0]), Set(df, two[d_units])));
+            }
     }
 
     void update(int tone, float* doubts) override
@@ -152,43 +162,27 @@ private:
 
     void load_row(int tone, int row, const observation* frame)
     {
-        HWY_ALIGN_MAX float weights[stride], reals[stride], imags[stride];
-        const int tones = d_design->tones();
+        HWY_ALIGN_MAX observation seen[stride];
         for (size_t lane = 0; lane < stride; lane++) {
             const int unit = d_unit_of[row * stride + lane];
-            const observation seen =
-                unit < 0 ? observation{} : frame[unit * tones + tone];
-            weights[lane] = seen.weight;
-            reals[lane] = seen.real;
-            imags[lane] = seen.imag;
+            seen[lane] =
+                unit < 0 ? observation{} : frame[unit * d_design->tones() + tone];
         }
-        const point_table& points = d_points[tone];
-        const float *energies = points.energy.data(), *xs = points.real.data(),
-                    *ys = points.imag.data();
-        const int inputs = d_inputs;
-        float* out = likelihoods(tone, row);
         for (size_t lane = 0; lane < stride; lane += Lanes(df)) {
-            const floats to_log2 = Set(df, -128 * M_LOG2E);
-            const floats weight = Mul(Load(df, weights + lane), to_log2);
-            const floats real = Mul(Load(df, reals + lane), to_log2);
-            const floats imag = Mul(Load(df, imags + lane), to_log2);
-            const auto score = [&](int index) {
-                return MulAdd(
-                    weight,
-                    Set(df, energies[index]),
-                    MulAdd(real, Set(df, xs[index]), Mul(imag, Set(df, ys[index]))));
-            };
-            floats scores[2 << max_word_bits], even = Neg(Inf(df)), odd = even;
-            for (int input = 0; input < inputs; input++) {
-                even = Max(even, scores[input] = score(input));
-                odd = Max(odd, scores[inputs + input] = score(inputs + input));
-            }
-            const floats best = Max(even, odd);
-            for (int input = 0; input < inputs; input++)
-                Store(pack_likelihoods(Sub(scores[input], best),
-                                       Sub(scores[inputs + input], best)),
-                      df,
-                      out + input * stride + lane);
+            floats weight, real, imag, offset;
+            LoadInterleaved4(df,
+                             reinterpret_cast<const float*>(seen + lane),
+                             weight,
+                             real,
+                             imag,
+                             offset);
+            write_likelihoods(d_points[tone],
+                              d_inputs,
+                              weight,
+                              real,
+                              imag,
+                              offset,
+                              likelihoods(tone, row) + lane);
         }
     }
 
@@ -355,7 +349,7 @@ private:
     std::vector<float> d_new_alphas, d_new_betas; // [state][boundary]
 };
 
-std::unique_ptr<exchange> make_exchange(design::sptr design, int units)
+std::unique_ptr<exchange> make_for_target(design::sptr design, int units)
 {
     return std::make_unique<windowed_exchange>(design, units);
 }
@@ -366,11 +360,11 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::tcmnoma {
 
-HWY_EXPORT(make_exchange);
+HWY_EXPORT(make_for_target);
 
 std::unique_ptr<exchange> make_windowed_exchange(design::sptr design, int units)
 {
-    return HWY_DYNAMIC_DISPATCH(make_exchange)(design, units);
+    return HWY_DYNAMIC_DISPATCH(make_for_target)(design, units);
 }
 
 } // namespace gr::tcmnoma

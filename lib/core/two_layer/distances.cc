@@ -10,17 +10,26 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "core/two_layer/distances-inl.h"
-
 HWY_BEFORE_NAMESPACE();
 namespace gr::tcmnoma::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
 
 void simd_distances(const point_table& points,
                     observation seen,
                     float radius,
                     float* costs)
 {
-    write_distances(points, points.size(), seen, radius, costs);
+    const hn::CappedTag<float, point_table::lanes> d;
+    const float *energy = points.energy.data(), *real = points.real.data(),
+                *imag = points.imag.data();
+    for (size_t at = 0; at < points.size(); at += Lanes(d)) {
+        auto cost =
+            MulAdd(LoadU(d, energy + at), Set(d, seen.weight), Set(d, seen.offset));
+        cost = MulAdd(LoadU(d, real + at), Set(d, seen.real), cost);
+        cost = MulAdd(LoadU(d, imag + at), Set(d, seen.imag), cost);
+        StoreU(IfThenElse(Gt(cost, Set(d, radius)), Inf(d), cost), d, costs + at);
+    }
 }
 
 } // namespace gr::tcmnoma::HWY_NAMESPACE

@@ -15,17 +15,21 @@ public:
 
     /*!
      * Offers each extension of the survivors that stays under the outer layer's limit.
-     * Points that cost more than `radius` are left out. The best survivor comes first.
+     * The best survivor comes first.
      */
     virtual void extend(const path* survivors,
                         size_t count,
                         const observation* tones,
-                        float radius,
+
                         outer_layer& outer) = 0;
 };
 
-//! For any design. Unless `exhaustive`, it visits a bounded number of nodes a time unit.
-std::unique_ptr<inner_layer> make_tree_search(design::sptr design, bool exhaustive);
+/*!
+ * For any design. Points that cost more than `radius` are left out. Unless `exhaustive`,
+ * it visits a bounded number of nodes in a time unit.
+ */
+std::unique_ptr<inner_layer>
+make_tree_search(design::sptr design, float radius, bool exhaustive);
 
 //! For four tones with a 2-bit user on each pair of them; null for other designs.
 std::unique_ptr<inner_layer> make_six_user_search(design::sptr design);

@@ -66,7 +66,6 @@ public:
             merge(next);
     }
 
-    bool empty() const { return d_size == 0; }
     uint32_t branches() const { return d_branches; }
 
     //! Writes the new survivors, best first and with its metric at 0; returns how many.

@@ -36,11 +36,17 @@ std::optional<six_user_layout> six_user_layout::of(design::sptr design)
     for (int tone = 0; tone < 4; tone++) {
         const tone_code& code = design->code(tone);
         for (const int parity : { 0, 1 }) {
-            std::vector<gr_complex> points;
-            for (size_t place = 0; place < words; place++)
-                points.push_back(code.points[code.index(
-                    parity, trellis.input(joint_word(on_tone[tone], place), tone))]);
-            layout.points[tone][parity] = point_table(points);
+            table& points = layout.tables[2 * tone + parity];
+            for (size_t place = 0; place < words; place++) {
+                const gr_complex point = code.points[code.index(
+                    parity, trellis.input(joint_word(on_tone[tone], place), tone))];
+                const size_t at = place % 4 * 16 + place / 4;
+                points.terms[place][0] = points.energy[at] =
+                    point.real() * point.real() + point.imag() * point.imag();
+                points.terms[place][1] = points.real[at] = point.real();
+                points.terms[place][2] = points.imag[at] = point.imag();
+                points.terms[place][3] = 1;
+            }
         }
     }
 

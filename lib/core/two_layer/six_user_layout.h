@@ -2,7 +2,6 @@
 #pragma once
 
 #include "core/joint_trellis.h"
-#include "core/two_layer/distances.h"
 
 #include <optional>
 
@@ -17,10 +16,18 @@ namespace gr::tcmnoma {
  */
 struct six_user_layout {
     static constexpr size_t words = 64;
+
+    struct alignas(64) table {
+        //! For vectors: the point at `place` is at place % 4 * 16 + place / 4.
+        float energy[words], real[words], imag[words];
+        //! For single points: what multiplies each member of an observation.
+        float terms[words][4];
+    };
+
     static std::optional<six_user_layout> of(design::sptr design);
 
     joint_trellis trellis;
-    point_table points[4][2]; //!< [tone][parity]
+    table tables[8]; //!< [tone][parity]
     uint64_t lead_word[words], lead_push[words];
     uint64_t rest_word[words], rest_push[words];
 };

@@ -15,11 +15,10 @@ constexpr int max_symbols = 16;
 class tree_search : public inner_layer
 {
 public:
-    tree_search(design::sptr design, bool exhaustive);
+    tree_search(design::sptr design, float radius, bool exhaustive);
     void extend(const path* survivors,
                 size_t count,
                 const observation* tones,
-                float radius,
                 outer_layer& outer) override;
 
 private:
@@ -44,21 +43,23 @@ private:
     joint_trellis d_trellis;
     int d_symbol_bits;
     size_t d_inputs;
+    float d_radius;
     bool d_exhaustive;
     distance_kernel d_distances = choose_distance_kernel();
     std::vector<tone_costs> d_tones;
     std::vector<std::vector<edge>> d_edges; // [user]
     std::vector<uint64_t> d_pushes;         // [user][symbol]
     const observation* d_seen = nullptr;
-    float d_radius = 0;
+
     long d_nodes_left = 0;
     uint32_t d_parent = 0;
 };
 
-tree_search::tree_search(design::sptr design, bool exhaustive)
+tree_search::tree_search(design::sptr design, float radius, bool exhaustive)
     : d_trellis(design),
       d_symbol_bits(design->symbol_bits()),
       d_inputs(design->code(0).inputs),
+      d_radius(radius),
       d_exhaustive(exhaustive),
       d_tones(design->tones()),
       d_edges(design->users())
@@ -97,11 +98,10 @@ void tree_search::prepare(int tone, unsigned parity)
 void tree_search::extend(const path* survivors,
                          size_t count,
                          const observation* tones,
-                         float radius,
                          outer_layer& outer)
 {
     d_seen = tones;
-    d_radius = radius;
+
     d_nodes_left = d_exhaustive ? std::numeric_limits<long>::max()
                                 : nodes_per_unit * (1 + count / 32);
     for (tone_costs& tone : d_tones)
@@ -163,9 +163,10 @@ void tree_search::descend(
 
 } // namespace
 
-std::unique_ptr<inner_layer> make_tree_search(design::sptr design, bool exhaustive)
+std::unique_ptr<inner_layer>
+make_tree_search(design::sptr design, float radius, bool exhaustive)
 {
-    return std::make_unique<tree_search>(design, exhaustive);
+    return std::make_unique<tree_search>(design, radius, exhaustive);
 }
 
 } // namespace gr::tcmnoma

@@ -29,16 +29,19 @@ private:
         uint32_t previous; // place in the history
     };
 
-    void extend(const observation* seen, float radius, float margin);
+    //! Leaves the time unit's paths in the outer layer, and returns its qualified
+    //! branches.
+    uint32_t extend(const observation* seen);
 
     joint_trellis d_trellis;
     int d_tones;
     int d_frame_bits;
     int d_units;
-    float d_radius;
+
     float d_margin;
     std::vector<observation> d_observations;
     std::unique_ptr<inner_layer> d_inner;
+    std::unique_ptr<inner_layer> d_fixed_radius; // null unless one was asked for
     std::unique_ptr<outer_layer> d_outer;
     std::vector<path> d_survivors;
     size_t d_alive = 0;
@@ -52,7 +55,6 @@ two_layer_decoder::two_layer_decoder(design::sptr design,
       d_tones(design->tones()),
       d_frame_bits(frame_bits),
       d_units(frame_bits / design->symbol_bits()),
-      d_radius(options.radius > 0 ? options.radius : outer_layer::no_limit),
       d_observations(design->time_units(frame_bits) * d_tones)
 {
     // With room for every joint state nothing is dropped, and the result is exact.
@@ -68,20 +70,31 @@ two_layer_decoder::two_layer_decoder(design::sptr design,
     require_memory(double(survivors) * d_units * sizeof(step),
                    "use fewer survivors or shorter frames");
 
-    d_margin = exact || options.radius > 0 ? outer_layer::no_limit : default_margin;
+    d_margin = exact ? outer_layer::no_limit : default_margin;
     d_inner = make_six_user_search(design);
     if (!d_inner)
-        d_inner = make_tree_search(design, exact);
+        d_inner = make_tree_search(design, outer_layer::no_limit, exact);
+    if (options.radius > 0)
+        d_fixed_radius = make_tree_search(design, options.radius, exact);
     d_outer = std::make_unique<outer_layer>(survivors);
     d_survivors.resize(survivors);
 
     d_history.reset(new step[size_t(survivors) * d_units + 1]); // untouched until needed
 }
 
-void two_layer_decoder::extend(const observation* seen, float radius, float margin)
+uint32_t two_layer_decoder::extend(const observation* seen)
 {
-    d_outer->begin(margin, radius < outer_layer::no_limit);
-    d_inner->extend(d_survivors.data(), d_alive, seen, radius, *d_outer);
+    const auto run = [&](inner_layer& inner, float margin, bool count_all) {
+        d_outer->begin(margin, count_all);
+        inner.extend(d_survivors.data(), d_alive, seen, *d_outer);
+        return d_outer->branches();
+    };
+    if (!d_fixed_radius)
+        return run(*d_inner, d_margin, false);
+    const uint32_t branches = run(*d_fixed_radius, outer_layer::no_limit, true);
+    if (branches == 0) // nothing lies within the radius: take the nearest branch
+        run(*d_inner, 1e-6f, false);
+    return branches;
 }
 
 void two_layer_decoder::decode(const gr_complex* received,
@@ -94,12 +107,9 @@ void two_layer_decoder::decode(const gr_complex* received,
     d_alive = 1;
     uint32_t history = 0;
     for (int unit = 0; unit < d_units; unit++) {
-        const observation* seen = &d_observations[unit * d_tones];
-        extend(seen, d_radius, d_margin);
+        const uint32_t branches = extend(&d_observations[unit * d_tones]);
         if (output.branches)
-            output.branches[unit] = d_outer->branches();
-        if (d_outer->empty()) // nothing within the fixed radius: take the nearest branch
-            extend(seen, outer_layer::no_limit, 1e-6f);
+            output.branches[unit] = branches;
         const uint32_t parents = history;
         history += d_alive;
         d_alive = d_outer->finish(d_survivors.data());

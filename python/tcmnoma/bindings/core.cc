@@ -2,6 +2,7 @@
 #include "bindings.h"
 
 #include "core/decoders.h"
+#include "core/iterative/exchange.h"
 #include "core/permutation.h"
 #include "core/require.h"
 #include "core/simd.h"
@@ -81,6 +82,26 @@ py::tuple decode_frames(design::sptr design,
                           iterations.mutable_data(frame) });
     });
     return py::make_tuple(bits, llrs, branches, iterations);
+}
+
+array<float> transfer(design::sptr design,
+                      const array<gr_complex>& received,
+                      double noise_var,
+                      const array<float>& priors)
+{
+    const py::ssize_t units = received.size() / design->tones() - design->tail_units();
+    const py::ssize_t symbols = 1 << design->symbol_bits();
+    require(units > 0 && priors.size() == design->users() * symbols * units,
+            "wrong shape of priors");
+    array<float> messages(
+        { py::ssize_t(design->tones() * design->users_per_tone()), symbols, units });
+    extrinsic_transfer(design,
+                       units,
+                       received.data(),
+                       noise_var,
+                       priors.data(),
+                       messages.mutable_data());
+    return messages;
 }
 
 using tone_tuple = std::tuple<std::vector<unsigned>,
@@ -173,6 +194,7 @@ void bind_core(py::module& module, py::module& internal)
     internal.def("check_mapping", &check_mapping);
     internal.def("encode", &encode_frames);
     internal.def("decode", &decode_frames);
+    internal.def("extrinsic_transfer", &transfer);
     internal.def("choose_algorithm", &choose_algorithm);
     internal.def("time_permutation", &time_permutation);
     internal.def("select_simd", &select_simd);
