@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+namespace gr::tcmnoma {
+
+constexpr int default_fft_size = 128;
+constexpr int default_prefix = 16;
+constexpr double default_backoff_db = 12;
+constexpr int max_packet_bytes = 3994;
+
+//! What one burst carries: a packet, or nothing, for each user.
+using burst_packets = std::vector<std::optional<std::vector<uint8_t>>>;
+
+enum class burst_status {
+    decoded,       //!< The payload was decoded; `lost` tells for whom that failed.
+    cut,           //!< Another burst began before this one ended.
+    other_design,  //!< The fingerprint is not that of the receiver's design.
+    other_version, //!< The header is sound, but of a format that this release lacks.
+    bad_header,    //!< A preamble, but no header that passes its CRC.
+};
+
+//! "decoded", "cut" and so on.
+constexpr const char* to_string(burst_status status)
+{
+    constexpr const char* names[] = {
+        "decoded", "cut", "other_design", "other_version", "bad_header"
+    };
+    return names[static_cast<int>(status)];
+}
+
+//! What the receiver found out about one burst.
+struct burst_report {
+    burst_status status = burst_status::bad_header;
+    int64_t sample = 0;          //!< Where the preamble begins in the stream.
+    int sequence = 0;            //!< From the header; it wraps at 65536.
+    uint32_t fingerprint = 0;    //!< From the header.
+    double snr_db = 0;           //!< On the data carriers, at most 40.
+    double frequency_offset = 0; //!< Of the carrier, in cycles a sample.
+    double clock_offset_ppm = 0; //!< Positive if the receiver samples faster.
+    burst_packets packets;       //!< For each user, the packet if it passed its CRC.
+    std::vector<int> lost;       //!< Users with neither a packet nor a sound idle mark.
+};
+
+} // namespace gr::tcmnoma
