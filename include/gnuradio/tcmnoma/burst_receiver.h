@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/sync_block.h>
+#include <gnuradio/tcmnoma/burst.h>
+#include <gnuradio/tcmnoma/frame_decoder.h>
+
+#include <functional>
+
+namespace gr::tcmnoma {
+
+/*!
+ * \brief Finds OFDM bursts in a stream of samples, and decodes all users' packets.
+ *
+ * Packets that pass their CRC leave as PDUs on the message ports "user0", "user1" and so
+ * on. The port "report" gives a dictionary for every burst, decoded or not.
+ */
+class TCMNOMA_API burst_receiver : virtual public gr::sync_block
+{
+public:
+    using sptr = std::shared_ptr<burst_receiver>;
+    using handler = std::function<void(const burst_report&)>;
+
+    /*!
+     * \param design      The design, which like the next two must be the transmitter's.
+     * \param fft_size    The FFT size.
+     * \param prefix      Samples in the cyclic prefix.
+     * \param sample_rate Only scales the frequency offset in the messages.
+     * \param options     The decoder.
+     * \param threads     Bursts decoded at once, 1 to 64. Their order is kept.
+     * \param on_burst    Called in the block's thread for every burst. Unlike a message
+     *                    port, a slow handler holds the stream back. It must not throw.
+     */
+    static sptr make(design::sptr design,
+                     int fft_size = default_fft_size,
+                     int prefix = default_prefix,
+                     double sample_rate = 1,
+                     const decoder_options& options = {},
+                     int threads = 2,
+                     handler on_burst = {});
+
+    //! For each user, the packets delivered.
+    virtual std::vector<uint64_t> good() const = 0;
+    //! For each user, the bursts in which its part failed or which were missed whole.
+    virtual std::vector<uint64_t> lost() const = 0;
+    //! Of the last burst; 0 before the first.
+    virtual double snr_db() const = 0;
+    //! Of the last burst, in the unit of the sample rate.
+    virtual double frequency_offset() const = 0;
+};
+
+} // namespace gr::tcmnoma

@@ -1,0 +1,132 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The two ends of the link, as hierarchical blocks with a PDU port for each user."""
+
+import logging
+import os
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+from gnuradio import gr
+
+from ..design import load_design
+from ..tcmnoma_python import Design, _internal
+
+DESIGN = "turbo"
+FFT_SIZE = 128
+PREFIX = 16
+BACKOFF_DB = 12.0
+SURVIVORS = 64
+LENGTH_TAG = "burst_len"
+
+DesignLike: TypeAlias = Design | str | os.PathLike[str]
+
+
+def _resolve(design: DesignLike) -> Design:
+    return design if isinstance(design, Design) else load_design(design)
+
+
+def _samples(ports: int) -> gr.io_signature:
+    return gr.io_signature(ports, ports, ports * gr.sizeof_gr_complex)
+
+
+class transmitter(gr.hier_block2):
+    """PDUs on the ports "user0", "user1", ... in; tagged OFDM bursts out.
+
+    `design` is a design, a preset's name or a path. `fft_size` and `prefix` are in samples.
+    `backoff_db` is how far the mean power lies below full scale.
+    """
+
+    def __init__(
+        self,
+        design: DesignLike = DESIGN,
+        fft_size: int = FFT_SIZE,
+        prefix: int = PREFIX,
+        backoff_db: float = BACKOFF_DB,
+    ) -> None:
+        super().__init__("tcmnoma_radio_transmitter", _samples(0), _samples(1))
+        design = _resolve(design)
+        self._block = _internal.burst_transmitter(design, fft_size, prefix, backoff_db)
+        self.connect(self._block, self)
+        for user in range(design.users):
+            port = f"user{user}"
+            self.message_port_register_hier_in(port)
+            self.msg_connect(self, port, self._block, port)
+
+    def send(self, packets: Sequence[bytes | None], timeout: float = 1.0) -> bool:
+        """Queue one burst, with a packet or None for each user.
+
+        Waits while the queue is full, and returns False if it still is after `timeout` seconds.
+        """
+        return self._block.send(packets, timeout)
+
+    def finish(self) -> None:
+        """End the stream once all that is queued has left."""
+        self._block.finish()
+
+    def clipped(self) -> int:
+        """Samples whose magnitude was brought down to 1."""
+        return self._block.clipped()
+
+    def dropped(self) -> int:
+        """Messages that were not PDUs of bytes, were too long, or met a full queue."""
+        return self._block.dropped()
+
+
+def _guarded(on_burst: Callable[[Any], None]) -> Callable[[Any], None]:
+    """An exception that reached the scheduler would leave the flowgraph hanging."""
+
+    def call(report: Any) -> None:
+        try:
+            on_burst(report)
+        except Exception:
+            logging.getLogger(__name__).exception("on_burst failed")
+
+    return call
+
+
+class receiver(gr.hier_block2):
+    """Samples in; PDUs on the ports "user0", "user1", ... and a "report" on each burst out.
+
+    `design`, `fft_size` and `prefix` must be the transmitter's. `sample_rate` only scales the
+    frequency offset. `survivors` is for the two-layer decoder and `iterations` for the
+    iterative one. `threads` bursts are decoded at once. `on_burst` is called with each burst's
+    report in the receiver's thread, so it holds the stream back where a message queue would grow.
+    """
+
+    def __init__(
+        self,
+        design: DesignLike = DESIGN,
+        fft_size: int = FFT_SIZE,
+        prefix: int = PREFIX,
+        sample_rate: float = 1.0,
+        survivors: int = SURVIVORS,
+        iterations: int = 30,
+        threads: int = 2,
+        on_burst: Callable[[Any], None] | None = None,
+    ) -> None:
+        super().__init__("tcmnoma_radio_receiver", _samples(1), _samples(0))
+        design = _resolve(design)
+        handler = None if on_burst is None else _guarded(on_burst)
+        self._block = _internal.burst_receiver(
+            design, fft_size, prefix, sample_rate, survivors, iterations, threads, handler
+        )
+        self.connect(self, self._block)
+        for port in [*(f"user{user}" for user in range(design.users)), "report"]:
+            self.message_port_register_hier_out(port)
+            self.msg_connect(self._block, port, self, port)
+
+    def good(self) -> list[int]:
+        """For each user, the packets delivered."""
+        return self._block.good()
+
+    def lost(self) -> list[int]:
+        """For each user, the bursts in which its part failed or which were missed whole."""
+        return self._block.lost()
+
+    def snr_db(self) -> float:
+        """The SNR on the data carriers of the last burst; 0 before the first."""
+        return self._block.snr_db()
+
+    def frequency_offset(self) -> float:
+        """The carrier offset of the last burst, in the unit of the sample rate."""
+        return self._block.frequency_offset()
