@@ -1,0 +1,141 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The two hierarchical blocks, in flowgraphs."""
+
+import queue
+
+import numpy as np
+import pmt
+import pytest
+from flowgraphs import finish
+from gnuradio import blocks, channels, gr, pdu, tcmnoma
+from gnuradio.tcmnoma import radio
+from gnuradio.tcmnoma.tcmnoma_python import _internal
+from impairments import ECHOES, OCCUPIED, POWER, traffic
+from stand_in import split_bursts
+
+TURBO = tcmnoma.load_design("turbo")
+
+
+def as_pdu(data):
+    return pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(len(data), list(data)))
+
+
+def packet_source(top, transmitter, user, packets):
+    """Stock blocks that send equally long packets as PDUs, and end."""
+    framer = blocks.stream_to_tagged_stream(1, 1, len(packets[0]), "len")
+    to_pdu = pdu.tagged_stream_to_pdu(gr.types.byte_t, "len")
+    top.connect(blocks.vector_source_b(list(b"".join(packets))), framer, to_pdu)
+    top.msg_connect(to_pdu, "pdus", transmitter, f"user{user}")
+
+
+def collect(top, receiver, port):
+    store = blocks.message_debug()
+    top.msg_connect(receiver, port, store, "store")
+    return lambda: [pmt.to_python(store.get_message(i)) for i in range(store.num_messages())]
+
+
+def test_pdus_cross_gnu_radios_channel_model():
+    top, transmitter, receiver = (
+        gr.top_block(),
+        radio.transmitter(),
+        radio.receiver(sample_rate=1e6),
+    )
+    rng = np.random.default_rng(2)
+    sent = {0: (30, 300), 2: (3, 3994), 5: (1, 7)}
+    sent = {user: [rng.bytes(size) for _ in range(count)] for user, (count, size) in sent.items()}
+    for user, packets in sent.items():
+        packet_source(top, transmitter, user, packets)
+    channel = channels.channel_model(np.sqrt(POWER / OCCUPIED / 100), -0.05, 1.00005, ECHOES, 1)
+    top.connect(transmitter, channel, blocks.add_const_cc(np.sqrt(POWER / 10)), receiver)
+    stores = [collect(top, receiver, f"user{user}") for user in range(6)]
+    reports = collect(top, receiver, "report")
+    finish(top)
+
+    for user, store in enumerate(stores):
+        assert [data.tobytes() for _, data in store()] == sent.get(user, [])
+    facts = stores[2]()[0][0]
+    assert facts["user"] == 2
+    assert facts["snr_db"] == pytest.approx(19.5, abs=1)
+    assert facts["frequency_offset"] == pytest.approx(-50e3, abs=20)
+    assert facts["clock_offset_ppm"] == pytest.approx(-50, abs=3)
+    assert {report["status"] for report in reports()} == {"decoded"}
+    assert (receiver.good(), receiver.lost()) == ([30, 0, 3, 0, 0, 1], [0] * 6)
+    assert receiver.snr_db() == reports()[-1]["snr_db"]
+    assert receiver.frequency_offset() == reports()[-1]["frequency_offset"]
+
+
+def test_a_lone_packet_arrives_while_the_flowgraph_runs_on():
+    arrived = queue.Queue()
+    top, transmitter = gr.top_block(), radio.transmitter()
+    receiver = radio.receiver(on_burst=arrived.put)
+    relay = pdu.pdu_remove(pmt.intern("nothing"))
+    top.msg_connect(relay, "pdus", transmitter, "user3")
+    top.connect(transmitter, channels.channel_model(0.01), receiver)
+    top.start()
+    try:
+        relay._post(pmt.intern("pdus"), as_pdu(b"one"))
+        assert arrived.get(timeout=20).packets == [None, None, None, b"one", None, None]
+        assert transmitter.send([b"two"] + [None] * 5)
+        assert arrived.get(timeout=20).packets[0] == b"two"
+    finally:
+        top.stop()
+        top.wait()
+
+
+@pytest.mark.parametrize("max_items", [None, 97])
+def test_bursts_are_whole_and_tagged(max_items):
+    bursts = [traffic(np.random.default_rng(size), 1, size)[0] for size in (0, 2000, 120)]
+    top, transmitter, sink = gr.top_block(), radio.transmitter(backoff_db=6), blocks.vector_sink_c()
+    top.connect(transmitter, sink)
+    assert all(transmitter.send(packets) for packets in bursts)
+    transmitter.finish()
+    finish(top, max_items)
+    tags = [(tag.offset, str(tag.key), pmt.to_python(tag.value)) for tag in sink.tags()]
+    encoder = _internal.BurstEncoder(TURBO, backoff_db=6)
+    sent = split_bursts(np.array(sink.data(), np.complex64), tags, "burst_len")
+    for samples, packets in zip(sent, bursts, strict=True):
+        np.testing.assert_array_equal(samples, encoder.encode(packets))
+    assert transmitter.clipped() == encoder.clipped() > 0
+
+
+def test_send_holds_the_sender_back():
+    transmitter = radio.transmitter()
+    assert sum(transmitter.send([b"x"] * 6, timeout=0) for _ in range(100)) == 64
+    with pytest.raises(ValueError, match="3995 bytes"):
+        transmitter.send([bytes(3995)] * 6)
+    transmitter.finish()
+    with pytest.raises(ValueError, match="after finish"):
+        transmitter.send([b"x"] * 6)
+
+
+def test_bad_and_surplus_messages_are_dropped_and_counted():
+    top, sink = gr.top_block(), blocks.vector_sink_c()
+    transmitter = _internal.burst_transmitter(TURBO, 128, 16, 12)
+    top.connect(transmitter, blocks.head(gr.sizeof_gr_complex, 1000), sink)
+    floats = pmt.cons(pmt.PMT_NIL, pmt.init_f32vector(1, [1.0]))
+    bad = [pmt.PMT_NIL, pmt.intern("text"), pmt.cons(pmt.PMT_T, pmt.PMT_T), floats]
+    for message in [*bad, as_pdu(bytes(3995)), *[as_pdu(b"")] * 4100]:
+        transmitter._post(pmt.intern("user1"), message)
+    finish(top)
+    assert transmitter.dropped() == 5 + 4
+    assert len(sink.data()) == 1000
+
+
+def test_missed_bursts_count_as_lost_and_a_failing_handler_stops_nothing(caplog):
+    encoder = _internal.BurstEncoder(TURBO)
+    sent = [encoder.encode([b"x"] * 6) for _ in range(7)]
+    samples = np.concatenate([sent[1], sent[4], sent[5][:2000], sent[6], sent[0]])
+    top, receiver = gr.top_block(), radio.receiver(on_burst=lambda _: 1 / 0)
+    top.connect(blocks.vector_source_c(samples), receiver)
+    finish(top)
+    assert (receiver.good(), receiver.lost()) == ([4] * 6, [3] * 6)
+    assert "ZeroDivisionError" in caplog.text
+
+
+def test_bad_parameters():
+    with pytest.raises(ValueError, match="FFT size is 96"):
+        radio.transmitter(fft_size=96)
+    with pytest.raises(ValueError, match="sample rate is 0"):
+        radio.receiver(sample_rate=0)
+    with pytest.raises(ValueError, match="nonesuch"):
+        radio.receiver("nonesuch")
