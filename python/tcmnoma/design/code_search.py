@@ -23,8 +23,8 @@ def search_parity_checks(
     Candidates are screened by a union bound, which also breaks ties.
     """
     candidates = _candidates(registers, coded_bits, fading, seed)
-    # The bound is taken where the code is useful: 5 dB above the capacity of the set.
-    noise_var = 10**-0.5 / np.sqrt(len(sets[0]) / 2)
+    # Low enough for the bound to converge on one tone alone, without the cross-check.
+    noise_var = 0.5 / len(sets[0])
     bounds = sum(_union_bounds(points, candidates, noise_var, fading) for points in sets)
     finalists = candidates[np.argsort(np.float32(bounds), kind="stable")[:_FINALISTS]].tolist()
 

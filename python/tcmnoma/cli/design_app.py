@@ -1,0 +1,137 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""tcmnoma_design.py: build, search for or inspect a design."""
+
+import argparse
+import os
+import shlex
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..design import PRESETS, load_design, save_design
+from ..design.build import BIT_ASSIGNMENTS, CRITERIA, SIGNAL_SETS, Recipe, build_design
+from ..design.file import parse_octal
+from ..design.mapping import generate_mapping, parse_mapping
+from ..design.parts import Mapping
+from ..design.search import Plan, search_design
+from ..tcmnoma_python import Design
+from .common import Parser, run
+from .design_report import describe, plot_exit_chart, plot_partition
+
+_NOT_PART_OF_ORIGIN = {"command", "output", "force", "plot", "exit_plot"}
+
+
+def _parser() -> Parser:
+    parser = Parser(prog="tcmnoma_design.py", description="Build, search for or inspect a design.")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="show|build|search")
+
+    show = commands.add_parser("show", help="print a design's codes and distances")
+    show.add_argument("design", help=f"a design file, or one of {', '.join(PRESETS)}")
+
+    build = commands.add_parser("build", help="run the paper's construction")
+    _add_sizes(build)
+    add = build.add_argument
+    add("--signal-set", type=str.lower, choices=SIGNAL_SETS, help="default: distinct on each tone")
+    add("--qam", type=int, metavar="M", help="mother QAM (default: the smallest that suffices)")
+    add("--parity-checks", metavar="H0,H1,...", help="in octal (default: search for them)")
+    add("--criterion", type=str.lower, choices=CRITERIA, help="of that search (default: awgn)")
+    add("--bit-assignment", type=str.lower, choices=BIT_ASSIGNMENTS, help="default: paper")
+    add("--permute", action="store_true", help="permute in time, for the iterative decoder")
+
+    search = commands.add_parser("search", help="search labels, codes, bits and permutations")
+    _add_sizes(search)
+    add = search.add_argument
+    add("--decoder", type=str.lower, choices=("iterative", "two-layer"), help="default: iterative")
+    add("--ebn0", type=float, metavar="DB", help="where candidates are compared")
+    add("--effort", type=int, metavar="N", help="candidates in each climb (default: 100)")
+
+    for command in (show, build, search):
+        add = command.add_argument
+        add("--output", metavar="FILE", help="write the design file")
+        add("--force", action="store_true", help="replace the design file if it exists")
+        add("--plot", metavar="FILE", help="plot the first levels of the partition")
+        add("--exit-plot", metavar="FILE", help="plot EXIT curves")
+    return parser
+
+
+def _add_sizes(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--name", help="default: custom")
+    add("--tones", type=int, metavar="K", help="default: 4")
+    add("--tones-per-user", type=int, metavar="N", help="default: 2")
+    add("--users", type=int, metavar="J", help="default: one for each set of N tones")
+    add("--mapping", metavar="ROWS", help="your own F, like 110001,100110,011100,001011")
+    add("--symbol-bits", type=int, metavar="Q", help="bits a user and time unit (default: 2)")
+    add("--registers", type=int, metavar="V", help="default: 4")
+    add("--coded-bits", type=int, metavar="R", help="inputs of each tone's encoder")
+    add("--seed", type=int, help="of searches and permutations (default: 1)")
+
+
+def _mapping(arguments: argparse.Namespace) -> Mapping:
+    tones, each, users = arguments.tones, arguments.tones_per_user, arguments.users
+    if arguments.mapping is None:
+        return generate_mapping(4 if tones is None else tones, 2 if each is None else each, users)
+    if (tones, each, users) != (None, None, None):
+        raise ValueError(
+            "--mapping sets the sizes: leave out --tones, --tones-per-user and --users"
+        )
+    return parse_mapping(arguments.mapping)
+
+
+def _origin(arguments: argparse.Namespace) -> str:
+    """The command that makes the design again."""
+    words = ["tcmnoma_design.py", arguments.command]
+    for name, value in vars(arguments).items():
+        if name not in _NOT_PART_OF_ORIGIN and value is not None and value is not False:
+            words.append("--" + name.replace("_", "-") + ("" if value is True else f"={value}"))
+    return shlex.join(words)
+
+
+def _make(arguments: argparse.Namespace) -> Design:
+    if arguments.command == "show":
+        return load_design(arguments.design)
+    kind = Recipe if arguments.command == "build" else Plan
+    given = {
+        name: value
+        for name, value in vars(arguments).items()
+        if name in kind.__dataclass_fields__ and value is not None
+    }
+    given = {"name": "custom", **given, "mapping": _mapping(arguments)}
+    if arguments.command == "search":
+        plan = Plan(**given, permuted=arguments.decoder != "two-layer", ebn0_db=arguments.ebn0)
+        return search_design(plan, _origin(arguments), lambda line: print(line, file=sys.stderr))
+    if "parity_checks" in given:
+        checks = given["parity_checks"].split(",")
+        given["parity_checks"] = [parse_octal("a parity check", check) for check in checks]
+    return build_design(Recipe(**given), _origin(arguments))
+
+
+def _check_outputs(arguments: argparse.Namespace) -> None:
+    """Before the work, which may be long."""
+    if arguments.command == "search" and arguments.output is None:
+        raise ValueError("the search's result would be lost: give --output FILE")
+    if arguments.output and os.path.isfile(arguments.output) and not arguments.force:
+        raise ValueError(f"{arguments.output} exists: choose another name, or add --force")
+    for path in (arguments.output, arguments.plot, arguments.exit_plot):
+        if path is not None and (os.path.isdir(path) or not os.access(Path(path).parent, os.W_OK)):
+            raise ValueError(f"cannot write {path}: name a file in a folder that you may write to")
+    for path in (arguments.plot, arguments.exit_plot):
+        if path is not None and Path(path).suffix.lower() not in (".png", ".pdf", ".svg"):
+            raise ValueError(f"cannot plot to {path}: use a name that ends in .png, .pdf or .svg")
+
+
+def _command(arguments: argparse.Namespace) -> int:
+    _check_outputs(arguments)
+    design = _make(arguments)
+    if arguments.output:
+        save_design(design, arguments.output)
+    print(describe(design))
+    if arguments.plot:
+        plot_partition(design, arguments.plot)
+    if arguments.exit_plot:
+        plot_exit_chart(design, arguments.exit_plot)
+    return 0
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    return run(_parser(), _command, argv)
