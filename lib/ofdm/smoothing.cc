@@ -45,7 +45,9 @@ void line_fit::add(double x, double y, double weight)
 // vectors. Gram-Schmidt takes the worst-fitting one until all fit to within -40 dB.
 delay_basis::delay_basis(const format& format)
 {
-    constexpr int margin = 4; // samples, for filters and for errors in timing
+    // Samples beyond each end of the prefix: for filters, and for echoes that timing
+    // missed.
+    const int margin = 2 + std::min(format.prefix() / 2, format.fft_size() / 16);
     const int count = format.carriers();
     std::vector<std::vector<double>> misfits;
     for (int halves = 0; halves <= format.prefix() + 2 * margin; ++halves) {

@@ -22,7 +22,8 @@ private:
     double d_weight = 0, d_x = 0, d_y = 0, d_xx = 0, d_xy = 0;
 };
 
-//! Smooths across carriers: an orthonormal basis of the channels that fit the prefix.
+//! Smooths across carriers: an orthonormal basis of the channels that about fit the
+//! prefix.
 class delay_basis
 {
 public:

@@ -14,6 +14,13 @@ double nearest(double value, double period, double target)
     return value + period * std::round((target - value) / period);
 }
 
+float median(std::vector<float> values)
+{
+    const auto middle = values.begin() + values.size() / 2;
+    std::nth_element(values.begin(), middle, values.end());
+    return *middle;
+}
+
 } // namespace
 
 level::level(const gr_complex* samples, int count)
@@ -116,12 +123,19 @@ int synchroniser::middle_delay(int whole_offset)
     }
     d_ifft.execute();
 
-    std::vector<float> powers(size);
-    volk_32fc_magnitude_squared_32f(powers.data(), d_ifft.get_outbuf(), size);
-    auto sorted = powers;
-    std::nth_element(sorted.begin(), sorted.begin() + size / 2, sorted.end());
+    // The empty centre carrier adds a constant to every delay, which would hide weak
+    // paths.
+    const gr_complex* paths = d_ifft.get_outbuf();
+    std::vector<float> reals(size), imaginaries(size), powers(size);
+    for (int delay = 0; delay < size; ++delay) {
+        reals[delay] = paths[delay].real();
+        imaginaries[delay] = paths[delay].imag();
+    }
+    const gr_complex constant(median(reals), median(imaginaries));
+    for (int delay = 0; delay < size; ++delay)
+        powers[delay] = std::norm(paths[delay] - constant);
     const float strongest = *std::max_element(powers.begin(), powers.end());
-    const float floor = std::min(12 * sorted[size / 2], strongest / 2);
+    const float floor = std::min(12 * median(powers), strongest / 2);
 
     // A path interferes in proportion to how far it sticks out. The small square term
     // centres paths that fit either way.

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from burst_model import Model
 from gnuradio import tcmnoma
+from gnuradio.tcmnoma.design.build import Recipe, build_design
+from gnuradio.tcmnoma.design.mapping import generate_mapping
 from gnuradio.tcmnoma.tcmnoma_python import _internal
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -56,6 +58,21 @@ def test_every_preset_carries_full_empty_and_idle_slots(name, rng):
     assert (report.status, report.packets, report.lost) == ("decoded", MIXED, [])
 
 
+@pytest.mark.parametrize(
+    ("shape", "symbol_bits", "permute"),
+    [((4, 2), 1, False), ((4, 2, 4), 3, False), ((8, 2, 12), 2, True)],
+)
+def test_designs_of_other_sizes(shape, symbol_bits, permute, rng):
+    mapping = generate_mapping(*shape)
+    design = build_design(
+        Recipe("sized", mapping, symbol_bits, signal_set="shared", permute=permute)
+    )
+    bursts = traffic(rng, 2, 119, design.users)
+    sent = send(bursts, design)
+    np.testing.assert_allclose(sent[1], Model().burst(design, bursts[1], 1), atol=2e-6)
+    assert carried(receive(impair(np.concatenate(sent), rng, 25, 0.03, 50), design)) == bursts
+
+
 @pytest.mark.parametrize("geometry", GEOMETRIES)
 def test_a_lone_burst_needs_nothing_before_or_after_it(geometry):
     (samples,) = send([MIXED], geometry=geometry)
@@ -102,6 +119,14 @@ def test_the_window_follows_a_drift_longer_than_the_prefix(rng):
         assert carried(receive(impair(send(bursts)[0], rng, 16, ppm=ppm))) == bursts
 
 
+@pytest.mark.parametrize(("echo", "late"), [(0.1, 16), (0.1, -16), (0.05, 16), (0.2, 24)])
+def test_a_faint_or_overlong_echo_costs_little(echo, late, rng):
+    taps = np.zeros(61)
+    taps[[30, 30 + late]] = 1, echo
+    reports = receive(impair(np.concatenate(send(traffic(rng, 8))), rng, 20, 0.01, taps=taps))
+    assert np.mean([report.snr_db for report in reports]) > (19.6 if late <= 16 else 17.5)
+
+
 def test_phase_noise_is_tracked(rng):
     bursts = traffic(rng, 10, 494)
     samples = np.concatenate(send(bursts))
@@ -138,11 +163,15 @@ def test_nearly_all_headers_are_read_at_8_db(rng):
 
 def test_one_db_more_beats_perfect_timing_and_gains(rng):
     bits = rng.integers(0, 2, (100, 6, 1000), np.uint8)
-    signal, noise_var = tcmnoma.encode(TURBO, bits), 10**-0.97
-    received = signal + noise(rng, signal.size, noise_var).reshape(signal.shape)
-    perfect = (tcmnoma.decode(TURBO, received, noise_var) != bits).any(axis=2).sum()
+    signal = tcmnoma.encode(TURBO, bits)
+    snr_db, perfect = 11.0, 0
+    while perfect < 20:  # down to the top of the waterfall
+        snr_db -= 0.25
+        noise_var = 10 ** (-snr_db / 10)
+        received = signal + noise(rng, signal.size, noise_var).reshape(signal.shape)
+        perfect = (tcmnoma.decode(TURBO, received, noise_var) != bits).any(axis=2).sum()
     samples = np.concatenate(send(traffic(rng, 100)))
-    reports = receive(impair(samples, rng, 10.7, offset=0.02, ppm=50, dc_db=-10))
+    reports = receive(impair(samples, rng, snr_db + 1, offset=0.02, ppm=50, dc_db=-10))
     assert len(reports) == 100
     assert sum(len(report.lost) for report in reports) < perfect / 2
 
