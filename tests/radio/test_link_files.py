@@ -2,6 +2,7 @@
 """Files through recordings, by the apps, and the packets that carry them."""
 
 import json
+import resource
 import struct
 from types import SimpleNamespace
 
@@ -86,7 +87,7 @@ def test_the_apps_carry_six_files_through_every_impairment(desk):
     result = run_app("tcmnoma_rx.py", "--sigmf", desk.base, "--output-dir", desk.out)
     assert (result.returncode, result.stderr) == (0, "")
     assert desk.received() == files
-    assert "user 1: packets good 42, lost 0" in result.stdout
+    assert result.stdout.splitlines()[1].startswith("user 1: packets good 42, lost 0")
 
 
 @pytest.mark.parametrize("sizes", [(0,), (0,) * 6, (5000, 3)])
@@ -240,9 +241,22 @@ def test_the_receiver_refuses(damage, message, desk):
     assert message in desk.errors and desk.errors.count("\n") == 1
 
 
+def test_a_full_disk_is_one_line_and_leaves_no_draft(desk):
+    inputs = desk.inputs(contents(20000))
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (10**6, limits[1]))
+    try:
+        status = desk.run(tx, "--input", *inputs, "--sigmf", desk.base, "--repeat", 1000)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert (status, list(desk.folder.iterdir())) == (2, inputs)
+    assert "cannot write" in desk.errors and desk.errors.count("\n") == 1
+
+
 @pytest.mark.parametrize("changed", [b"a" * 999, b"a" * 1001, b"a" * 999 + b"b"])
 def test_a_file_that_changes_is_not_sent_to_its_end(changed, desk):
     transfer = Transfer(desk.inputs([b"a" * 1000]), 6, 4000)
+    list(transfer.bursts())
     desk.inputs([changed])
     bursts = transfer.bursts()
     assert next(bursts) and next(bursts)

@@ -3,6 +3,7 @@
 
 import argparse
 import shutil
+import signal
 import sys
 import threading
 import time
@@ -107,9 +108,12 @@ def running(source: Any, sink: Any) -> Iterator[threading.Event]:
 
     top.start()
     threading.Thread(target=wait, daemon=True).start()
+    # Being terminated, as by `timeout`, tidies up as Ctrl-C does.
+    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         yield ended
     finally:
+        signal.signal(signal.SIGTERM, handler)
         top.stop()
         ended.wait()
 

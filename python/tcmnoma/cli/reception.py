@@ -50,7 +50,7 @@ class Reception:
     def take(self, report: Any) -> None:
         self._statuses[report.status] += 1
         offset = report.frequency_offset
-        shift = f"{offset * self._rate:+.0f} Hz" if self._rate else f"{offset:+.3%} of the rate"
+        shift = f"{round(offset * self._rate):+} Hz" if self._rate else f"{offset:+.3%} of the rate"
         self._signal = f"SNR {report.snr_db:.1f} dB, offset {shift}"
         self._failed += len(report.lost) == len(report.packets)
         if report.status == "other_design":

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """SigMF recordings in place of a radio."""
 
+import contextlib
 import json
 import os
 import secrets
@@ -63,6 +64,7 @@ class RecordingSource(gr.sync_block):
     def __init__(self, base: Path) -> None:
         self._recording = _open(*_paths(base))
         super().__init__("sigmf_source", None, [np.complex64])
+        self.set_log_level("warn")  # or the next call announces itself
         self.set_min_output_buffer(_BUFFER_SAMPLES)
         rate = self._recording.get_global_field("core:sample_rate")
         self.rate = float(rate) if isinstance(rate, int | float) and 1 <= rate <= 1e12 else None
@@ -133,7 +135,8 @@ class RecordingSink(gr.sync_block):
     def discard(self) -> None:
         """Remove the draft, if it was not committed."""
         self._draft.unlink(missing_ok=True)
-        self._file.raw.close()
+        with contextlib.suppress(OSError):  # a write that failed fails again here
+            self._file.close()
 
     def _refusal(self, error: OSError) -> ValueError:
         return ValueError(f"cannot write {self.paths[1]}: {error.strerror}; choose another path")

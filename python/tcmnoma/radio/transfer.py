@@ -6,6 +6,7 @@ import stat
 import struct
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -79,11 +80,14 @@ class Transfer:
         self._chunk = chunk_bytes(frame_bits)
         self.sizes = [_size_of(path) for path in paths]
         self.burst_count = count_packets(max(self.sizes), self._chunk)
-        # The same files get the same name, so that sending them again fills the holes.
+
+    @cached_property
+    def _digest(self) -> bytes:
+        """The same files get the same name, so that sending them again fills the holes."""
         digest = self._new_digest()
         for chunks in self._read():
             digest.update(b"".join(chunks))
-        self._digest = digest.digest()
+        return digest.digest()
 
     def bursts(self) -> Iterator[list[bytes | None]]:
         """The packets of each burst, read as they are needed."""
