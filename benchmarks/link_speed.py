@@ -18,6 +18,7 @@ from gnuradio import blocks, gr, tcmnoma
 from gnuradio.tcmnoma import radio
 from gnuradio.tcmnoma.cli.reception import Reception
 from gnuradio.tcmnoma.radio.assembly import Assembler
+from gnuradio.tcmnoma.radio.link import widen_buffer
 from gnuradio.tcmnoma.radio.transfer import DEFAULT_FRAME_BITS, Transfer, chunk_bytes
 from gnuradio.tcmnoma.tcmnoma_python import _internal
 
@@ -40,10 +41,11 @@ def make_bursts(design: Any, frame_bits: int, folder: Path) -> list[list[bytes |
     return list(Transfer(paths, design.users, frame_bits).bursts())
 
 
-def receiving(design: Any, samples: np.ndarray, folder: Path, *between: Any) -> tuple[Any, Any]:
+def receiving(design: Any, samples: np.ndarray, folder: Path, limiter: Any) -> tuple[Any, Any]:
     reception = Reception(Assembler(folder, design.users), RATE)
     top, receiver = gr.top_block(), radio.receiver(design, on_burst=reception.take)
-    top.connect(blocks.vector_source_c(samples, repeat=True), *between, receiver)
+    widen_buffer(limiter)
+    top.connect(blocks.vector_source_c(samples, repeat=True), limiter, receiver)
     return top, receiver
 
 

@@ -4,7 +4,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .link import LENGTH_TAG
+from .link import LENGTH_TAG, widen_buffer
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def open_device(driver: str, arguments: str, tuning: Tuning, transmit: bool) -> 
     if transmit and tuning.gain is None:
         raise ValueError("transmitting needs an explicit gain: give --gain, starting low")
     try:
-        return {"usrp": _open_usrp, "soapy": _open_soapy}[driver](arguments, tuning, transmit)
+        device = {"usrp": _open_usrp, "soapy": _open_soapy}[driver](arguments, tuning, transmit)
     except ImportError as error:
         raise ValueError(f"{error}: install a GNU Radio with gr-uhd or gr-soapy") from None
     except RuntimeError as error:
@@ -108,3 +108,6 @@ def open_device(driver: str, arguments: str, tuning: Tuning, transmit: bool) -> 
         raise ValueError(
             f"cannot set up the device {arguments!r}: {reason}; check its arguments and cable"
         ) from None
+    if not transmit:
+        widen_buffer(device)
+    return device

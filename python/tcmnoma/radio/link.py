@@ -21,6 +21,12 @@ LENGTH_TAG = "burst_len"
 DesignLike: TypeAlias = Design | str | os.PathLike[str]
 
 
+def widen_buffer(source: Any) -> None:
+    """Let a source run on while the receiver is busy: 50 ms at 5 Msample/s."""
+    source.set_log_level("warn")  # or the next call announces itself
+    source.set_min_output_buffer(2**18)
+
+
 def _resolve(design: DesignLike) -> Design:
     return design if isinstance(design, Design) else load_design(design)
 

@@ -16,6 +16,7 @@ from sigmf.error import SigMFError
 from sigmf.sigmffile import get_sigmf_filenames
 
 from ..text import read_text, write_text
+from .link import widen_buffer
 
 FORMATS = ("cf32", "ci16")
 MAX_METADATA_BYTES = 2**24
@@ -23,8 +24,6 @@ MAX_METADATA_BYTES = 2**24
 _WORK_DONE = -1
 # Stands in for the last burst's closing guard, should a tool have trimmed it.
 _PADDING = 4096
-# Few large calls keep the cost of a Python block small.
-_BUFFER_SAMPLES = 2**17
 
 
 def _paths(base: Path) -> tuple[Path, Path]:
@@ -64,8 +63,7 @@ class RecordingSource(gr.sync_block):
     def __init__(self, base: Path) -> None:
         self._recording = _open(*_paths(base))
         super().__init__("sigmf_source", None, [np.complex64])
-        self.set_log_level("warn")  # or the next call announces itself
-        self.set_min_output_buffer(_BUFFER_SAMPLES)
+        widen_buffer(self)
         rate = self._recording.get_global_field("core:sample_rate")
         self.rate = float(rate) if isinstance(rate, int | float) and 1 <= rate <= 1e12 else None
         self.error: OSError | None = None
