@@ -76,6 +76,13 @@ public:
     uint64_t clipped() const override { return d_clipped; }
     uint64_t dropped() const override { return d_dropped; }
 
+    bool start() override
+    {
+        d_senders.clear();
+        d_ended_senders = 0;
+        return true;
+    }
+
     int work(int room, gr_vector_const_void_star&, gr_vector_void_star& outputs) override
     {
         if (d_sent == d_samples.size()) {

@@ -24,8 +24,10 @@ def packet_source(top, transmitter, user, packets):
     """Stock blocks that send equally long packets as PDUs, and end."""
     framer = blocks.stream_to_tagged_stream(1, 1, len(packets[0]), "len")
     to_pdu = pdu.tagged_stream_to_pdu(gr.types.byte_t, "len")
-    top.connect(blocks.vector_source_b(list(b"".join(packets))), framer, to_pdu)
+    source = blocks.vector_source_b(list(b"".join(packets)))
+    top.connect(source, framer, to_pdu)
     top.msg_connect(to_pdu, "pdus", transmitter, f"user{user}")
+    return source
 
 
 def collect(top, receiver, port):
@@ -62,6 +64,16 @@ def test_pdus_cross_gnu_radios_channel_model():
     assert (receiver.good(), receiver.lost()) == ([30, 0, 3, 0, 0, 1], [0] * 6)
     assert receiver.snr_db() == reports()[-1]["snr_db"]
     assert receiver.frequency_offset() == reports()[-1]["frequency_offset"]
+
+
+def test_a_finite_flowgraph_runs_twice():
+    top, transmitter, receiver = gr.top_block(), radio.transmitter(), radio.receiver()
+    source = packet_source(top, transmitter, 1, [b"one", b"two"])
+    top.connect(transmitter, receiver)
+    for run in (1, 2):
+        source.rewind()
+        finish(top)
+        assert receiver.good()[1] == 2 * run
 
 
 def test_a_lone_packet_arrives_while_the_flowgraph_runs_on():
