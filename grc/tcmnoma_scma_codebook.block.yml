@@ -7,7 +7,7 @@ parameters:
 - id: path
   label: Codebook File
   dtype: file_open
-  default: ''
+  default: built-in
 
 value: ${ tcmnoma_sim.load_codebook(path) }
 
@@ -24,6 +24,6 @@ documentation: |-
   the bit source and error counter codebook.users.
 
   Parameters:
-  - Codebook File: a .cb file in AFF3CT's format; empty for the built-in codebook.
+  - Codebook File: a .cb file in AFF3CT's format, "built-in" (for AWGN) or "built-in-fading".
 
 file_format: 1

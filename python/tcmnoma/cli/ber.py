@@ -5,16 +5,15 @@ import argparse
 import os
 import re
 import sys
-import warnings
 from collections.abc import Sequence
 
 from ..sim import Sweep
-from ..sim.results import Curve, Results
+from ..sim.results import Curve, Results, save_csv
 from . import common
 from .ber_arguments import ebn0_values, make_links, make_parser
 from .outputs import check_csv, check_plot, check_writable
 from .plots import describe_channel, plot_curves, printable
-from .progress import notify, run_sweep
+from .progress import notify, run_sweep, show_warnings
 
 
 def format_table(curve: Curve) -> str:
@@ -62,7 +61,7 @@ def _report(results: Results, arguments: argparse.Namespace) -> None:
         if arguments.json and not os.path.isfile(arguments.json):
             results.save_json(arguments.json)
         if arguments.csv:
-            results.save_csv(arguments.csv)
+            save_csv(results.curves, arguments.csv)
         if arguments.plot:
             plot_curves(results.curves, arguments.plot)
     finally:  # the files do not depend on stdout being read, nor the table on the disk
@@ -70,7 +69,7 @@ def _report(results: Results, arguments: argparse.Namespace) -> None:
 
 
 def _measure(arguments: argparse.Namespace) -> int:
-    warnings.showwarning = lambda message, *_, **__: notify(f"warning: {message}")
+    show_warnings()
     sweep = Sweep(
         make_links(arguments),
         ebn0_values(arguments),

@@ -5,12 +5,14 @@ import argparse
 import math
 import os
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 from ..design import PRESETS, load_design
 from ..sim import Link, Ofdma, OfdmaTcm, Scma, TcmNoma, load_codebook
+from ..sim.codebook import BUILT_IN
 from ..sim.link import CHANNELS
 from ..sim.modem import Modem
 from ..sim.sweep import MAX_CURVES, MAX_POINTS
@@ -25,10 +27,9 @@ _SCHEMES = {
 }
 _DECODER_FLAGS = {"survivors": "two-layer", "radius": "two-layer", "iterations": "iterative"}
 _DECODERS = ("auto", "two-layer", "mlsd", "iterative")
-_BUILT_IN = "built-in"
 
 
-def _choice(*names: str) -> Callable[[str], str]:
+def choice(*names: str) -> Callable[[str], str]:
     def convert(text: str) -> str:
         if text.lower() not in names:
             raise argparse.ArgumentTypeError(f"{text!r} is unknown: use {', '.join(names)}")
@@ -47,7 +48,7 @@ def _number(text: str) -> float:
     return value
 
 
-def whole_number(text: str) -> int:
+def _whole_number(text: str) -> int:
     """Also takes 1e6."""
     try:
         value = int(text)
@@ -60,7 +61,7 @@ def whole_number(text: str) -> int:
 
 
 def _size(text: str) -> int:
-    value = whole_number(text)
+    value = _whole_number(text)
     if not 1 <= value < 2**31:
         raise argparse.ArgumentTypeError(f"{text} is out of range: use a smaller one, from 1 up")
     return value
@@ -88,7 +89,7 @@ def _decibels(text: str) -> list[float]:
     return [first + index * step for index in range(int(steps) + 1)]
 
 
-def _add_list(group: Any, flag: str, convert: Callable[[str], Any], name: str, text: str) -> None:
+def add_list(group: Any, flag: str, convert: Callable[[str], Any], name: str, text: str) -> None:
     """Add a flag whose values may be set apart by spaces or commas, or the flag repeated."""
 
     class Extend(argparse.Action):
@@ -111,7 +112,7 @@ def _add_list(group: Any, flag: str, convert: Callable[[str], Any], name: str, t
 
 
 def add_worker_arguments(group: Any) -> None:
-    group.add_argument("--seed", type=whole_number, default=0, metavar="N", help="default: 0")
+    group.add_argument("--seed", type=_whole_number, default=0, metavar="N", help="default: 0")
     group.add_argument(
         "--jobs", type=_size, default=1, metavar="N", help="local processes (default: 1)"
     )
@@ -127,20 +128,20 @@ def make_parser() -> Parser:
     group = parser.add_argument_group("schemes (several values give a curve each)")
     names = ", ".join(_SCHEMES)
     for flag, convert, name, text in (
-        ("--scheme", _choice(*_SCHEMES), "NAME", f"{names} (default: as the flags imply)"),
+        ("--scheme", choice(*_SCHEMES), "NAME", f"{names} (default: as the flags imply)"),
         ("--design", str, "NAME|FILE", f"{', '.join(PRESETS)} or a file (default: paper)"),
-        ("--decoder", _choice(*_DECODERS), "NAME", f"{', '.join(_DECODERS)} (default: auto)"),
+        ("--decoder", choice(*_DECODERS), "NAME", f"{', '.join(_DECODERS)} (default: auto)"),
         ("--survivors", _size, "N", "paths that the two-layer decoder keeps (default: 25)"),
         ("--radius", _number, "A", "the paper's fixed radius (default: 0, derived at each step)"),
         ("--iterations", _size, "N", "iterative decoder (default: 30) or SCMA (default: 10)"),
-        ("--codebook", str, "FILE.cb", f"SCMA codebook (default: {_BUILT_IN})"),
+        ("--codebook", str, "FILE.cb", "SCMA (default: built-in, or built-in-fading on Rayleigh)"),
         ("--states", _size, "N", "16 or 64, for ofdma-tcm (default: 16)"),
     ):
-        _add_list(group, flag, convert, name, text)
+        add_list(group, flag, convert, name, text)
 
     group = parser.add_argument_group("link")
     add = group.add_argument
-    add("--channel", type=_choice(*CHANNELS), default="awgn", help="awgn (default) or rayleigh")
+    add("--channel", type=choice(*CHANNELS), default="awgn", help="awgn (default) or rayleigh")
     add(
         "--doppler",
         type=_ratio,
@@ -153,13 +154,13 @@ def make_parser() -> Parser:
     add("--frame-bits", type=_size, default=1000, metavar="N", help="a user (default: 1000)")
 
     group = parser.add_argument_group("sweep")
-    _add_list(group, "--ebn0", _decibels, "DB", "6:12:0.5 or 6,8,10 (default: 6:10:0.5)")
+    add_list(group, "--ebn0", _decibels, "DB", "6:12:0.5 or 6,8,10 (default: 6:10:1)")
     for flag, default, text in (
-        ("--max-frames", 10_000, "the most frames at a point"),
+        ("--max-frames", 5000, "the most frames at a point"),
         ("--min-frame-errors", 100, "end a point with this many; 0 for never"),
     ):
         text += f" (default: {default})"
-        group.add_argument(flag, type=whole_number, default=default, metavar="N", help=text)
+        group.add_argument(flag, type=_whole_number, default=default, metavar="N", help=text)
     add_worker_arguments(group)
 
     group = parser.add_argument_group("output")
@@ -170,7 +171,7 @@ def make_parser() -> Parser:
 
 
 def ebn0_values(arguments: argparse.Namespace) -> list[float]:
-    return [value for values in arguments.ebn0 or [_decibels("6:10:0.5")] for value in values]
+    return [value for values in arguments.ebn0 or [_decibels("6:10:1")] for value in values]
 
 
 def make_links(arguments: argparse.Namespace) -> list[Link]:
@@ -198,6 +199,10 @@ def make_links(arguments: argparse.Namespace) -> list[Link]:
     return [Link(modem, **{name: getattr(arguments, name) for name in shared}) for modem in modems]
 
 
+def load_scma(path: str) -> Scma:
+    return Scma(load_codebook(path), path.lower() if path.lower() in BUILT_IN else Path(path).stem)
+
+
 def _modems(scheme: str, arguments: argparse.Namespace) -> Iterator[Modem]:
     def settings(*flags: str) -> Iterator[dict[str, Any]]:
         given = [flag for flag in flags if getattr(arguments, flag)]
@@ -211,11 +216,10 @@ def _modems(scheme: str, arguments: argparse.Namespace) -> Iterator[Modem]:
             flags = [flag for flag, taker in _DECODER_FLAGS.items() if taker == algorithm]
             yield from (TcmNoma(design, decoder, **chosen) for chosen in settings(*flags))
     elif scheme == "scma":
-        for path in arguments.codebook or [_BUILT_IN]:
-            built_in = path.lower() == _BUILT_IN
-            codebook = load_codebook(None if built_in else path)
-            name = _BUILT_IN if built_in else Path(path).stem
-            yield from (Scma(codebook, name, **chosen) for chosen in settings("iterations"))
+        best = "built-in" if arguments.channel == "awgn" else "built-in-fading"
+        for path in arguments.codebook or [best]:
+            scma = load_scma(path)
+            yield from (replace(scma, **chosen) for chosen in settings("iterations"))
     elif scheme == "ofdma-tcm":
         yield from (OfdmaTcm(**chosen) for chosen in settings("states"))
     else:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..sim.limits import shannon_limit_db
+from ..design.limits import shannon_limit_db
 from ..sim.results import Curve
 
 MAKER = "gr-tcmnoma plot"  # in each file's metadata, which tells ours from others
@@ -28,7 +28,7 @@ def describe_channel(parameters: dict[str, Any]) -> str:
     elif parameters["doppler"]:
         text = f"Rayleigh, Doppler {parameters['doppler']:.3g} of the symbol rate"
     else:
-        text = "independent Rayleigh"
+        text = "Independent Rayleigh"
     text += ", interleaved" if parameters["interleave"] else ""
     return f"{text}, {parameters['frame_bits']} bits a user and frame"
 
@@ -36,8 +36,9 @@ def describe_channel(parameters: dict[str, Any]) -> str:
 def new_axes(title: str, x_label: str, y_label: str) -> Any:
     from matplotlib.figure import Figure
 
-    axes = Figure(figsize=(9.5, 5.2), layout="constrained").subplots()
-    axes.set(title=title, xlabel=x_label, ylabel=y_label)
+    axes = Figure(figsize=(10, 5.4), layout="constrained").subplots()
+    axes.set_title(title, loc="left", fontsize=11)
+    axes.set(xlabel=x_label, ylabel=y_label)
     axes.grid(alpha=0.3)
     return axes
 
@@ -57,9 +58,25 @@ def save_figure(axes: Any, path: str | Path) -> None:
     Path(path).write_bytes(image.getvalue())
 
 
-def plot_curves(curves: Sequence[Curve], path: str | Path, title: str | None = None) -> None:
+def _add_survivors_panel(figure: Any, curves: Sequence[Curve]) -> None:
+    """Draw the same points against the number of survivors, with a line for each Eb/N0."""
+    figure.set_figheight(8.5)
+    grid = figure.add_gridspec(2, 1)
+    figure.axes[0].set_subplotspec(grid[0])
+    axes = figure.add_subplot(grid[1], xlabel="Survivors", ylabel="Bit error rate", yscale="log")
+    axes.grid(alpha=0.3)
+    lines: dict[float, list[tuple[int, float]]] = {}
+    for curve in curves:
+        for row in filter(lambda row: row["ber"], curve.rows()):
+            lines.setdefault(row["ebn0_db"], []).append((curve.parameters["survivors"], row["ber"]))
+    for ebn0_db, line in sorted(lines.items()):
+        axes.plot(*np.transpose(line), "o-", markersize=4, label=f"{ebn0_db:g} dB")
+    add_legend(axes, axes.lines)
+
+
+def plot_curves(curves: Sequence[Curve], path: str | Path, by_survivors: bool = False) -> None:
     """Draw BER against Eb/N0 with 95% intervals, and the Shannon limit of each rate."""
-    title = title or describe_channel(curves[0].parameters)
+    title = describe_channel(curves[0].parameters)
     axes = new_axes(title, "$E_b/N_0$ (dB)", "Bit error rate")
     axes.set_yscale("log")
     handles, bounds = [], False
@@ -72,8 +89,8 @@ def plot_curves(curves: Sequence[Curve], path: str | Path, title: str | None = N
         seen = ber > 0
         label = printable(curve.label)
         handles += axes.plot(
-            x[seen],
-            ber[seen],
+            x,
+            np.where(seen, ber, np.nan),
             marker=marker,
             markersize=4,
             color=colour,
@@ -95,4 +112,6 @@ def plot_curves(curves: Sequence[Curve], path: str | Path, title: str | None = N
     values = [row["ber"] or row["ber_high"] for curve in curves for row in curve.rows()]
     axes.set_ylim(10 ** math.floor(math.log10(min(values, default=1e-5) / 1.5)), 1)
     add_legend(axes, handles)
+    if by_survivors:
+        _add_survivors_panel(axes.figure, curves)
     save_figure(axes, path)

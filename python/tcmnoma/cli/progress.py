@@ -4,6 +4,7 @@
 import argparse
 import signal
 import sys
+import warnings
 from pathlib import Path
 
 from tqdm import tqdm
@@ -13,6 +14,11 @@ from ..sim import Sweep
 
 def notify(message: str) -> None:
     tqdm.write(message, file=sys.stderr)
+
+
+def show_warnings() -> None:
+    """Print each warning as one line."""
+    warnings.showwarning = lambda message, *_, **__: notify(f"warning: {message}")
 
 
 def run_sweep(

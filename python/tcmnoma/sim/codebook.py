@@ -11,7 +11,10 @@ import numpy as np
 from ..tcmnoma_python import Codebook
 from ..text import read_text
 
-BUILT_IN = Path(__file__).with_name("built_in.cb")
+BUILT_IN = {
+    name: Path(__file__).parent / "codebooks" / f"{name}.cb"
+    for name in ("built-in", "built-in-fading")
+}
 MAX_FILE_BYTES = 4 << 20
 MAX_CHECKED_SUMS = 1 << 16
 
@@ -20,19 +23,19 @@ _NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _LARGEST = 1e30
 
 
-def load_codebook(path: str | os.PathLike[str] | None = None) -> Codebook:
-    """Read a `.cb` file, or the built-in codebook if no path is given.
+def load_codebook(source: str | os.PathLike[str] = "built-in") -> Codebook:
+    """Read a `.cb` file, or the codebook "built-in" (for AWGN) or "built-in-fading".
 
     Warns if different data give the same summed signal, which no detector can undo on a
     downlink.
     """
-    path = path or BUILT_IN
+    path = BUILT_IN.get(source.lower(), source) if isinstance(source, str) else source
     text = read_text(path, MAX_FILE_BYTES)
     try:
         codebook = parse_codebook(text)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
-    if path != BUILT_IN and sums_coincide(codebook):
+    if path not in BUILT_IN.values() and sums_coincide(codebook):
         warnings.warn(
             f"{path}: some sums of codewords coincide, so errors will remain at any Eb/N0; "
             "use a codebook made for the downlink",

@@ -1,13 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The optimiser that computes the built-in SCMA codebook. To print it again:
+"""The optimiser that computes the built-in SCMA codebooks. To print one again:
 
-    scripts/run python3 -m gnuradio.tcmnoma.sim.codebook_search
+    scripts/run python3 -m gnuradio.tcmnoma.sim.codebook_search [--fading]
 
 Each of a user's two bits sends plus or minus a vector on the user's two tones. Differences
 between sums then depend only on which bits differ and in which direction, 9 cases a user, and
 a union bound on the BER is a small tensor contraction. L-BFGS lowers it from seeded starts.
 """
 
+import argparse
 import itertools
 
 import numpy as np
@@ -15,7 +16,7 @@ from scipy.optimize import minimize
 
 from .codebook import format_codebook
 
-EBN0_DB = 10.5  # where good codebooks are near a BER of 1e-5
+AWGN_DB, FADING_DB = 10.5, 16  # the Eb/N0 at which the bound is lowered
 STARTS = 100
 
 _TONES = 4
@@ -41,12 +42,12 @@ def _contract(factors: np.ndarray) -> tuple[float, np.ndarray]:
     return float(np.sum(derivatives[0] * cubes[0])), derivatives.reshape(factors.shape)
 
 
-def _log_bound(parameters: np.ndarray) -> tuple[float, np.ndarray]:
+def _log_bound(parameters: np.ndarray, fading: bool) -> tuple[float, np.ndarray]:
     """The logarithm of the bound, but for a constant, and its gradient."""
     norm = np.linalg.norm(parameters)
     unit = parameters / norm
     halves = np.sqrt(_TONES) * unit.view(complex).reshape(_TONES, 6) @ _CASES.T
-    precision = 3 * 10 ** (EBN0_DB / 10)
+    precision = 3 * 10 ** ((FADING_DB if fading else AWGN_DB) / 10)
     bound, slopes = 0.0, np.zeros(halves.shape)
     # Q(x) is close to exp(-x^2 / 2) / 12 + exp(-2 x^2 / 3) / 4. A case with w flipped bits has
     # the chance 2^-w and costs w errors: t^w at two nearby t gives w, and drops w = 0. Each
@@ -54,18 +55,20 @@ def _log_bound(parameters: np.ndarray) -> tuple[float, np.ndarray]:
     for (share, rate), (sign, t) in itertools.product(
         ((1 / 12, precision), (1 / 4, 4 / 3 * precision)), ((1, 1.05), (-1, 0.95))
     ):
-        factors = np.exp(-rate * np.abs(halves) ** 2) * (t / 2) ** (_FLIPS / 2)
+        exponents = rate * np.abs(halves) ** 2
+        chances = 1 / (1 + exponents) if fading else np.exp(-exponents)  # the mean over gains
+        factors = chances * (t / 2) ** (_FLIPS / 2)
         total, derivatives = _contract(factors)
         bound += sign * share * (total - 1)
-        slopes -= sign * share * rate * factors * derivatives
+        slopes -= sign * share * rate * factors * derivatives * (chances if fading else 1)
     gradient = (2 * np.sqrt(_TONES) * (slopes * halves) @ _CASES).view(float).ravel() / bound
     return float(np.log(bound)), (gradient - unit * (gradient @ unit)) / norm
 
 
-def optimise(seed: int) -> tuple[float, np.ndarray]:
+def optimise(seed: int, fading: bool = False) -> tuple[float, np.ndarray]:
     """Return the objective and the codewords (users, tones, 4) reached from one start."""
     start = np.random.RandomState(seed).standard_normal(_TONES * 6 * 2)
-    found = minimize(_log_bound, start, jac=True, method="L-BFGS-B", options={"maxiter": 400})
+    found = minimize(_log_bound, start, (fading,), "L-BFGS-B", jac=True, options={"maxiter": 400})
     vectors = (np.sqrt(_TONES) * found.x / np.linalg.norm(found.x)).view(complex)
     signs = np.array([[1, -1, 1, -1], [1, 1, -1, -1]])
     codewords = np.zeros((len(_PAIRS), _TONES, 4), complex)
@@ -75,5 +78,8 @@ def optimise(seed: int) -> tuple[float, np.ndarray]:
 
 
 if __name__ == "__main__":
-    _, best = min(map(optimise, range(STARTS)), key=lambda result: result[0])
+    parser = argparse.ArgumentParser(description="Print a built-in SCMA codebook.")
+    parser.add_argument("--fading", action="store_true", help="the one for Rayleigh fading")
+    fading = parser.parse_args().fading
+    _, best = min((optimise(seed, fading) for seed in range(STARTS)), key=lambda result: result[0])
     print(format_codebook(best), end="")

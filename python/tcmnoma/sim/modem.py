@@ -132,7 +132,7 @@ class Scma:
     """SCMA with a log-MPA detector. `name` stands for the codebook in labels."""
 
     codebook: Codebook
-    name: str = "built-in"
+    name: str = ""
     iterations: int = 10
     scheme: ClassVar[str] = "scma"
     soft_capable: ClassVar[bool] = True
@@ -152,7 +152,7 @@ class Scma:
     @property
     def label(self) -> str:
         usual = self.iterations == Scma.iterations
-        return f"SCMA {self.name}" + ("" if usual else f", {self.iterations} iterations")
+        return f"SCMA {self.name}".rstrip() + ("" if usual else f", {self.iterations} iterations")
 
     def parameters(self) -> dict[str, Any]:
         codewords = np.array(self.codebook.codewords, "<c8") + 0  # -0 becomes 0

@@ -6,9 +6,12 @@ import io
 import json
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, fields
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any
+
+import numpy as np
 
 from ..text import read_text, write_text
 from .counts import CONFIDENCE, Counts
@@ -61,13 +64,13 @@ class Curve:
         return rows
 
     def ebn0_at(self, ber: float) -> float | None:
-        """Where the curve last falls through a BER, by log-linear interpolation; else None."""
-        rows = [row for row in self.rows() if row["bit_errors"]]
-        for left, right in reversed(list(pairwise(rows))):
-            if left["ber"] > ber >= right["ber"]:
-                share = math.log(left["ber"] / ber) / math.log(left["ber"] / right["ber"])
-                return left["ebn0_db"] + share * (right["ebn0_db"] - left["ebn0_db"])
-        return None
+        """Where the curve falls below a BER for good, by log-linear interpolation; else None."""
+        return _last_fall([(x, y - math.log(ber)) for x, y in self.log_ber()])
+
+    def log_ber(self) -> list[tuple[float, float]]:
+        """Eb/N0 and the logarithm of the BER, up to the first point without errors."""
+        rows = takewhile(lambda row: row["ber"], self.rows())
+        return [(row["ebn0_db"], math.log(row["ber"])) for row in rows]
 
 
 @dataclass
@@ -97,19 +100,40 @@ class Results:
         }
         write_text(path, json.dumps(document, indent=1) + "\n")
 
-    def save_csv(self, path: str | os.PathLike[str]) -> None:
-        """Write a row for each measured point."""
-        rows = [(curve.label, row) for curve in self.curves for row in curve.rows()]
-        users = max((len(row["user_ber"]) for _, row in rows), default=0)
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow([*CSV_COLUMNS, *(f"user{user + 1}_ber" for user in range(users))])
-        for label, row in rows:
-            if not label[:1].isalnum():  # a spreadsheet might run it as a formula
-                label = "'" + label
-            blanks = [""] * (users - len(row["user_ber"]))
-            writer.writerow([label, *map(row.get, CSV_COLUMNS[1:]), *row["user_ber"], *blanks])
-        write_text(path, text.getvalue())
+
+def crossover(curve: Curve, rival: Curve) -> float | None:
+    """The Eb/N0 from which a curve stays below a rival, where both have errors; else None."""
+    mine, theirs = np.array(curve.log_ber()), np.array(rival.log_ber())
+    if len(mine) == 0 or len(theirs) == 0:
+        return None
+    shared = mine[(mine[:, 0] >= theirs[0, 0]) & (mine[:, 0] <= theirs[-1, 0])]
+    gaps = shared[:, 1] - np.interp(shared[:, 0], *theirs.T)
+    return _last_fall(list(zip(shared[:, 0], gaps, strict=True)))
+
+
+def _last_fall(points: list[tuple[float, float]]) -> float | None:
+    """Where a broken line falls below 0 for good, if it is seen to."""
+    for (left, above), (right, below) in reversed(list(pairwise(points))):
+        if below >= 0:
+            break
+        if above >= 0:
+            return float(left + (right - left) * above / (above - below))
+    return None
+
+
+def save_csv(curves: Sequence[Curve], path: str | os.PathLike[str]) -> None:
+    """Write a row for each measured point."""
+    rows = [(curve.label, row) for curve in curves for row in curve.rows()]
+    users = max((len(row["user_ber"]) for _, row in rows), default=0)
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow([*CSV_COLUMNS, *(f"user{user + 1}_ber" for user in range(users))])
+    for label, row in rows:
+        if not label[:1].isalnum():  # a spreadsheet might run it as a formula
+            label = "'" + label
+        blanks = [""] * (users - len(row["user_ber"]))
+        writer.writerow([label, *map(row.get, CSV_COLUMNS[1:]), *row["user_ber"], *blanks])
+    write_text(path, text.getvalue())
 
 
 def load_results(path: str | os.PathLike[str]) -> Results:

@@ -82,7 +82,7 @@ class Sweep:
         self,
         links: Sequence[Link],
         ebn0_db: Iterable[float],
-        max_frames: int = 10_000,
+        max_frames: int = 5000,
         min_frame_errors: int = 100,
         seed: int = 0,
     ) -> None:

@@ -1,0 +1,118 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What is measured for each figure of the results page."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..codec import count_branches, encode
+from ..design import load_design
+from ..tcmnoma_python import noise_variance
+from .codebook import BUILT_IN, load_codebook
+from .link import TABLE_I_DOPPLER, Link, derive_seed
+from .modem import Modem, Scma, TcmNoma
+from .ofdma import Ofdma, OfdmaTcm
+
+SURVIVORS = (5, 10, 15, 25, 35)
+# Eb/N0, survivors and radius: the paper's fixed radius, then the derived one.
+BRANCH_SETTINGS = (
+    *((ebn0_db, 25, 5) for ebn0_db in (8, 10, 12)),
+    *((8, 25, radius) for radius in (4, 6)),
+    *((8, survivors, 5) for survivors in (5, 35)),
+    (8, 5, None),
+    *((ebn0_db, 25, None) for ebn0_db in (8, 10, 12)),
+)
+
+
+@dataclass(frozen=True)
+class Series:
+    """One curve: a link, its Eb/N0 values, and the most frames worth spending on a point."""
+
+    link: Link
+    ebn0_db: list[float]
+    max_frames: int
+
+
+def _noma(name: str, **settings: Any) -> TcmNoma:
+    return TcmNoma(load_design(name), **settings)
+
+
+def _on(**link: Any) -> Callable[[Modem, float, float, float, int], Series]:
+    def series(modem: Modem, first: float, last: float, step: float, frames: int) -> Series:
+        values = np.arange(first, last + step / 2, step).tolist()
+        return Series(Link(modem, **link), values, frames)
+
+    return series
+
+
+def ber_figures(others: list[Scma]) -> dict[str, list[Series]]:
+    """The curves of each figure; `others` are further SCMA codebooks to compare with."""
+    scma, scma_fading = (Scma(load_codebook(name), name) for name in BUILT_IN)
+    awgn, coded = _on(), _on(outer_code=True)
+    table_i = _on(channel="rayleigh", doppler=TABLE_I_DOPPLER, interleave=True)
+    independent = _on(channel="rayleigh")
+
+    paper = awgn(_noma("paper"), 5, 11, 0.5, 20_000)
+    scma_awgn, psk = awgn(scma, 4, 11, 1, 8000), awgn(Ofdma(), 4, 14, 1, 10_000)
+    tcm16, tcm64 = awgn(OfdmaTcm(16), 5, 9, 0.5, 10_000), awgn(OfdmaTcm(64), 5, 8, 0.5, 8000)
+    return {
+        "headline": [
+            awgn(_noma("turbo"), 4.5, 6, 0.25, 8000),
+            awgn(_noma("balanced", survivors=64), 5.5, 8, 0.5, 8000),
+            paper,
+            tcm64,
+            tcm16,
+            scma_awgn,
+            psk,
+        ],
+        "awgn": [
+            paper,
+            awgn(_noma("paper", radius=5), 6, 16, 1, 1000),
+            awgn(_noma("lattice"), 5, 11, 0.5, 10_000),
+            tcm16,
+            scma_awgn,
+            psk,
+            *(awgn(other, 4, 16, 1, 4000) for other in others),
+        ],
+        "coded": [
+            coded(_noma("paper"), 8, 12, 0.5, 2000),
+            coded(_noma("paper", radius=5), 8, 18, 1, 500),
+            coded(_noma("turbo"), 6, 9, 0.5, 1000),
+            coded(OfdmaTcm(16), 6, 9, 0.5, 1000),
+            coded(scma, 3, 7.5, 0.5, 2000),
+            coded(Ofdma(), 3, 7, 0.5, 3000),
+            *(coded(other, 3, 7.5, 0.5, 2000) for other in others),
+        ],
+        "survivors": [awgn(_noma("paper", survivors=count), 5, 11, 1, 3000) for count in SURVIVORS],
+        "rayleigh": [
+            table_i(_noma("paper-fading"), 8, 20, 1, 4000),
+            table_i(_noma("paper-fading", radius=6), 8, 24, 2, 500),
+            table_i(_noma("paper"), 8, 24, 2, 1000),
+            table_i(_noma("lattice"), 8, 24, 2, 1000),
+            table_i(_noma("turbo"), 7, 11, 0.5, 4000),
+            table_i(OfdmaTcm(16), 8, 24, 2, 500),
+            table_i(scma_fading, 8, 24, 1, 500),
+            table_i(Ofdma(), 8, 24, 2, 500),
+            *(table_i(other, 8, 24, 1, 500) for other in others),
+        ],
+        "independent": [
+            independent(_noma("turbo"), 7, 10, 0.5, 4000),
+            independent(_noma("paper-fading"), 8, 20, 2, 2000),
+            independent(scma_fading, 8, 24, 2, 500),
+            independent(Ofdma(), 8, 24, 2, 500),
+        ],
+    }
+
+
+def qualified_branches(
+    ebn0_db: float, survivors: int, radius: float | None, frames: int, seed: int
+) -> np.ndarray:
+    """The two-layer decoder's count at each time unit, for the `paper` design on AWGN."""
+    design, frame_bits = load_design("paper"), Link.frame_bits
+    rng = np.random.default_rng(derive_seed(seed, "branches"))
+    sent = encode(design, rng.integers(0, 2, (frames, design.users, frame_bits), np.uint8))
+    noise_var = noise_variance(ebn0_db, design.energy_per_bit(frame_bits))
+    noise = rng.normal(0, np.sqrt(noise_var / 2), (*sent.shape, 2)) @ [1, 1j]
+    return count_branches(design, sent + noise, noise_var, None, survivors, radius=radius).ravel()
