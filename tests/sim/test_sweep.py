@@ -1,0 +1,159 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import csv
+import json
+import os
+
+import pytest
+from flowgraphs import ROOT
+from gnuradio.tcmnoma import Codebook, sim
+from gnuradio.tcmnoma.sim.results import save_csv
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+FIXTURE = ROOT / "tests" / "fixtures" / "results-v1.json"
+PSK, TCM = sim.Link(sim.Ofdma(), 120), sim.Link(sim.OfdmaTcm(), 120)
+SMALL = {"links": [PSK], "ebn0_db": [6, 11], "max_frames": 45, "min_frame_errors": 20, "seed": 1}
+
+
+def run(path=None, **changes):
+    messages = []
+    return sim.Sweep(**SMALL | changes).run(path, notify=messages.append), " ".join(messages)
+
+
+def test_points_stop_by_frame_errors_or_by_frames():
+    noisy, quiet = run()[0].curves[0].points
+    assert 20 <= noisy.counts.frame_errors <= noisy.counts.frames < 45
+    assert quiet.counts.frame_errors < 20
+    assert quiet.counts.bits == 45 * 6 * 120
+    assert run(min_frame_errors=0)[0].curves[0].points[0].counts.frames == 45
+
+
+def test_counts_follow_the_seed_and_not_the_other_points():
+    counts = run()[0].curves[0].points[0].counts
+    assert run(links=[TCM, PSK], ebn0_db=[3, 6.0])[0].curves[1].points[1].counts == counts
+    assert run(seed=2)[0].curves[0].points[0].counts != counts
+
+
+def test_batches_do_not_repeat_each_other():
+    one, two = (run(max_frames=n)[0].curves[0].points[0].counts for n in (16, 32))
+    assert two.frames == 32
+    assert two - one != one
+
+
+@pytest.mark.parametrize(
+    "more",
+    [
+        {},
+        {"max_frames": 99},
+        {"min_frame_errors": 44},
+        {"ebn0_db": [6, 7, 11]},
+        {"links": [TCM, PSK]},
+    ],
+    ids=str,
+)
+def test_an_extended_sweep_resumes_and_equals_a_fresh_one(more, tmp_path):
+    run(tmp_path / "a.json")
+    resumed, messages = run(tmp_path / "a.json", **more)
+    assert "resuming from the 77 frames" in messages
+    assert resumed == run(**more)[0] == sim.load_results(tmp_path / "a.json")
+    assert os.listdir(tmp_path) == ["a.json"]
+
+
+def test_a_finished_sweep_is_not_run_again(tmp_path, monkeypatch):
+    first, _ = run(tmp_path / "a.json")
+    monkeypatch.delattr(sim.Link, "run")
+    assert run(tmp_path / "a.json")[0] == first
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        {"seed": 2},
+        {"max_frames": 20},
+        {"min_frame_errors": 3},
+        {"ebn0_db": [6]},
+        {"links": [TCM]},
+        {"links": [sim.Link(sim.Ofdma(), 120, "rayleigh")]},
+        {"links": [sim.Link(sim.Ofdma(), 126)]},
+    ],
+    ids=str,
+)
+def test_another_sweep_is_neither_mixed_in_nor_lost(other, tmp_path):
+    first, _ = run(tmp_path / "a.json")
+    (tmp_path / "a.1.json").write_text("mine")
+    second, messages = run(tmp_path / "a.json", **other)
+    assert "it is now a.2.json" in messages
+    assert second == run(**other)[0]
+    assert sim.load_results(tmp_path / "a.2.json") == first
+    assert (tmp_path / "a.1.json").read_text() == "mine"
+
+
+def test_counts_of_another_build_are_not_mixed_in(tmp_path):
+    first, _ = run()
+    assert int(first.build, 16) != 0
+    first.build = "0"
+    first.save_json(tmp_path / "a.json")
+    assert "another build" in run(tmp_path / "a.json")[1]
+
+
+def test_a_changed_codebook_of_the_same_name_is_another_curve():
+    books = sim.load_codebook(), Codebook(sim.load_codebook().codewords[::-1]), sim.load_codebook()
+    sweep = sim.Sweep([sim.Link(sim.Scma(book, "mine")) for book in books], [5])
+    assert [curve.label for curve in sweep.results.curves] == ["SCMA mine", "SCMA mine (2)"]
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ('{"curves": []}', "not a results file"),
+        ("[" * 100_000, "not a results file"),
+        (FIXTURE.read_text()[:900], "not a results file"),
+        (FIXTURE.read_text().replace('"version": 1', '"version": 2'), "has version 2"),
+        (FIXTURE.read_text().replace('"frames": ', '"frames": 1'), "contradict"),
+    ],
+    ids=range(5),
+)
+def test_any_other_file_is_refused_and_left_alone(text, message, tmp_path):
+    (tmp_path / "a.json").write_text(text)
+    with pytest.raises(ValueError, match=message):
+        run(tmp_path / "a.json")
+    assert [path.read_text() for path in tmp_path.iterdir()] == [text]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_version_1_files_stay_readable(encoding, tmp_path):
+    (tmp_path / "a.json").write_text(FIXTURE.read_text(), encoding, newline="\r\n")
+    results, stored = sim.load_results(tmp_path / "a.json"), json.loads(FIXTURE.read_text())
+    assert [curve.label for curve in results.curves] == ["OFDMA 8-PSK"]
+    for row, point in zip(results.curves[0].rows(), stored["curves"][0]["points"], strict=True):
+        for key in "ebn0_db", "bits", "bit_errors", "frames", "ber", "ber_high", "user_ber":
+            assert row[key] == pytest.approx(point[key])
+
+
+VALUES = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=3)
+
+
+@settings(max_examples=200)
+@given(data=st.data(), value=VALUES | st.lists(VALUES, max_size=6))
+def test_a_damaged_field_is_refused_or_harmless(data, value, tmp_path_factory):
+    document = json.loads(FIXTURE.read_text())
+    curve = document["curves"][0]
+    table = data.draw(st.sampled_from([document, curve, curve["parameters"], *curve["points"]]))
+    table[data.draw(st.sampled_from(sorted(table)))] = value
+    path = tmp_path_factory.getbasetemp() / "fuzzed.json"
+    path.write_text(json.dumps(document))
+    try:
+        results = sim.load_results(path)
+    except ValueError as error:
+        assert "fuzzed.json" in str(error)
+    else:
+        rows = [row for curve in results.curves for row in curve.rows()]
+        assert all(0 <= row["ber_low"] <= row["ber"] <= row["ber_high"] <= 1 for row in rows)
+
+
+def test_labels_stay_text_in_csv(tmp_path):
+    results = sim.load_results(FIXTURE)
+    results.curves[0].label = '=cmd("a,b")'
+    save_csv(results.curves, tmp_path / "a.csv")
+    with open(tmp_path / "a.csv", newline="") as file:
+        assert {row["label"] for row in csv.DictReader(file)} == {'\'=cmd("a,b")'}
