@@ -5,6 +5,8 @@ namespace gr::tcmnoma {
 
 joint_trellis::joint_trellis(design::sptr design)
     : d_design(design),
+      d_users(design->users()),
+      d_symbol_bits(design->symbol_bits()),
       d_registers(design->registers()),
       d_state_mask((1u << d_registers) - 1)
 {

@@ -15,7 +15,7 @@ public:
     explicit joint_trellis(design::sptr design);
 
     int state_bits() const { return d_design->tones() * d_registers; }
-    int word_bits() const { return d_design->users() * d_design->symbol_bits(); }
+    int word_bits() const { return d_users * d_symbol_bits; }
 
     //! The tones' parity bits. States that share them have the same branch costs.
     uint64_t pattern(uint64_t state) const { return state & d_parity_bits; }
@@ -41,7 +41,7 @@ public:
     //! Writes a time unit's bits into a frame [user][frame_bits].
     void unpack(uint64_t word, int unit, int frame_bits, uint8_t* bits) const
     {
-        const int users = d_design->users(), symbol_bits = d_design->symbol_bits();
+        const int users = d_users, symbol_bits = d_symbol_bits;
         bits += unit * symbol_bits;
         for (int user = 0; user < users; user++, bits += frame_bits)
             for (int bit = 0; bit < symbol_bits; bit++, word >>= 1)
@@ -50,6 +50,8 @@ public:
 
 private:
     design::sptr d_design;
+    int d_users;
+    int d_symbol_bits;
     int d_registers;
     uint64_t d_state_mask;
     uint64_t d_parity_bits = 0;

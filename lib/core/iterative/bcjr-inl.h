@@ -46,7 +46,8 @@ HWY_INLINE void write_likelihoods(const point_table& points,
                                   floats offset,
                                   float* out)
 {
-    constexpr float octave = 128, one = 127 * octave;
+    // Adding 2^23 leaves the rounded value in the low bits.
+    constexpr float octave = 128, one = 0x1p23f + 127 * octave;
     const floats scale = Set(df, -octave * M_LOG2E);
     weight = Mul(weight, scale);
     real = Mul(real, scale);
@@ -59,30 +60,36 @@ HWY_INLINE void write_likelihoods(const point_table& points,
             Set(df, energies[index]),
             MulAdd(real, Set(df, xs[index]), MulAdd(imag, Set(df, ys[index]), start)));
     };
+    // Positive floats order as integers do, and those leave the multipliers free.
     const auto write = [&](auto bits_of) {
-        floats best = Neg(Inf(df));
+        const auto least = BitCast(di, Set(df, one - 60 * octave));
+        auto best = least;
         for (int input = 0; input < inputs; input++) {
-            const floats even = bits_of(input), odd = bits_of(inputs + input);
+            const auto even = Max(BitCast(di, bits_of(input)), least);
+            const auto odd = Max(BitCast(di, bits_of(inputs + input)), least);
             best = Max(best, Max(even, odd));
-            const floats least = Set(df, one - 60 * octave);
-            Store(BitCast(df,
-                          Or(hn::ShiftLeft<16>(NearestInt(Max(even, least))),
-                             NearestInt(Max(odd, least)))),
+            Store(BitCast(df, OrAnd(hn::ShiftLeft<16>(even), odd, Set(di, 0xffff))),
                   df,
                   out + input * stride);
         }
-        return best;
+        return BitCast(df, best);
     };
     const floats start = MulAdd(offset, scale, Set(df, one));
     const floats best = write([&](int index) { return score(index, start); });
+
     // A sample far from every point, as when N0 is understated, is scaled to its nearest.
     const auto far =
         Or(Lt(best, Set(df, one - 20 * octave)), Gt(best, Set(df, one + 4 * octave)));
-    if (!AllFalse(df, far))
-        write([&](int index) {
-            const floats bits = score(index, start);
-            return IfThenElse(far, Add(Sub(bits, best), Set(df, one)), bits);
-        });
+    if (AllFalse(df, far))
+        return;
+    floats nearest = Neg(Inf(df));
+    for (int index = 0; index < 2 * inputs; index++)
+        nearest = Max(nearest, score(index, Zero(df)));
+    write([&](int index) {
+        return IfThenElse(far,
+                          Add(Sub(score(index, Zero(df)), nearest), Set(df, one)),
+                          score(index, start));
+    });
 }
 
 HWY_INLINE const floats& at_offset(const floats* vectors, size_t bytes)
@@ -292,11 +299,28 @@ struct bcjr_step : Shape {
         floats best = Set(df, 1e-36f), rest = Zero(df);
         for (int symbol = 0; symbol < symbols(); symbol++) {
             const floats belief = Mul(prior[symbol], message[symbol]);
-            // Positive floats order as integers do, and those leave the multipliers free.
             rest = Add(rest, BitCast(df, Min(BitCast(di, best), BitCast(di, belief))));
             best = BitCast(df, Max(BitCast(di, best), BitCast(di, belief)));
         }
         return Div(rest, Add(rest, best));
+    }
+
+    //! The symbol made of the likelier value of each bit.
+    HWY_INLINE hn::Vec<decltype(di)> decision(const floats* prior,
+                                              const floats* message) const
+    {
+        auto decided = Zero(di);
+        for (int bit = 0; bit < symbol_bits; bit++) {
+            floats lead = Zero(df); // of 1 over 0
+            for (int symbol = 0; symbol < symbols(); symbol++) {
+                const floats belief = Mul(prior[symbol], message[symbol]);
+                lead = symbol >> bit & 1 ? Add(lead, belief) : Sub(lead, belief);
+            }
+            decided =
+                Or(decided,
+                   IfThenElseZero(RebindMask(di, Gt(lead, Zero(df))), Set(di, 1 << bit)));
+        }
+        return decided;
     }
 
 private:

@@ -31,6 +31,9 @@ public:
     //! Multiplies beliefs [symbol value][time] by an edge's message, in the user's order.
     virtual void weigh(int edge, float* beliefs) const = 0;
 
+    //! Writes a user's bits if they are at hand, which is quicker than weighing messages.
+    virtual bool copy_decisions(int /*user*/, uint8_t* /*bits*/) const { return false; }
+
     //! Replaces an edge's message by positive beliefs, laid out alike.
     virtual void assume(int edge, const float* beliefs) = 0;
 };

@@ -42,7 +42,10 @@ public:
         if (output.iterations)
             *output.iterations = float(passes) / d_design->tones();
         for (int user = 0; user < d_design->users(); user++)
-            decide(user, output);
+            if (output.llrs ||
+                !d_exchange->copy_decisions(
+                    user, output.bits + size_t(user) * d_units * d_design->symbol_bits()))
+                decide(user, output);
     }
 
 private:

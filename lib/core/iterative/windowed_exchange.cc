@@ -12,6 +12,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/iterative/windowed_exchange.cc"
@@ -44,7 +45,7 @@ public:
     {
         const size_t cells = d_layout.rows() * stride, tones = design->tones();
         require_memory(4.0 * cells *
-                           (tones * d_inputs + d_edges * (d_pairs + d_degree + 2)),
+                           (tones * d_inputs + d_edges * (2 * d_pairs + d_degree + 2)),
                        "use shorter frames");
         for (size_t tone = 0; tone < tones; tone++) {
             d_trellises.emplace_back(design->code(tone), sizeof(floats));
@@ -56,6 +57,9 @@ public:
             (d_layout.length + 1) * (2 * d_slots * d_pairs + 3 * d_states) * stride);
         if (!d_likelihoods || !d_messages || !d_scratch)
             throw std::bad_alloc();
+        d_decisions.resize(message_at(d_edges, 0));
+        d_latest_edge.resize(design->users());
+        d_fetched.resize(2 * d_slots * (d_degree - 1) * d_pairs * stride);
         d_alphas.resize(tones * d_states * boundaries());
         d_betas.resize(d_alphas.size());
         d_new_alphas.resize(d_states * boundaries());
@@ -107,28 +111,27 @@ public:
 
     void weigh(int edge, float* beliefs) const override
     {
-        const int32_t* places = d_places[edge].data();
         for (int pair = 0; pair < d_pairs; pair++)
-            for (int time = 0; time < d_units; time += Lanes(df)) {
+            for (int time = 0; time < d_units; time++) {
                 const floats both =
-                    GatherIndex(df, &d_messages[pair * stride], LoadU(di, places + time));
-                const size_t count = std::min<size_t>(Lanes(df), d_units - time);
-                scale(beliefs + 2 * pair * d_units + time, first_of(both), count);
-                scale(beliefs + (2 * pair + 1) * d_units + time, second_of(both), count);
+                    Set(df, d_messages[d_places[edge][time] + pair * stride]);
+                beliefs[2 * pair * d_units + time] *= GetLane(first_of(both));
+                beliefs[(2 * pair + 1) * d_units + time] *= GetLane(second_of(both));
             }
     }
 
-private:
-    static HWY_INLINE void scale(float* values, floats factors, size_t count)
+    bool copy_decisions(int user, uint8_t* bits) const override
     {
-        if (count == Lanes(df))
-            return StoreU(Mul(LoadU(df, values), factors), df, values);
-        HWY_ALIGN_MAX float rest[stride];
-        Store(factors, df, rest);
-        for (size_t at = 0; at < count; at++)
-            values[at] *= rest[at];
+        const int32_t* places = d_places[d_latest_edge[user]].data();
+        const int32_t* decisions = d_decisions.data();
+        const int units = d_units, width = d_design->symbol_bits();
+        for (int bit = 0; bit < width; bit++)
+            for (int time = 0; time < units; time++)
+                bits[time * width + bit] = decisions[places[time]] >> bit & 1;
+        return true;
     }
 
+private:
     //! Boundary b lies before window b.
     size_t boundaries() const { return d_layout.groups * stride + 1; }
     size_t message_at(int edge, int row) const
@@ -147,7 +150,7 @@ private:
             for (size_t lane = 0; lane < stride; lane++)
                 d_unit_of.push_back(d_layout.unit(row, lane));
         for (int edge = 0; edge < d_edges; edge++) {
-            auto& places = d_places.emplace_back(d_units + stride);
+            auto& places = d_places.emplace_back(d_units);
             for (size_t cell = 0; cell < d_unit_of.size(); cell++)
                 if (d_unit_of[cell] >= 0)
                     places[orders[edge][d_unit_of[cell]]] =
@@ -217,9 +220,11 @@ private:
                 run_forward(step, tone, group, lane);
                 run_backward(step, tone, group, lane, sums);
             }
-        for (int slot = 0; slot < step.slots; slot++)
-            doubts[d_design->code(tone).users[slot]] =
-                GetLane(SumOfLanes(df, sums[slot]));
+        for (int slot = 0; slot < step.slots; slot++) {
+            const int user = d_design->code(tone).users[slot];
+            doubts[user] = GetLane(SumOfLanes(df, sums[slot]));
+            d_latest_edge[user] = tone * step.slots + slot;
+        }
 
         const size_t count = boundaries(), fixed = fixed_alphas();
         for (int state = 0; state < d_states; state++) {
@@ -243,22 +248,42 @@ private:
         return { first, first + step.states, first + step.states + priors };
     }
 
-    template <typename Step>
-    HWY_INLINE void
-    gather_priors(const Step& step, int tone, int row, size_t lane, floats* priors)
+    float* fetched(int row)
     {
-        const size_t cells = d_unit_of.size();
-        const int siblings = d_degree - 1;
+        return d_fetched.data() + row % 2 * (d_fetched.size() / 2);
+    }
+
+    //! Scalar copies, made a row ahead, overlap with the arithmetic; gather instructions
+    //! do not.
+    template <typename Step>
+    HWY_INLINE void fetch_messages(const Step& step, int tone, int row, size_t lane)
+    {
+        const int sources = step.slots * (d_degree - 1), pairs = step.symbols() / 2;
+        const float* HWY_RESTRICT messages = d_messages.get();
+        float* HWY_RESTRICT out = fetched(row);
+        for (int source = 0; source < sources; source++, out += pairs * stride) {
+            const int32_t* places =
+                &d_sources[(tone * sources + source) * d_unit_of.size() + row * stride +
+                           lane];
+            for (size_t at = 0; at < Lanes(df); at++)
+                for (int pair = 0; pair < pairs; pair++)
+                    std::memcpy(out + pair * stride + at,
+                                messages + places[at] + pair * stride,
+                                sizeof(float));
+        }
+    }
+
+    template <typename Step>
+    HWY_INLINE void gather_priors(const Step& step, int row, size_t lane, floats* priors)
+    {
+        const int siblings = d_degree - 1, pairs = step.symbols() / 2;
         for (int slot = 0; slot < step.slots; slot++, priors += step.symbols()) {
-            const size_t first =
-                (tone * step.slots + slot) * siblings * cells + row * stride + lane;
+            const float* first = fetched(row) + slot * siblings * pairs * stride;
             for (int pair = 0; 2 * pair < step.symbols(); pair++) {
                 floats even = Set(df, 1), odd = even;
                 for (int sibling = 0; sibling < siblings; sibling++) {
                     const floats both =
-                        GatherIndex(df,
-                                    &d_messages[pair * stride],
-                                    LoadU(di, &d_sources[first + sibling * cells]));
+                        LoadU(df, first + (sibling * pairs + pair) * stride);
                     even = Mul(even, first_of(both));
                     odd = Mul(odd, second_of(both));
                 }
@@ -282,6 +307,7 @@ private:
         for (int state = 0; state < step.states; state++)
             trace_at(step, 0).alpha[state] = LoadU(
                 df, &d_alphas[(tone * step.states + state) * boundaries() + window]);
+        fetch_messages(step, tone, group * d_layout.length, lane);
         for (int at = 0; at < d_layout.length; at++) {
             const int row = group * d_layout.length + at;
             const trace now = trace_at(step, at);
@@ -289,7 +315,9 @@ private:
                 for (int input = 0; input < step.inputs();
                      input += 2) // neighbouring lines follow
                     hwy::Prefetch(likelihoods(tone, row + 1) + input * stride);
-            gather_priors(step, tone, row, lane, now.priors);
+            gather_priors(step, row, lane, now.priors);
+            if (at + 1 < d_layout.length)
+                fetch_messages(step, tone, row + 1, lane);
             step.weigh_branches(
                 trellis, likelihoods(tone, row) + lane, now.priors, now.gammas);
             step.forward(trellis, now.gammas, now.alpha, trace_at(step, at + 1).alpha);
@@ -321,8 +349,11 @@ private:
                 doubts[slot] =
                     Add(doubts[slot],
                         step.doubt(now.priors + slot * step.symbols(), message));
-                float* out =
-                    &d_messages[message_at(tone * step.slots + slot, row) + lane];
+                const size_t place = message_at(tone * step.slots + slot, row) + lane;
+                StoreU(step.decision(now.priors + slot * step.symbols(), message),
+                       di,
+                       &d_decisions[place]);
+                float* out = &d_messages[place];
                 for (int pair = 0; 2 * pair < step.symbols(); pair++)
                     Store(pack(message[2 * pair], message[2 * pair + 1]),
                           df,
@@ -345,6 +376,9 @@ private:
     hwy::AlignedFreeUniquePtr<float[]> d_likelihoods; // [tone][row][input][lane], packed
     hwy::AlignedFreeUniquePtr<float[]> d_messages;    // [edge][row][pair][lane], packed
     hwy::AlignedFreeUniquePtr<float[]> d_scratch; // the traces of one vector of windows
+    std::vector<int32_t> d_decisions;             // symbols, at their messages' places
+    std::vector<int> d_latest_edge;               // [user]
+    std::vector<float> d_fetched;                 // [row % 2][slot][sibling][pair][lane]
     std::vector<float> d_alphas, d_betas;         // [tone][state][boundary]
     std::vector<float> d_new_alphas, d_new_betas; // [state][boundary]
 };

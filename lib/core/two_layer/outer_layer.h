@@ -59,7 +59,7 @@ public:
         d_threshold = std::min(d_threshold, metric + std::abs(metric) * 1e-6f + d_margin);
     }
 
-    void offer(const path& next)
+    [[gnu::always_inline]] void offer(const path& next)
     {
         d_branches++;
         if (next.metric < d_threshold)
@@ -69,6 +69,7 @@ public:
     uint32_t branches() const { return d_branches; }
 
     //! Writes the new survivors, best first and with its metric at 0; returns how many.
+    //! `out` needs room for one more.
     size_t finish(path* out)
     {
         if (d_size > d_survivors)
@@ -83,12 +84,18 @@ public:
             first = d_paths[at].metric < best ? at : first;
             best = std::min(best, d_paths[at].metric);
         }
-        size_t size = 0;
-        std::swap(d_paths[0], d_paths[first]);
+        const auto copy = [&](size_t from, size_t to) {
+            out[to] = { d_paths[from].state,
+                        d_paths[from].word,
+                        d_paths[from].metric - best,
+                        d_paths[from].parent };
+        };
+        copy(first, 0);
+        const float threshold = d_threshold;
+        size_t size = 1;
         for (size_t at = 0; at < d_size; at++) {
-            out[size] = d_paths[at];
-            out[size].metric -= best;
-            size += d_paths[at].metric <= d_threshold;
+            copy(at, size);
+            size += (d_paths[at].metric <= threshold) & (at != first);
         }
         return size;
     }
@@ -113,7 +120,7 @@ private:
         return d_slots[at];
     }
 
-    void merge(const path& next)
+    [[gnu::always_inline]] void merge(const path& next)
     {
         slot& place = find(next.state);
         if (place.stamp == d_stamp) {
@@ -134,7 +141,7 @@ private:
         d_threshold = std::min(d_threshold, d_paths[d_size - 1].metric);
     }
 
-    void make_room()
+    [[gnu::noinline]] void make_room()
     {
         keep_best();
         d_stamp++;

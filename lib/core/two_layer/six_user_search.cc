@@ -27,6 +27,8 @@ class six_user_search : public inner_layer
 public:
     explicit six_user_search(const six_user_layout& layout) : d_layout(layout)
     {
+        for (size_t table = 0; table < 8; table++)
+            d_costs[table].terms = d_layout.tables[table].terms;
         for (size_t at = 0; at < words; at++) {
             d_top_middle[at] = at >> 2;
             d_top_low[at] = (at >> 2 & 12) | (at & 3);
@@ -72,6 +74,7 @@ private:
     struct tone_costs {
         HWY_ALIGN_MAX uint8_t coarse[words];
         HWY_ALIGN_MAX uint8_t least[16]; // at 4 * top digit
+        const float (*terms)[4];
     };
     struct source {
         const tone_costs* tones[4];
@@ -176,42 +179,41 @@ private:
                                          look_up(from.tones[3]->least, d_digit[2] + at)));
     }
 
-    //! For rest words from `at`, the coarse cost on the other three tones.
+    //! For rest words from `at`, the coarse cost of the whole branch.
     HWY_INLINE bytes completions(const source& from, size_t lead, size_t at) const
     {
         return SaturatedAdd(
             SaturatedAdd(
-                look_up(from.tones[1]->coarse + 16 * (lead & 3), d_top_middle + at),
-                look_up(from.tones[2]->coarse + 16 * (lead >> 2 & 3), d_top_low + at)),
-            repeated(from.tones[3]->coarse + 16 * (lead >> 4)));
+                look_up(from.tones[1]->coarse + (lead << 4 & 48), d_top_middle + at),
+                look_up(from.tones[2]->coarse + (lead << 2 & 48), d_top_low + at)),
+            SaturatedAdd(repeated(from.tones[3]->coarse + (lead & 48)),
+                         Set(d, from.tones[0]->coarse[lead])));
     }
 
     HWY_INLINE float metric(const source& from, size_t lead, size_t rest) const
     {
         const hn::FixedTag<float, 4> four;
         const auto terms = [&](int tone, size_t place) {
-            return Mul(
-                Load(four, d_layout.tables[from.tones[tone] - d_costs].terms[place]),
-                LoadU(four, &d_seen[tone].weight));
+            return Mul(Load(four, from.tones[tone]->terms[place]),
+                       LoadU(four, &d_seen[tone].weight));
         };
         const auto sum =
-            Add(Add(terms(0, lead), terms(1, 16 * (lead & 3) + (rest >> 2))),
-                Add(terms(2, 16 * (lead >> 2 & 3) + (rest >> 2 & 12) + (rest & 3)),
-                    terms(3, 16 * (lead >> 4) + (rest & 15))));
+            Add(Add(terms(0, lead), terms(1, (lead << 4 & 48) + (rest >> 2))),
+                Add(terms(2, (lead << 2 & 48) + (rest >> 2 & 12) + (rest & 3)),
+                    terms(3, (lead & 48) + (rest & 15))));
         return from.metric + GetLane(SumOfLanes(four, sum));
     }
 
-    //! The set of words whose values(at) are 0 or at most `limit`, which is 255 at most.
+    //! The set of words whose values(at) are at most `limit`.
     template <typename Values>
-    static HWY_INLINE uint64_t at_most(Values values, int limit)
+    static HWY_INLINE uint64_t at_most(Values values, bytes limit)
     {
         uint64_t set = 0;
         for (size_t at = 0; at < words; at += Lanes(d)) {
-            const bytes value = values(at);
+
             uint64_t bits = 0;
-            StoreMaskBits(d,
-                          Eq(Min(value, Set(d, std::max(limit, 0))), value),
-                          reinterpret_cast<uint8_t*>(&bits));
+            StoreMaskBits(
+                d, Not(Gt(values(at), limit)), reinterpret_cast<uint8_t*>(&bits));
             set |= bits << at;
         }
         return set;
@@ -224,8 +226,10 @@ private:
         for (size_t at = 0; at < words; at += Lanes(d))
             Store(values(at), d, stored + at);
         Store(quarter_minima(stored), hn::FixedTag<uint8_t, 16>(), least);
-        return lowest(
-            at_most(values, std::min({ least[0], least[4], least[8], least[12] })));
+        return lowest(at_most(
+            values,
+            Set(d,
+                std::min(std::min(least[0], least[4]), std::min(least[8], least[12])))));
     }
 
     //! The metric of a good extension of the best survivor, which gives a first limit.
@@ -239,62 +243,75 @@ private:
 
     HWY_INLINE void search(size_t sources, size_t first_parent, outer_layer& outer)
     {
-        constexpr size_t plenty = 64; // branches worth a new look at the limit
-        const auto coarse_limit = [&] { return int(outer.limit() * d_scale) + 1; };
-        int limit = coarse_limit();
-
-        word_set rests[plenty + 1];
+        constexpr size_t plenty = 24; // leads worth a new look at the limit
+        const auto room = [](int limit, const source& from) {
+            return Set(d, std::max(limit - from.coarse, 0));
+        };
+        int limit = coarse_limit(outer);
         uint64_t leads[batch];
-        size_t sets = 0, branches = 0;
         for (size_t from = 0; from < sources; from++)
             leads[from] = at_most([&](size_t at) { return bounds(d_sources[from], at); },
-                                  limit - d_sources[from].coarse);
+                                  room(limit, d_sources[from]));
+
+        word_set rests[plenty + words];
+        word_set* end = rests;
         for (size_t from = 0; from < sources; from++) {
             const source start = d_sources[from];
+            const bytes most = room(limit, start);
             for (uint64_t left = leads[from]; left; left &= left - 1) {
                 const size_t lead = lowest(left);
-                const uint64_t near =
-                    at_most([&](size_t at) { return completions(start, lead, at); },
-                            limit - start.coarse - start.tones[0]->coarse[lead]);
-                rests[sets] = { near, from * words + lead };
-                sets += near != 0;
-                branches += hwy::PopCount(near);
-                if (HWY_UNLIKELY(branches >= plenty)) {
-                    offer(rests, sets, first_parent, outer);
-                    sets = branches = 0;
-                    limit = coarse_limit();
-                }
+                const uint64_t near = at_most(
+                    [&](size_t at) { return completions(start, lead, at); }, most);
+                *end = { near, from * words + lead };
+                end += near != 0;
+            }
+            if (from + 1 == sources || end >= rests + plenty) {
+                offer(rests, end, first_parent, outer);
+                end = rests;
+                limit = coarse_limit(outer);
             }
         }
-        offer(rests, sets, first_parent, outer);
     }
 
-    void offer(word_set* rests, size_t sets, size_t first_parent, outer_layer& outer)
+    int coarse_limit(const outer_layer& outer) const
     {
-        size_t count = 0;
-        float best = outer_layer::no_limit;
-        for (const word_set* end = rests + sets; rests < end;) {
-            const auto [members, owner] = *rests;
-            const size_t rest = lowest(members);
-            rests->members = members & (members - 1);
-            rests += (members & (members - 1)) == 0;
-            const source& from = d_sources[owner / words];
-            const size_t lead = owner % words;
-            d_paths[count] = { from.drift ^ d_layout.lead_push[lead] ^
-                                   d_layout.rest_push[rest],
-                               d_layout.lead_word[lead] | d_layout.rest_word[rest],
-                               metric(from, lead, rest),
-                               uint32_t(first_parent + owner / words) };
-            best = std::min(best, d_paths[count++].metric);
+        return int(outer.limit() * d_scale) + 1;
+    }
+
+    HWY_INLINE void
+    offer(word_set* rests, const word_set* end, size_t first_parent, outer_layer& outer)
+    {
+        while (rests < end) {
+            struct {
+                float metric;
+                uint32_t branch; // (source, lead, rest) in base 64
+            } found[words];
+            const float limit = outer.limit();
+            float best = limit;
+            size_t count = 0;
+            do {
+                const auto [members, owner] = *rests;
+                const uint64_t others = members & (members - 1);
+                rests->members = others;
+                rests += others == 0;
+                const float length =
+                    metric(d_sources[owner / words], owner % words, lowest(members));
+                found[count] = { length, uint32_t(owner * words + lowest(members)) };
+                count += length < limit;
+                best = std::min(best, length);
+            } while ((rests < end) & (count < words));
+            outer.expect(best);
+            for (size_t at = 0; at < count; at++) {
+                const uint32_t rest = found[at].branch % words,
+                               lead = found[at].branch / words % words;
+                const uint32_t from = found[at].branch / (words * words);
+                outer.offer({ d_sources[from].drift ^ d_layout.lead_push[lead] ^
+                                  d_layout.rest_push[rest],
+                              d_layout.lead_word[lead] | d_layout.rest_word[rest],
+                              found[at].metric,
+                              uint32_t(first_parent + from) });
+            }
         }
-        outer.expect(best);
-        size_t kept = 0;
-        for (size_t at = 0; at < count; at++) {
-            d_kept[kept] = at;
-            kept += d_paths[at].metric < outer.limit();
-        }
-        for (size_t at = 0; at < kept; at++)
-            outer.offer(d_paths[d_kept[at]]);
     }
 
     tone_costs d_costs[8]; // [tone][parity]
@@ -302,8 +319,7 @@ private:
     // `least`.
     HWY_ALIGN_MAX uint8_t d_top_middle[words], d_top_low[words], d_digit[3][words];
     source d_sources[batch];
-    path d_paths[2 * words];
-    uint32_t d_kept[2 * words];
+
     six_user_layout d_layout;
     const observation* d_seen = nullptr;
     float d_scale = 0;

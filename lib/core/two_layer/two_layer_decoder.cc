@@ -6,8 +6,9 @@
 namespace gr::tcmnoma {
 namespace {
 
-// A path this many N0 behind the best is e^-20 times as likely, and is dropped.
-constexpr float default_margin = 20;
+// A path this many N0 behind the best is e^-18 times as likely, and is dropped. Each N0
+// less makes decoding about 8% faster, and losing the right path e times as likely.
+constexpr float default_margin = 18;
 constexpr int max_survivors = 1 << 16;
 
 //! Algorithm 2.
@@ -77,7 +78,7 @@ two_layer_decoder::two_layer_decoder(design::sptr design,
     if (options.radius > 0)
         d_fixed_radius = make_tree_search(design, options.radius, exact);
     d_outer = std::make_unique<outer_layer>(survivors);
-    d_survivors.resize(survivors);
+    d_survivors.resize(survivors + 1);
 
     d_history.reset(new step[size_t(survivors) * d_units + 1]); // untouched until needed
 }

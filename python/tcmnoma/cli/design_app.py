@@ -64,7 +64,7 @@ def _add_sizes(command: argparse.ArgumentParser) -> None:
     add("--symbol-bits", type=int, metavar="Q", help="bits a user and time unit (default: 2)")
     add("--registers", type=int, metavar="V", help="default: 4")
     add("--coded-bits", type=int, metavar="R", help="inputs of each tone's encoder")
-    add("--seed", type=int, help="of searches, ties and permutations (default: 1)")
+    add("--seed", type=int, help="of searches and permutations (default: 1)")
 
 
 def _mapping(arguments: argparse.Namespace) -> Mapping:

@@ -22,7 +22,7 @@ MAX_POSITIONS = 2048
 
 @dataclass(frozen=True)
 class Recipe:
-    """The choices that make a design."""
+    """The choices that make a design. The defaults give the preset `paper`."""
 
     name: str = "custom"
     mapping: Mapping = field(default_factory=lambda: maps.generate_mapping(4, 2))
@@ -111,8 +111,6 @@ def _labelled_sets(recipe: Recipe, slots: int) -> tuple[int, list[Points]]:
             " shared signal set"
         )
     order = choose_order(slots, needed, recipe.qam)
-    points = shape(unique_positions(order, slots), needed)
-    # On a lattice Algorithm 1 meets ties at every step. The order of the points breaks them.
-    labelled = label(np.random.RandomState(recipe.seed).permutation(points))
+    labelled = label(shape(unique_positions(order, slots), needed))
     # The first levels of the tree share the points out among the tones.
     return order, [labelled[tone::subsets] for tone in range(tones)]

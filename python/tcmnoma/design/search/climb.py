@@ -17,7 +17,7 @@ from .genome import Family, Genome, mutate, random_genome
 from .trials import Trials
 
 _EXIT_SHARES = [0.0, 0.25, 0.5, 0.75]
-_CLIMBERS = 4
+_CLIMBERS = 8
 _ROUND = 250  # candidates that see the same frames; new frames keep a lucky one from lasting
 
 

@@ -40,7 +40,7 @@ class Trials:
             errors, _, iterations = self._run(design, frames, above_db, fading)
             return np.where(errors > 0, _ITERATIONS + np.log2(1 + errors), iterations)
 
-        return effort(0) + 0.4 * effort(2.8, fading=True) + 2 * effort(7.2)
+        return effort(0) + 0.4 * effort(2.8, fading=True) + 4 * effort(7.2)
 
     def floor(self, design: Design) -> float:
         """Bit errors a little above the waterfall, with at most 20 counted in a frame."""
