@@ -12,7 +12,7 @@ TCMNOMA_API std::string choose_algorithm(const design& design,
 //! Refuses a decoder that would need more than 1 GiB.
 void require_memory(double bytes, const char* remedy);
 
-//! Refuses an exact search of more than 2^33 branches a frame.
+//! Refuses an exact search of more than 2^32 branches a frame.
 void require_work(double branches, int frame_bits);
 
 std::unique_ptr<frame_decoder> make_two_layer_decoder(design::sptr design,

@@ -121,11 +121,11 @@ int design::time_units(int frame_bits) const
 
 double design::energy_per_bit(int frame_bits) const
 {
-    double energy = double(time_units(frame_bits) - tail_units()) * tones();
-    for (const tone_code& code : d_codes)
-        for (const unsigned index : code.tail)
-            energy += std::norm(gr_complexd(code.points[index])) / code.states();
-    return energy / (double(frame_bits) * users());
+    const int units = time_units(frame_bits) - tail_units();
+double energy = 0;
+for (const tone_code& code : d_codes)
+    energy += code.frame_energy(units);
+return energy / (double(frame_bits) * users());
 }
 
 std::vector<gr_complex> design::constellation(int tone) const

@@ -47,7 +47,7 @@ void require_memory(double bytes, const char* remedy)
 
 void require_work(double branches, int frame_bits)
 {
-    constexpr double limit = 0x1p33;
+    constexpr double limit = 0x1p32;
     if (branches <= limit)
         return;
     const long longest = std::floor(limit / branches * frame_bits);

@@ -181,6 +181,28 @@ int tone_code::shortest_tail() const
     return *std::max_element(d_steps_to_zero.begin(), d_steps_to_zero.end());
 }
 
+// The parity bit may select the louder points, and states are equally likely only after
+// as many time units as there are registers.
+double tone_code::frame_energy(int units) const
+{
+    const int early = std::min(units, registers);
+    double energy = units - early;
+    std::vector<double> chance(states());
+    chance[0] = 1;
+    for (int unit = 0; unit < early; unit++) {
+        std::vector<double> next(states());
+        for (int state = 0; state < states(); state++)
+            for (int input = 0; input < inputs; input++) {
+                energy += chance[state] / inputs * std::norm(points[index(state, input)]);
+                next[drift(state) ^ push[input]] += chance[state] / inputs;
+            }
+        chance = next;
+    }
+    for (size_t at = 0; at < tail.size(); at++)
+        energy += chance[at / tail_units] * std::norm(points[tail[at]]);
+    return energy;
+}
+
 // Each tail unit sends the smallest word that still lets the state be cleared in time.
 void tone_code::plan_tail(int units)
 {
