@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
-project(gr-tcmnoma VERSION 1.0.0 LANGUAGES CXX C)
+project(gr-tcmnoma VERSION 1.0.0 LANGUAGES CXX C
+        DESCRIPTION "Trellis-coded non-orthogonal multiple access for GNU Radio")
 
 option(TCMNOMA_WERROR "Treat compiler warnings as errors" OFF)
 
@@ -12,12 +13,14 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 
 include(GNUInstallDirs)
-include(cmake/FindInterpreter.cmake)
+set(ENABLE_PYTHON OFF CACHE INTERNAL "Keeps GNU Radio's CMake from choosing the interpreter")
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
 find_package(hwy 1.0 REQUIRED)
 find_package(Threads REQUIRED)
+include(cmake/python.cmake)
 
 add_compile_options(-Wall -Wextra $<$<BOOL:${TCMNOMA_WERROR}>:-Werror>)
 
 add_subdirectory(lib)
 add_subdirectory(python/tcmnoma)
+include(cmake/install.cmake)

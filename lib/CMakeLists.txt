@@ -7,8 +7,11 @@ target_include_directories(gnuradio-tcmnoma
 target_link_libraries(gnuradio-tcmnoma
   PUBLIC gnuradio::gnuradio-runtime
   PRIVATE gnuradio::gnuradio-fft Volk::volk hwy::hwy Threads::Threads)
-# Unfused arithmetic keeps the plain and SIMD kernels equal to the last bit; a kernel that
-# wants a fused multiply-add asks for one.
+target_compile_features(gnuradio-tcmnoma PUBLIC cxx_std_17)
+# The compiler fuses no multiply-add by itself, so that what is sent is the same on every
+# processor. A kernel that wants one asks for it.
 target_compile_options(gnuradio-tcmnoma PRIVATE -ffp-contract=off -fno-math-errno)
-set_target_properties(gnuradio-tcmnoma PROPERTIES
-  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+if(NOT SKBUILD) # a wheel cannot hold the links that a versioned library comes with
+  set_target_properties(gnuradio-tcmnoma PROPERTIES
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+endif()

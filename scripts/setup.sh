@@ -77,6 +77,13 @@ set_up() {
     build_if_stale
 }
 
+set_up_test_tools() {
+    install_packages "$root/scripts/packages.txt"
+    install_packages "$root/scripts/packages-test.txt"
+    install_requirements "$root/scripts/requirements.txt"
+    install_requirements "$root/scripts/requirements-test.txt"
+}
+
 use_build() {
     export PATH=$venv/bin:$PATH
     export PYTHONPATH=$build/site${PYTHONPATH:+:$PYTHONPATH}

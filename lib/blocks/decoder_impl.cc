@@ -9,6 +9,7 @@
 #include <gnuradio/io_signature.h>
 
 #include <atomic>
+#include <chrono>
 #include <cmath>
 #include <numeric>
 
@@ -67,13 +68,17 @@ public:
     {
         const int units = *std::min_element(available.begin(), available.end());
         std::fill(d_written.begin(), d_written.end(), 0);
+        using clock = std::chrono::steady_clock;
+        const auto deadline = clock::now() + std::chrono::milliseconds(50);
         int taken = 0;
         for (bool first = true;; first = false) {
             while (taken < units && !d_pool.full())
                 taken += fill(inputs, taken, units - taken);
             // With nothing else to do, wait for a frame rather than spin.
             const frame_job* job = d_pool.oldest(first && taken == 0);
-            if (!job || !send(*job, outputs, room))
+            // A slow decoder gives way now and then, so that the flowgraph can be
+            // stopped.
+            if (!job || !send(*job, outputs, room) || clock::now() > deadline)
                 break;
         }
         consume_each(taken);

@@ -122,10 +122,10 @@ int design::time_units(int frame_bits) const
 double design::energy_per_bit(int frame_bits) const
 {
     const int units = time_units(frame_bits) - tail_units();
-double energy = 0;
-for (const tone_code& code : d_codes)
-    energy += code.frame_energy(units);
-return energy / (double(frame_bits) * users());
+    double energy = 0;
+    for (const tone_code& code : d_codes)
+        energy += code.frame_energy(units);
+    return energy / (double(frame_bits) * users());
 }
 
 std::vector<gr_complex> design::constellation(int tone) const

@@ -33,8 +33,8 @@ struct tone_code {
     //! The fewest time units in which every state can be cleared.
     int shortest_tail() const;
     void plan_tail(int units);
-//! The mean energy of so many time units of data and the tail.
-double frame_energy(int units) const;
+    //! The mean energy of so many time units of data and the tail.
+    double frame_energy(int units) const;
 
     std::vector<int> users;
     int registers;

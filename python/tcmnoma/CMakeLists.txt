@@ -1,6 +1,4 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-find_package(pybind11 REQUIRED)
-
 file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(tcmnoma_python NO_EXTRAS ${bindings})
 target_link_libraries(tcmnoma_python PRIVATE gnuradio-tcmnoma)
@@ -17,3 +15,9 @@ list(REMOVE_ITEM entries bindings)
 foreach(entry ${entries})
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/${entry} ${package}/${entry} SYMBOLIC)
 endforeach()
+# As a regular package it comes before an installed gr-tcmnoma, and still finds GNU Radio's own.
+execute_process(COMMAND ${PYTHON_EXECUTABLE} -E -c "import gnuradio; print(gnuradio.__file__)"
+                OUTPUT_VARIABLE init OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+if(init)
+  file(CREATE_LINK ${init} ${package}/../__init__.py SYMBOLIC)
+endif()

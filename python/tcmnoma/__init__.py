@@ -1,7 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Trellis-coded non-orthogonal multiple access for GNU Radio."""
 
-from .tcmnoma_python import *  # noqa: F403
+try:
+    from .tcmnoma_python import *  # noqa: F403
+except ImportError as _error:
+    import sys
+
+    raise ImportError(
+        f"gr-tcmnoma cannot load in {sys.executable} ({_error}). Use the interpreter that runs"
+        " GNU Radio (/usr/bin/python3 on Debian), or a virtual environment made from it with"
+        " --system-site-packages. If GNU Radio or Python was upgraded, build gr-tcmnoma again."
+    ) from _error
 
 # isort: split
 from .codec import count_branches, decode, encode  # noqa: F401

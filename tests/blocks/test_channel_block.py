@@ -19,13 +19,17 @@ def through(x, *arguments, max_items=None, channel=None, **options):
     return y, gains, [(tag.offset, gr.tag_to_python(tag).value) for tag in sinks[0].tags()]
 
 
-@pytest.mark.parametrize(("model", "ebn0_db"), [("awgn", 0), ("awgn", 6), ("rayleigh", 5), ("rayleigh", 15)])
+@pytest.mark.parametrize(
+    ("model", "ebn0_db"), [("awgn", 0), ("awgn", 6), ("rayleigh", 5), ("rayleigh", 15)]
+)
 def test_qpsk_matches_theory(model, ebn0_db):
     signs = 1 - 2 * np.random.default_rng(1).integers(2, size=(100_000, 4, 2))
     y, gains, _ = through(signs @ [1, 1j] / np.sqrt(2), ebn0_db, 0.5, model, seed=3)
     errors = np.count_nonzero((y * gains.conj()).view(np.float32).reshape(signs.shape) * signs < 0)
     snr = 10 ** (ebn0_db / 10)
-    theory = special.erfc(np.sqrt(snr)) / 2 if model == "awgn" else (1 - np.sqrt(snr / (1 + snr))) / 2
+    theory = (
+        special.erfc(np.sqrt(snr)) / 2 if model == "awgn" else (1 - np.sqrt(snr / (1 + snr))) / 2
+    )
     assert abs(errors - theory * signs.size) < 4.5 * np.sqrt(theory * signs.size)
 
 
@@ -34,8 +38,13 @@ def test_noise_has_gaussian_tails():
     samples, limit = 100_000_000, 12.5  # |n|² over N0; 5 sigma in one dimension
     top, sink, power = gr.top_block(), blocks.vector_sink_f(), blocks.complex_to_mag_squared()
     top.connect(
-        blocks.null_source(8), blocks.head(8, samples), tcmnoma.channel(1, 0, 1, seed=1), power,
-        blocks.stream_to_vector(4, 1000), blocks.max_ff(1000), sink,
+        blocks.null_source(8),
+        blocks.head(8, samples),
+        tcmnoma.channel(1, 0, 1, seed=1),
+        power,
+        blocks.stream_to_vector(4, 1000),
+        blocks.max_ff(1000),
+        sink,
     )
     finish(top)
     peaks = np.array(sink.data())

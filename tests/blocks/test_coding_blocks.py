@@ -26,11 +26,16 @@ def run_decoder(design, y, *arguments, gains=None, tags=(), max_items=None, **op
     frame_bits = (y.shape[1] - design.tail_units) * design.symbol_bits
     block = tcmnoma.receiver(design, frame_bits, *arguments, gains=gains is not None, **options)
     for port, samples in enumerate([y] if gains is None else [y, gains]):
-        top.connect(blocks.vector_source_c(samples.ravel().tolist(), False, design.tones, tags), (block, port))
+        top.connect(
+            blocks.vector_source_c(samples.ravel().tolist(), False, design.tones, tags),
+            (block, port),
+        )
     make = blocks.vector_sink_f if options.get("soft") else blocks.vector_sink_b
     sinks = drain(top, block, design.users, make)
     finish(top, max_items)
-    return np.array([sink.data() for sink in sinks]).reshape(design.users, len(y), -1).swapaxes(0, 1), block
+    return np.array([sink.data() for sink in sinks]).reshape(design.users, len(y), -1).swapaxes(
+        0, 1
+    ), block
 
 
 @pytest.mark.parametrize("design", [preset("paper"), preset("turbo"), built(8, 2, 12)], ids=repr)
@@ -58,13 +63,20 @@ def test_six_real_files_come_back_intact(name, tmp_path):
     contents = [text, text[:1], text[:124], text[:1000], b"", np.random.default_rng(1).bytes(9973)]
     top = gr.top_block()
     encoder, adder = tcmnoma.encoder(design, packed=True), tcmnoma.superposition(design)
-    channel, decoder = tcmnoma.channel(4, 14, design.energy_per_bit()), tcmnoma.decoder(design, packed=True)
+    channel, decoder = (
+        tcmnoma.channel(4, 14, design.energy_per_bit()),
+        tcmnoma.decoder(design, packed=True),
+    )
     top.connect(adder, channel, decoder)
     sinks = [blocks.file_sink(1, str(tmp_path / f"out{user}")) for user in range(6)]
     for user, content in enumerate(contents):
         (tmp_path / f"in{user}").write_bytes(content)
         # GNU Radio's file source refuses an empty file.
-        source = blocks.file_source(1, str(tmp_path / f"in{user}")) if content else blocks.vector_source_b([])
+        source = (
+            blocks.file_source(1, str(tmp_path / f"in{user}"))
+            if content
+            else blocks.vector_source_b([])
+        )
         top.connect(source, (encoder, user))
         top.connect((encoder, user), (adder, user))
         top.connect((decoder, user), sinks[user])
@@ -82,7 +94,9 @@ def test_six_real_files_come_back_intact(name, tmp_path):
     st.sampled_from([1, 13, 999, None]),
     st.sampled_from([1, 3]),
 )
-def test_any_streams_come_back_however_they_are_cut(lengths, frame_bits, packed, max_items, threads):
+def test_any_streams_come_back_however_they_are_cut(
+    lengths, frame_bits, packed, max_items, threads
+):
     random, design = np.random.default_rng(0), preset("paper")
     streams = [random.integers(256 if packed else 2, size=length).tolist() for length in lengths]
     top = gr.top_block()
@@ -95,14 +109,18 @@ def test_any_streams_come_back_however_they_are_cut(lengths, frame_bits, packed,
     assert [sink.data() for sink in sinks] == streams
 
 
-@pytest.mark.parametrize(("name", "options"), [("paper", dict(survivors=5)), ("turbo", {}), ("turbo", dict(soft=True))])
+@pytest.mark.parametrize(
+    ("name", "options"), [("paper", dict(survivors=5)), ("turbo", {}), ("turbo", dict(soft=True))]
+)
 @pytest.mark.parametrize(("threads", "max_items"), [(1, None), (1, 17), (4, None), (2, 17)])
 def test_the_block_equals_the_numpy_function(name, options, threads, max_items):
     design = preset(name)
     bits, y, noise_var, gains = transmit(design, 7, 150, 40, fading=True)
     expected = tcmnoma.decode(design, y, noise_var, gains, **options)
     assert ((expected > 0) != bits).any()
-    decoded, _ = run_decoder(design, y, noise_var, gains=gains, threads=threads, max_items=max_items, **options)
+    decoded, _ = run_decoder(
+        design, y, noise_var, gains=gains, threads=threads, max_items=max_items, **options
+    )
     assert np.array_equal(decoded, expected)
 
 
@@ -112,17 +130,29 @@ def test_mlsd_and_branch_counts_in_the_block():
     exact = tcmnoma.decode(design, y, noise_var, decoder="mlsd")
     assert np.array_equal(run_decoder(design, y, noise_var, "mlsd")[0], exact)
     counts = tcmnoma.count_branches(design, y, noise_var, radius=4)
-    assert run_decoder(design, y, noise_var, radius=4)[1].mean_branches() == pytest.approx(counts.mean())
+    assert run_decoder(design, y, noise_var, radius=4)[1].mean_branches() == pytest.approx(
+        counts.mean()
+    )
 
 
 def test_noise_variance_tags_apply_from_their_frame_and_bad_ones_are_ignored():
     design = preset("turbo")
     _, y, _, _ = transmit(design, 2, 4, 40)
-    values = {22: pmt.from_double(0.5), 50: pmt.from_double(np.nan), 51: pmt.intern("loud"), 70: pmt.from_long(2)}
-    tags = [gr.tag_utils.python_to_tag((at, pmt.intern("noise_var"), value)) for at, value in values.items()]
+    values = {
+        22: pmt.from_double(0.5),
+        50: pmt.from_double(np.nan),
+        51: pmt.intern("loud"),
+        70: pmt.from_long(2),
+    }
+    tags = [
+        gr.tag_utils.python_to_tag((at, pmt.intern("noise_var"), value))
+        for at, value in values.items()
+    ]
     llrs, block = run_decoder(design, y, 0.2, tags=tags, soft=True)
     for frame, noise_var in enumerate([0.2, 0.5, 0.5, 2]):
-        assert np.array_equal(llrs[frame], tcmnoma.decode(design, y[frame][None], noise_var, soft=True)[0])
+        assert np.array_equal(
+            llrs[frame], tcmnoma.decode(design, y[frame][None], noise_var, soft=True)[0]
+        )
     assert block.noise_var() == 2
 
 

@@ -16,7 +16,11 @@ SIZES = [
     dict(tones=5, signal_set="shared"),
     dict(tones=4, tones_per_user=1),
     dict(signal_set="lattice", users=4),
-    *(dict(registers=v, coded_bits=r, signal_set="shared") for v in range(2, 7) for r in range(1, 5)),
+    *(
+        dict(registers=v, coded_bits=r, signal_set="shared")
+        for v in range(2, 7)
+        for r in range(1, 5)
+    ),
 ]
 
 
@@ -29,7 +33,12 @@ def test_other_sizes_work_end_to_end(size):
 
 
 @settings(max_examples=60)
-@given(st.sampled_from(tcmnoma.PRESETS), st.integers(1, 1100), st.integers(0, 1000), st.sampled_from([1e-30, 1e-6, 0.02]))
+@given(
+    st.sampled_from(tcmnoma.PRESETS),
+    st.integers(1, 1100),
+    st.integers(0, 1000),
+    st.sampled_from([1e-30, 1e-6, 0.02]),
+)
 def test_frames_of_any_length_come_back_without_noise(name, units, seed, noise_var):
     design = preset(name)
     bits = np.random.default_rng(seed).integers(2, size=(2, 6, 2 * units), dtype=np.uint8)
@@ -60,7 +69,12 @@ WILD = arrays(np.complex64, (1, 6, 4), elements=st.complex_numbers(width=64))
 
 
 @settings(max_examples=150)
-@given(WILD, WILD, st.floats(1e-320, 1e299), st.sampled_from(["two-layer", "radius", "mlsd", "iterative"]))
+@given(
+    WILD,
+    WILD,
+    st.floats(1e-320, 1e299),
+    st.sampled_from(["two-layer", "radius", "mlsd", "iterative"]),
+)
 def test_any_samples_give_bits(y, gains, noise_var, decoder):
     if decoder == "iterative":
         assert np.isfinite(tcmnoma.decode(preset("turbo"), y, noise_var, gains, soft=True)).all()

@@ -48,12 +48,16 @@ def test_presets_send_what_they_always_did(name):
     design = preset(name)
     bits = np.random.RandomState(1).randint(2, size=(1, 6, 1000)).astype(np.uint8)
     assert design.fingerprint == golden["fingerprint"]
-    assert zlib.crc32(labels_of(design, bits[0]).astype(np.uint8).tobytes()) == golden["labels_crc32"]
+    assert (
+        zlib.crc32(labels_of(design, bits[0]).astype(np.uint8).tobytes()) == golden["labels_crc32"]
+    )
     first = tcmnoma.encode(design, bits)[0, :4].view(np.float32)
     np.testing.assert_allclose(first, golden["first_samples"], atol=1e-5)
 
 
-@pytest.mark.parametrize("design", [preset("paper"), preset("turbo"), built(registers=6, coded_bits=1)])
+@pytest.mark.parametrize(
+    "design", [preset("paper"), preset("turbo"), built(registers=6, coded_bits=1)]
+)
 def test_energy_per_bit_is_what_is_sent_tail_included(design):
     bits = np.random.default_rng(2).integers(2, size=(20000, 6, 16), dtype=np.uint8)
     power = abs(tcmnoma.encode(design, bits).astype(complex)) ** 2

@@ -18,8 +18,12 @@ def test_llrs_are_exact_where_the_graph_has_no_cycle(level, tolerance):
         llrs = tcmnoma.decode(design, y, noise_var, gains, soft=True)
     for frame in range(len(y)):
         scores = -(abs(y[frame] - gains[frame] * x) ** 2).sum(axis=(1, 2)) / noise_var
-        exact = [logsumexp(scores[bit == 1]) - logsumexp(scores[bit == 0]) for bit in frames[:, 0].T]
-        np.testing.assert_allclose(np.clip(llrs[frame, 0], -9, 9), np.clip(exact, -9, 9), atol=tolerance)
+        exact = [
+            logsumexp(scores[bit == 1]) - logsumexp(scores[bit == 0]) for bit in frames[:, 0].T
+        ]
+        np.testing.assert_allclose(
+            np.clip(llrs[frame, 0], -9, 9), np.clip(exact, -9, 9), atol=tolerance
+        )
 
 
 DESIGNS = {

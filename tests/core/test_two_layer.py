@@ -15,7 +15,9 @@ SMALL = {
 
 @pytest.mark.parametrize("size", SMALL)
 @pytest.mark.parametrize("fading", [False, True])
-@pytest.mark.parametrize("options", [dict(survivors=None), dict(survivors=10**6), dict(decoder="mlsd")])
+@pytest.mark.parametrize(
+    "options", [dict(survivors=None), dict(survivors=10**6), dict(decoder="mlsd")]
+)
 def test_exact_decoders_equal_brute_force(size, fading, options):
     recipe, frame_bits = SMALL[size]
     design = built(**recipe)
@@ -55,7 +57,9 @@ def algorithm_2(design, y, noise_var, survivors, radius):
     """
     tones = Parts.of(design).tones
     joint = every_frame(design, design.symbol_bits)
-    words = [sum(joint[:, u, b].astype(int) << i for i, (u, b) in enumerate(t.bit_order)) for t in tones]
+    words = [
+        sum(joint[:, u, b].astype(int) << i for i, (u, b) in enumerate(t.bit_order)) for t in tones
+    ]
     following = [next_states(t.parity_checks, len(t.codewords) // 2) for t in tones]
     paths, counts = [(0.0, (0,) * len(tones), [])], []
     for seen in y[: -design.tail_units]:
@@ -79,7 +83,10 @@ def algorithm_2(design, y, noise_var, survivors, radius):
     return np.array([np.concatenate(joint[past], axis=1) for _, _, past in paths]), counts
 
 
-@pytest.mark.parametrize(("survivors", "radius", "ebn0_db"), [(1, None, 6), (5, None, 6), (25, None, 6), (3, 5, 8), (3, 1, 8)])
+@pytest.mark.parametrize(
+    ("survivors", "radius", "ebn0_db"),
+    [(1, None, 6), (5, None, 6), (25, None, 6), (3, 5, 8), (3, 1, 8)],
+)
 def test_the_decoder_is_algorithm_2(survivors, radius, ebn0_db):
     design = preset("paper")
     _, y, noise_var, _ = transmit(design, ebn0_db, 3, 24)
@@ -87,7 +94,9 @@ def test_the_decoder_is_algorithm_2(survivors, radius, ebn0_db):
     counted = tcmnoma.count_branches(design, y, noise_var, survivors=survivors, radius=radius)
     for frame in range(3):
         finalists, counts = algorithm_2(design, y[frame], noise_var, survivors, radius)
-        assert np.array_equal(decoded[frame], finalists[distance(design, finalists, y[frame]).argmin()])
+        assert np.array_equal(
+            decoded[frame], finalists[distance(design, finalists, y[frame]).argmin()]
+        )
         assert not radius or counted[frame].tolist() == counts
 
 
@@ -112,5 +121,7 @@ def test_simd_kernels_equal_the_plain_one(level, design, ebn0_db, fading, believ
 
 def test_branches_fall_as_the_noise_does():
     design = preset("paper")
-    means = [tcmnoma.count_branches(design, *transmit(design, db, 4)[1:3]).mean() for db in (7, 10, 30)]
+    means = [
+        tcmnoma.count_branches(design, *transmit(design, db, 4)[1:3]).mean() for db in (7, 10, 30)
+    ]
     assert means[0] > 3 * means[1] > 6 * means[2] == 6

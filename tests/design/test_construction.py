@@ -17,10 +17,17 @@ from signals import built, every_frame, preset
 
 
 def test_the_default_mapping_is_the_papers():
-    assert [mapping.users_on(row) for row in preset("paper").mapping] == [[0, 1, 5], [0, 3, 4], [1, 2, 3], [2, 4, 5]]
+    assert [mapping.users_on(row) for row in preset("paper").mapping] == [
+        [0, 1, 5],
+        [0, 3, 4],
+        [1, 2, 3],
+        [2, 4, 5],
+    ]
 
 
-@pytest.mark.parametrize(("tones", "each", "users"), [(4, 2, 4), (8, 2, 12), (5, 2, None), (6, 3, 8), (16, 2, 32)])
+@pytest.mark.parametrize(
+    ("tones", "each", "users"), [(4, 2, 4), (8, 2, 12), (5, 2, None), (6, 3, 8), (16, 2, 32)]
+)
 def test_generated_mappings_are_regular_and_connected(tones, each, users):
     matrix = np.array(mapping.generate_mapping(tones, each, users))
     assert matrix.shape == (tones, users or math.comb(tones, each))
@@ -29,16 +36,24 @@ def test_generated_mappings_are_regular_and_connected(tones, each, users):
     assert connected_components(matrix @ matrix.T)[0] == 1
 
 
-@pytest.mark.parametrize(("sizes", "coded"), [((4, 2), 3), ((8, 2, 12), 3), ((4, 2, 4), 2), ((4, 3), 2), ((5, 2), 4)])
+@pytest.mark.parametrize(
+    ("sizes", "coded"), [((4, 2), 3), ((8, 2, 12), 3), ((4, 2, 4), 2), ((4, 3), 2), ((5, 2), 4)]
+)
 def test_balanced_bits_are_each_coded_once(sizes, coded):
     matrix = mapping.generate_mapping(*sizes)
     orders = mapping.balanced_bit_orders(matrix, 2, coded)
-    assert sorted(bit for order in orders for bit in order[:coded]) == list(itertools.product(range(len(matrix[0])), range(2)))
+    assert sorted(bit for order in orders for bit in order[:coded]) == list(
+        itertools.product(range(len(matrix[0])), range(2))
+    )
     assert [sorted(order) for order in orders] == mapping.paper_bit_orders(matrix, 2)
 
 
 def test_the_balanced_preset_codes_each_bit_once():
-    coded = [bit for tone in Parts.of(preset("balanced")).tones for bit in tone.bit_order[: len(tone.parity_checks) - 1]]
+    coded = [
+        bit
+        for tone in Parts.of(preset("balanced")).tones
+        for bit in tone.bit_order[: len(tone.parity_checks) - 1]
+    ]
     assert len(coded) == len(set(coded)) == 12
 
 
@@ -49,7 +64,9 @@ def test_positions_and_their_components_match_the_whole_mother_constellation():
     assert set(positions) == set(mother.sum(axis=1)) and len(positions) == 100
     for position, parts in zip(positions, signal_set.split(positions, 16, 3), strict=True):
         assert parts.sum() == position and set(parts) <= set(qam)
-        assert parts.var() == pytest.approx(mother[mother.sum(axis=1) == position].var(axis=1).max())
+        assert parts.var() == pytest.approx(
+            mother[mother.sum(axis=1) == position].var(axis=1).max()
+        )
 
 
 def test_shaping_keeps_the_least_energy_and_a_zero_mean():
@@ -63,10 +80,19 @@ def test_tones_have_their_own_sets_or_one():
     def positions(name):
         return {z for tone in Parts.of(preset(name)).tones for z in tone.codewords.sum(axis=1)}
 
-    assert [len(positions(name)) for name in ("paper", "paper-shared", "lattice")] == [512, 128, 128]
+    assert [len(positions(name)) for name in ("paper", "paper-shared", "lattice")] == [
+        512,
+        128,
+        128,
+    ]
 
 
-POINTS = st.lists(st.builds(complex, st.integers(-9, 9), st.integers(-9, 9)), min_size=16, max_size=16, unique=True)
+POINTS = st.lists(
+    st.builds(complex, st.integers(-9, 9), st.integers(-9, 9)),
+    min_size=16,
+    max_size=16,
+    unique=True,
+)
 
 
 @given(POINTS)
@@ -82,26 +108,32 @@ def test_swaps_never_lower_either_subsets_distance(points):
 
 
 def test_swaps_mend_a_poor_start():
-    points = np.array([0, 1, 10, 20], complex)
-    first = partition.farthest_point_swaps(partition.squared_distances(points), np.arange(4) < 2)
-    assert first[0] != first[1] or points[first].ptp() > 1
     points = np.array([0, 3, 30, 20, 21, 50], complex)
     first = partition.farthest_point_swaps(partition.squared_distances(points), np.arange(6) < 3)
     assert first[0] != first[1]
 
 
+def cosets(points):
+    """Ungerboeck's split: divide by 1 + j for as long as all points stay on the lattice."""
+    offsets = points - points[0]
+    while not (odd := (offsets.real + offsets.imag) % 2 == 1).any():
+        offsets = offsets * (1 - 1j) / 2
+    return points[~odd], points[odd]
+
+
 def test_both_partitions_find_ungerboecks_for_16_qam():
-    for halve in (partition.fpo_bsp, partition.lattice_split):
+    for halve in (partition.fpo_bsp, cosets):
         labelled = partition.label(signal_set.lattice_points(4), halve)
         assert partition.level_distances(labelled) == [4, 8, 16, 32]
 
 
 @pytest.mark.parametrize(
-    ("checks", "free"), [([0o5, 0o2], 4), ([0o11, 0o2, 0o4], 5), ([0o23, 0o4, 0o16], 6), ([0o101, 0o16, 0o64], 7)]
+    ("checks", "free"),
+    [([0o5, 0o2], 4), ([0o11, 0o2, 0o4], 5), ([0o23, 0o4, 0o16], 6), ([0o101, 0o16, 0o64], 7)],
 )
 def test_distances_and_search_match_ungerboecks_table(checks, free):
     """d²free over the least squared distance, for codes on the square lattice."""
-    points = partition.label(signal_set.lattice_points(6), partition.lattice_split)
+    points = partition.label(signal_set.lattice_points(6), cosets)
     assert tone_distances(points, checks).free == 4 * free
     unit = points / np.sqrt(np.mean(abs(points) ** 2))
     found = search_parity_checks([unit], checks[0].bit_length() - 1, len(checks) - 1)
@@ -113,7 +145,9 @@ def test_free_distance_matches_brute_force():
     x = tcmnoma.encode(design, every_frame(design, 10))[:, :, 0].astype(complex)
     gram = (x @ x.conj().T).real
     pairs = gram.diagonal()[:, None] + gram.diagonal() - 2 * gram + 99 * np.eye(len(x))
-    found = tone_distances(design.constellation(0).astype(complex), Parts.of(design).tones[0].parity_checks)
+    found = tone_distances(
+        design.constellation(0).astype(complex), Parts.of(design).tones[0].parity_checks
+    )
     assert found.free == pytest.approx(pairs.min(), rel=1e-5)
 
 

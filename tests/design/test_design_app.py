@@ -38,7 +38,16 @@ def test_the_exit_curve_obeys_the_area_theorem_and_predicts_the_waterfall():
 
 
 def test_the_app_prints_distances_and_plots(tmp_path):
-    flags = ["--mapping", "110,101,011", "--name", r"$\bad{", "--plot", "p.png", "--exit-plot", "e.svg"]
+    flags = [
+        "--mapping",
+        "110,101,011",
+        "--name",
+        r"$\bad{",
+        "--plot",
+        "p.png",
+        "--exit-plot",
+        "e.svg",
+    ]
     result = run_app("tcmnoma_design.py", "build", *flags, "--output", "d.json", cwd=tmp_path)
     assert result.returncode == 0, result.stderr
     assert result.stdout.count("d²free") == 3

@@ -25,7 +25,10 @@ def test_a_version_1_file_opens_whole():
 @pytest.mark.parametrize("name", tcmnoma.PRESETS)
 def test_presets_survive_saving_and_pickling(name, tmp_path):
     tcmnoma.save_design(preset(name), tmp_path / "copy.json")
-    for copy in (tcmnoma.load_design(tmp_path / "copy.json"), pickle.loads(pickle.dumps(preset(name)))):
+    for copy in (
+        tcmnoma.load_design(tmp_path / "copy.json"),
+        pickle.loads(pickle.dumps(preset(name))),
+    ):
         assert (copy.name, copy.fingerprint) == (name, preset(name).fingerprint)
 
 
@@ -70,7 +73,9 @@ def test_damaged_files_get_one_clear_message(old, new, words, tmp_path):
         tcmnoma.load_design(tmp_path / "bad.json")
 
 
-@pytest.mark.parametrize(("point", "words"), [(None, "same sum"), ([[np.nan, 0]] * 2, "nan"), ([[1e30, 0]] * 2, "1e6")])
+@pytest.mark.parametrize(
+    ("point", "words"), [(None, "same sum"), ([[np.nan, 0]] * 2, "nan"), ([[1e30, 0]] * 2, "1e6")]
+)
 def test_damaged_points_are_refused(point, words):
     document = json.loads(TEXT)
     points = document["signal_sets"][0]
@@ -96,8 +101,15 @@ def loads_or_refuses(text):
 
 
 VALUES = st.recursive(
-    st.none() | st.booleans() | st.integers(-3, 9) | st.integers() | st.floats() | st.text("0178-x", max_size=5),
-    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=3), inner, max_size=2),
+    st.none()
+    | st.booleans()
+    | st.integers(-3, 9)
+    | st.integers()
+    | st.floats()
+    | st.text("0178-x", max_size=5),
+    lambda inner: (
+        st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=3), inner, max_size=2)
+    ),
     max_leaves=4,
 )
 
@@ -109,7 +121,9 @@ def test_fuzzed_values(route, value, delete):
     for step in route:
         if isinstance(child, dict | list):
             parent = child
-            key = list(parent)[step % len(parent)] if isinstance(parent, dict) else step % len(parent)
+            key = (
+                list(parent)[step % len(parent)] if isinstance(parent, dict) else step % len(parent)
+            )
             child = parent[key]
     parent[key] = value
     if delete:

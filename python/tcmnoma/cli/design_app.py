@@ -2,11 +2,9 @@
 """tcmnoma_design.py: build, search for or inspect a design."""
 
 import argparse
-import os
 import shlex
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 
 from ..design import PRESETS, load_design, save_design
 from ..design.build import BIT_ASSIGNMENTS, CRITERIA, SIGNAL_SETS, Recipe, build_design
@@ -17,6 +15,7 @@ from ..design.search import Plan, search_design
 from ..tcmnoma_python import Design
 from .common import Parser, run
 from .design_report import describe, plot_exit_chart, plot_partition
+from .outputs import check_plot, check_writable
 
 _NOT_PART_OF_ORIGIN = {"command", "output", "force", "plot", "exit_plot"}
 
@@ -110,14 +109,11 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
     """Before the work, which may be long."""
     if arguments.command == "search" and arguments.output is None:
         raise ValueError("the search's result would be lost: give --output FILE")
-    if arguments.output and os.path.isfile(arguments.output) and not arguments.force:
+    if arguments.output is not None and check_writable(arguments.output) and not arguments.force:
         raise ValueError(f"{arguments.output} exists: choose another name, or add --force")
-    for path in (arguments.output, arguments.plot, arguments.exit_plot):
-        if path is not None and (os.path.isdir(path) or not os.access(Path(path).parent, os.W_OK)):
-            raise ValueError(f"cannot write {path}: name a file in a folder that you may write to")
     for path in (arguments.plot, arguments.exit_plot):
-        if path is not None and Path(path).suffix.lower() not in (".png", ".pdf", ".svg"):
-            raise ValueError(f"cannot plot to {path}: use a name that ends in .png, .pdf or .svg")
+        if path is not None:
+            check_plot(path)
 
 
 def _command(arguments: argparse.Namespace) -> int:

@@ -10,6 +10,7 @@ from ..design.limits import shannon_limit_db
 from ..design.partition import level_distances
 from ..design.parts import Parts
 from ..tcmnoma_python import Design
+from .plots import save_figure
 
 
 def describe(design: Design) -> str:
@@ -59,7 +60,7 @@ def plot_partition(design: Design, path: str) -> None:
             axes.scatter(points.real, points.imag, 16, subset, cmap=palette, vmin=0, vmax=top)
             axes.set_title(f"tone {tone + 1}, level {level}: Δ² = {least[level]:.3f}", fontsize=10)
             axes.set_aspect("equal")
-    figure.savefig(path, dpi=90)
+    save_figure(axes, path)
 
 
 def plot_exit_chart(design: Design, path: str) -> None:
@@ -78,4 +79,4 @@ def plot_exit_chart(design: Design, path: str) -> None:
     axes.set_title(f"EXIT curves of {design.name}, AWGN", parse_math=False)
     axes.grid(alpha=0.3)
     axes.legend()
-    figure.savefig(path, dpi=100)
+    save_figure(axes, path)

@@ -10,7 +10,7 @@ from ..tcmnoma_python import Design, _internal
 from . import mapping as maps
 from .code_search import search_parity_checks
 from .file import require_text
-from .partition import label, lattice_split
+from .partition import label, outermost_first
 from .parts import Mapping, Parts, Points, Tone
 from .signal_set import choose_order, lattice_points, shape, split, unique_positions
 
@@ -97,7 +97,7 @@ def _labelled_sets(recipe: Recipe, slots: int) -> tuple[int, list[Points]]:
     """Return the mother QAM's order, and one labelled set for each tone or one for all."""
     label_bits = slots * recipe.symbol_bits + 1
     if recipe.signal_set == "lattice":
-        points = label(lattice_points(label_bits), lattice_split)
+        points = label(outermost_first(lattice_points(label_bits)))
         points = points * (1 if slots % 2 else 2)  # an even number of odd integers sums to even
         width = int(points.real.max()) + 1
         return choose_order(slots, width**2, recipe.qam), [points]
@@ -111,6 +111,6 @@ def _labelled_sets(recipe: Recipe, slots: int) -> tuple[int, list[Points]]:
             " shared signal set"
         )
     order = choose_order(slots, needed, recipe.qam)
-    labelled = label(shape(unique_positions(order, slots), needed))
+    labelled = label(outermost_first(shape(unique_positions(order, slots), needed)))
     # The first levels of the tree share the points out among the tones.
     return order, [labelled[tone::subsets] for tone in range(tones)]

@@ -80,6 +80,14 @@ def farthest_point_swaps(distances: NDArray[np.float64], first: Members) -> Memb
     return first
 
 
+def outermost_first(points: Points) -> Points:
+    """The order in which Algorithm 1 should meet a lattice's points, and so break its ties.
+
+    Row by row it would give regular subsets, in which many wrong paths lie equally near.
+    """
+    return points[np.argsort(-(points.real**2 + points.imag**2), kind="stable")]
+
+
 def fpo_bsp(points: Points) -> Halves:
     """Algorithm 1. Ties go to the point that comes first."""
     distances = squared_distances(points)
@@ -88,16 +96,6 @@ def fpo_bsp(points: Points) -> Halves:
         first = ~first
     first = farthest_point_swaps(distances, first)
     return points[first], points[~first]
-
-
-def lattice_split(points: Points) -> Halves:
-    """Ungerboeck's split into two cosets, or Algorithm 1 where those are not of equal size."""
-    offsets = points - points[0]
-    while True:  # divide by 1 + j for as long as all points stay on the integer lattice
-        odd = (offsets.real + offsets.imag) % 2 == 1
-        if odd.any():
-            return (points[~odd], points[odd]) if 2 * odd.sum() == len(points) else fpo_bsp(points)
-        offsets = offsets * (1 - 1j) / 2
 
 
 def label(points: Points, halve: Callable[[Points], Halves] = fpo_bsp) -> Points:

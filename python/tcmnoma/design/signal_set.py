@@ -57,10 +57,7 @@ def split(positions: Points, order: int, components: int) -> Points:
 
 
 def shape(positions: Points, size: int) -> Points:
-    """Drop the points with the least ratio of nearest distance to energy, both squared.
-
-    The rest come outermost first, which is how Algorithm 1 then breaks its ties.
-    """
+    """Drop the points with the least ratio of nearest distance to energy, both squared."""
     plane = np.column_stack([positions.real, positions.imag])
     nearest = np.rint(cKDTree(plane).query(plane, 2)[0][:, 1] ** 2)
     inverse_ratio = (plane**2).sum(axis=1) / nearest
@@ -68,8 +65,7 @@ def shape(positions: Points, size: int) -> Points:
     ranking = np.lexsort(
         (plane[:, 1], plane[:, 0], abs(plane[:, 1]), abs(plane[:, 0]), inverse_ratio)
     )
-    kept = np.sort(ranking[:size])
-    return positions[kept[np.argsort(-(plane[kept] ** 2).sum(axis=1), kind="stable")]]
+    return positions[np.sort(ranking[:size])]
 
 
 def lattice_points(label_bits: int) -> Points:

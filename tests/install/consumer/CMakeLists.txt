@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.18)
+project(consumer CXX C)
+find_package(gnuradio-tcmnoma 1.0 REQUIRED)
+add_executable(consumer consumer.cc)
+target_link_libraries(consumer gnuradio::gnuradio-tcmnoma)
