@@ -1,13 +1,60 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/doppler_fading.h"
 
+#include "core/simd.h"
+
 #include <cmath>
 
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "core/doppler_fading.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::tcmnoma::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+void simd_add_waves(doppler_fading::tone_waves& waves)
+{
+    const hn::CappedTag<float, 16> d;
+    float xs[doppler_fading::tone_waves::count], ys[doppler_fading::tone_waves::count];
+    for (size_t wave = 0; wave < waves.count; wave++) {
+        xs[wave] = waves.phasor[wave].real();
+        ys[wave] = waves.phasor[wave].imag();
+    }
+    for (size_t at = 0; at < waves.stretch; at += Lanes(d)) {
+        auto xx = Zero(d), yy = xx, xy = xx, yx = xx;
+        for (size_t wave = 0; wave < waves.count; wave++) {
+            const auto real = LoadU(d, waves.turn_real[wave] + at);
+            const auto imag = LoadU(d, waves.turn_imag[wave] + at);
+            xx = MulAdd(Set(d, xs[wave]), real, xx);
+            yy = MulAdd(Set(d, ys[wave]), imag, yy);
+            xy = MulAdd(Set(d, xs[wave]), imag, xy);
+            yx = MulAdd(Set(d, ys[wave]), real, yx);
+        }
+        StoreU(Sub(xx, yy), d, waves.real + at);
+        StoreU(Add(xy, yx), d, waves.imag + at);
+    }
+}
+
+} // namespace gr::tcmnoma::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace gr::tcmnoma {
 namespace {
 
-// Waves turn in single precision, and are set anew from double precision this often.
-constexpr size_t anchor_interval = 1024;
+void plain_add_waves(doppler_fading::tone_waves& waves)
+{
+    for (size_t at = 0; at < waves.stretch; at++) {
+        gr_complex gain = 0;
+        for (size_t wave = 0; wave < waves.count; wave++)
+            gain += gr_complex(waves.phasor[wave]) *
+                    gr_complex(waves.turn_real[wave][at], waves.turn_imag[wave][at]);
+        waves.real[at] = gain.real();
+        waves.imag[at] = gain.imag();
+    }
+}
 
 double random_angle(gaussian_source& random)
 {
@@ -17,61 +64,52 @@ double random_angle(gaussian_source& random)
 
 } // namespace
 
+HWY_EXPORT(simd_add_waves);
+
 doppler_fading::doppler_fading(int tones, double doppler, gaussian_source& random)
-    : d_tones(tones)
+    : d_add_waves(use_plain_kernels() ? plain_add_waves
+                                      : HWY_DYNAMIC_DISPATCH(simd_add_waves)),
+      d_tones(tones)
 {
     // Angles are offset by less than half a step, or a wave's mirror image in frequency
     // would fall on another wave and make the gains non-circular.
     const double jitter = 0.5 + random_angle(random) / (4 * M_PI);
     for (int tone = 0; tone < tones; tone++) {
-        tone_waves& sum = d_tones[tone];
+        tone_waves& waves = d_tones[tone];
         const double offset = 0.15 + 0.3 * (tone + jitter) / tones;
-        for (size_t wave = 0; wave < waves; wave++) {
-            sum.frequency[wave] =
-                2 * M_PI * doppler * std::cos(M_PI * (wave + offset) / waves);
-            sum.phase[wave] = random_angle(random);
-            sum.turn_real[wave] = std::cos(sum.frequency[wave]);
-            sum.turn_imag[wave] = std::sin(sum.frequency[wave]);
+        for (size_t wave = 0; wave < waves.count; wave++) {
+            const double frequency =
+                2 * M_PI * doppler * std::cos(M_PI * (wave + offset) / waves.count);
+            waves.phasor[wave] =
+                std::polar(1 / std::sqrt(waves.count), random_angle(random));
+            waves.leap[wave] = std::polar(1.0, frequency * waves.stretch);
+            for (size_t at = 0; at < waves.stretch; at++) {
+                waves.turn_real[wave][at] = std::cos(frequency * at);
+                waves.turn_imag[wave][at] = std::sin(frequency * at);
+            }
         }
     }
 }
 
-void doppler_fading::anchor()
+void doppler_fading::advance()
 {
-    for (tone_waves& sum : d_tones)
-        for (size_t wave = 0; wave < waves; wave++) {
-            sum.real[wave] = std::cos(sum.phase[wave]) / std::sqrt(waves);
-            sum.imag[wave] = std::sin(sum.phase[wave]) / std::sqrt(waves);
-            sum.phase[wave] = std::fmod(
-                sum.phase[wave] + anchor_interval * sum.frequency[wave], 2 * M_PI);
-        }
-    d_until_anchor = anchor_interval;
+    for (tone_waves& waves : d_tones) {
+        d_add_waves(waves);
+        for (size_t wave = 0; wave < waves.count; wave++)
+            waves.phasor[wave] *= waves.leap[wave];
+    }
+    d_used = 0;
 }
 
 void doppler_fading::generate(gr_complex* gains, size_t units)
 {
-    constexpr size_t ways = 8; // separate partial sums, which the compiler can vectorise
-    for (size_t unit = 0; unit < units; unit++, d_until_anchor--) {
-        if (d_until_anchor == 0)
-            anchor();
-        for (tone_waves& sum : d_tones) {
-            float real[ways] = {}, imag[ways] = {};
-            for (size_t first = 0; first < waves; first += ways)
-                for (size_t way = 0; way < ways; way++) {
-                    real[way] += sum.real[first + way];
-                    imag[way] += sum.imag[first + way];
-                }
-            for (size_t wave = 0; wave < waves; wave++) {
-                const float x = sum.real[wave], y = sum.imag[wave];
-                sum.real[wave] = x * sum.turn_real[wave] - y * sum.turn_imag[wave];
-                sum.imag[wave] = x * sum.turn_imag[wave] + y * sum.turn_real[wave];
-            }
-            gr_complex gain = 0;
-            for (size_t way = 0; way < ways; way++)
-                gain += gr_complex(real[way], imag[way]);
-            *gains++ = gain;
-        }
+    for (size_t unit = 0; unit < units; unit++, d_used++) {
+        if (d_used == tone_waves::stretch)
+            advance();
+        for (const tone_waves& waves : d_tones)
+            *gains++ = { waves.real[d_used], waves.imag[d_used] };
     }
 }
 
 } // namespace gr::tcmnoma
+#endif

@@ -19,16 +19,21 @@ public:
     //! Writes the next gains [time unit][tone].
     void generate(gr_complex* gains, size_t units);
 
-private:
-    static constexpr size_t waves = 64;
+    //! One tone's waves, which are added up for a stretch of time units at once.
     struct tone_waves {
-        double frequency[waves], phase[waves]; // radians a time unit; radians
-        float real[waves], imag[waves], turn_real[waves], turn_imag[waves];
+        static constexpr size_t count = 64, stretch = 64;
+        std::complex<double> phasor[count],
+            leap[count]; //!< At the stretch's start; its turn.
+        float turn_real[count][stretch], turn_imag[count][stretch]; //!< Since the start.
+        float real[stretch], imag[stretch];                         //!< The gains.
     };
-    void anchor();
 
+private:
+    void advance();
+
+    void (*d_add_waves)(tone_waves&);
     std::vector<tone_waves> d_tones;
-    size_t d_until_anchor = 0;
+    size_t d_used = tone_waves::stretch;
 };
 
 } // namespace gr::tcmnoma

@@ -34,17 +34,25 @@ std::vector<uint32_t> time_permutation(uint32_t seed, int length)
     while (spread < widest_spread && 3 * (spread + 1) * (spread + 1) <= length)
         spread++;
     uint64_t state = seed;
+    // For each value, offset by the spread, how many of the last picks lie within the
+    // spread.
+    std::vector<uint8_t> near(length + 2 * spread);
+    const auto count = [&](uint32_t value, int change) {
+        uint8_t* first = &near[value];
+        std::for_each(
+            first, first + 2 * spread + 1, [change](uint8_t& sum) { sum += change; });
+    };
     for (int at = 0; at < length; at++) {
         int pick = at;
         for (int draw = 0; draw < most_draws; draw++) {
             pick = at + next_random(state) % (length - at);
-            const auto is_near = [&](int recent) {
-                return std::abs(recent - int(order[pick])) <= spread;
-            };
-            if (std::none_of(&order[std::max(at - spread, 0)], &order[at], is_near))
+            if (!near[order[pick] + spread])
                 break;
         }
         std::swap(order[at], order[pick]);
+        count(order[at], 1);
+        if (at >= spread)
+            count(order[at - spread], -1);
     }
     return order;
 }

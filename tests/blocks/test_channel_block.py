@@ -74,6 +74,9 @@ def test_doppler_fading_follows_clarke_and_tones_are_independent():
     assert abs(np.corrcoef(gains.T) - np.eye(4)).max() < 0.05
     assert abs(np.corrcoef(abs(gains.T)) - np.eye(4)).max() < 0.05
     assert abs(np.mean(gains**2)) < 0.03
+    with simd("plain"):
+        plain = through(np.ones((1000, 4)), 50, 1, "rayleigh", doppler, 4)[1]
+    np.testing.assert_allclose(plain, gains[:1000], atol=1e-4)
     for depth in (0.01, 0.1, 1):
         assert np.mean(abs(gains) ** 2 < depth) == pytest.approx(1 - np.exp(-depth), rel=0.06)
 

@@ -2,6 +2,7 @@
 """How every app reports bad input: one line on stderr and exit status 2."""
 
 import argparse
+import io
 import sys
 from collections.abc import Callable, Sequence
 from typing import NoReturn
@@ -23,6 +24,8 @@ def run(
     argv: Sequence[str] | None = None,
 ) -> int:
     """Parse the arguments and run the command; return the exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may not have every character
+        sys.stdout.reconfigure(errors="backslashreplace")
     arguments = parser.parse_args(argv)
     try:
         return command(arguments)
