@@ -28,9 +28,7 @@ def _make_parser() -> common.Parser:
         description="Redraw the five figures of the TCM-NOMA paper, and two that go past it.",
         epilog="It prints a summary of each figure. The same command resumes a stopped run.",
     )
-    parser.add_argument(
-        "--quick", action="store_true", help=f"a {_QUICK_SHARE}th of the frames, and fewer errors"
-    )
+    parser.add_argument("--quick", action="store_true", help=f"a {_QUICK_SHARE}th of the frames")
     add_list(parser, "--figure", choice(*FIGURES), "NAME", f"{', '.join(FIGURES)} (default: all)")
     add_list(parser, "--codebook", str, "FILE.cb", "further SCMA codebooks to compare with")
     parser.add_argument("--output-dir", metavar="DIR", help="default: figures, or figures-quick")
@@ -41,8 +39,9 @@ def _make_parser() -> common.Parser:
 def _measure(series: Series, folder: Path, arguments: argparse.Namespace) -> Curve:
     """Each curve has a results file of its own, which figures with that curve share."""
     link = series.link
-    frames = series.max_frames // (_QUICK_SHARE if arguments.quick else 1)
-    sweep = Sweep([link], series.ebn0_db, frames, 10 if arguments.quick else 100, arguments.seed)
+    share = _QUICK_SHARE if arguments.quick else 1
+    frames, errors = series.max_frames // share, series.min_frame_errors // share
+    sweep = Sweep([link], series.ebn0_db, frames, errors, arguments.seed)
     name = re.sub(r"[^a-z0-9]+", "-", link.label.lower())[:60]
     key = derive_seed(json.dumps(link.parameters()), series.ebn0_db) >> 40
     run_sweep(sweep, folder / f"{name}-{key:06x}.json", arguments, plots.printable(link.label))

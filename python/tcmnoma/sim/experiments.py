@@ -28,21 +28,22 @@ BRANCH_SETTINGS = (
 
 @dataclass(frozen=True)
 class Series:
-    """One curve: a link, its Eb/N0 values, and the most frames worth spending on a point."""
+    """One curve: a link, its Eb/N0 values, and when a point ends."""
 
     link: Link
     ebn0_db: list[float]
     max_frames: int
+    min_frame_errors: int
 
 
 def _noma(name: str, **settings: Any) -> TcmNoma:
     return TcmNoma(load_design(name), **settings)
 
 
-def _on(**link: Any) -> Callable[[Modem, float, float, float, int], Series]:
+def _on(frame_errors: int, **link: Any) -> Callable[[Modem, float, float, float, int], Series]:
     def series(modem: Modem, first: float, last: float, step: float, frames: int) -> Series:
         values = np.arange(first, last + step / 2, step).tolist()
-        return Series(Link(modem, **link), values, frames)
+        return Series(Link(modem, **link), values, frames, frame_errors)
 
     return series
 
@@ -50,16 +51,17 @@ def _on(**link: Any) -> Callable[[Modem, float, float, float, int], Series]:
 def ber_figures(others: list[Scma]) -> dict[str, list[Series]]:
     """The curves of each figure; `others` are further SCMA codebooks to compare with."""
     scma, scma_fading = (Scma(load_codebook(name), name) for name in BUILT_IN)
-    awgn, coded = _on(), _on(outer_code=True)
-    table_i = _on(channel="rayleigh", doppler=TABLE_I_DOPPLER, interleave=True)
-    independent = _on(channel="rayleigh")
+    awgn, coded = _on(200), _on(100, outer_code=True)
+    # On fading, most bad frames have few errors, and the rare long bursts set the BER.
+    table_i = _on(500, channel="rayleigh", doppler=TABLE_I_DOPPLER, interleave=True)
+    independent = _on(200, channel="rayleigh")
 
-    paper = awgn(_noma("paper"), 5, 11, 0.5, 20_000)
+    paper = awgn(_noma("paper"), 5, 10, 0.5, 40_000)
     scma_awgn, psk = awgn(scma, 4, 11, 1, 8000), awgn(Ofdma(), 4, 14, 1, 10_000)
     tcm16, tcm64 = awgn(OfdmaTcm(16), 5, 9, 0.5, 10_000), awgn(OfdmaTcm(64), 5, 8, 0.5, 8000)
     return {
         "headline": [
-            awgn(_noma("turbo"), 4.5, 6, 0.25, 8000),
+            awgn(_noma("turbo"), 4.25, 5.5, 0.125, 10_000),
             awgn(_noma("balanced", survivors=64), 5.5, 8, 0.5, 8000),
             paper,
             tcm64,
@@ -70,38 +72,38 @@ def ber_figures(others: list[Scma]) -> dict[str, list[Series]]:
         "awgn": [
             paper,
             awgn(_noma("paper", radius=5), 6, 16, 1, 1000),
-            awgn(_noma("lattice"), 5, 11, 0.5, 10_000),
+            awgn(_noma("lattice"), 5, 15, 1, 10_000),
             tcm16,
             scma_awgn,
             psk,
             *(awgn(other, 4, 16, 1, 4000) for other in others),
         ],
         "coded": [
-            coded(_noma("paper"), 8, 12, 0.5, 2000),
-            coded(_noma("paper", radius=5), 8, 18, 1, 500),
-            coded(_noma("turbo"), 6, 9, 0.5, 1000),
-            coded(OfdmaTcm(16), 6, 9, 0.5, 1000),
+            coded(_noma("paper"), 9, 12, 0.5, 2000),
+            coded(_noma("paper", radius=5), 10, 18, 2, 500),
+            coded(_noma("turbo"), 6.75, 7.75, 0.25, 1000),
+            coded(OfdmaTcm(16), 6, 8, 0.5, 1000),
             coded(scma, 3, 7.5, 0.5, 2000),
             coded(Ofdma(), 3, 7, 0.5, 3000),
             *(coded(other, 3, 7.5, 0.5, 2000) for other in others),
         ],
-        "survivors": [awgn(_noma("paper", survivors=count), 5, 11, 1, 3000) for count in SURVIVORS],
+        "survivors": [awgn(_noma("paper", survivors=count), 5, 11, 1, 4000) for count in SURVIVORS],
         "rayleigh": [
-            table_i(_noma("paper-fading"), 8, 20, 1, 4000),
+            table_i(_noma("paper-fading"), 8, 20, 1, 8000),
             table_i(_noma("paper-fading", radius=6), 8, 24, 2, 500),
-            table_i(_noma("paper"), 8, 24, 2, 1000),
-            table_i(_noma("lattice"), 8, 24, 2, 1000),
-            table_i(_noma("turbo"), 7, 11, 0.5, 4000),
-            table_i(OfdmaTcm(16), 8, 24, 2, 500),
-            table_i(scma_fading, 8, 24, 1, 500),
-            table_i(Ofdma(), 8, 24, 2, 500),
-            *(table_i(other, 8, 24, 1, 500) for other in others),
+            table_i(_noma("paper"), 8, 20, 2, 5000),
+            table_i(_noma("lattice"), 8, 20, 2, 5000),
+            table_i(_noma("turbo"), 7, 9, 0.25, 4000),
+            table_i(OfdmaTcm(64), 8, 26, 2, 300),
+            table_i(scma_fading, 8, 26, 2, 2000),
+            table_i(Ofdma(), 8, 26, 2, 500),
+            *(table_i(other, 8, 26, 2, 2000) for other in others),
         ],
         "independent": [
-            independent(_noma("turbo"), 7, 10, 0.5, 4000),
-            independent(_noma("paper-fading"), 8, 20, 2, 2000),
-            independent(scma_fading, 8, 24, 2, 500),
-            independent(Ofdma(), 8, 24, 2, 500),
+            independent(_noma("turbo"), 6.5, 8, 0.25, 6000),
+            independent(_noma("paper-fading"), 8, 20, 2, 5000),
+            independent(scma_fading, 8, 26, 2, 2000),
+            independent(Ofdma(), 8, 26, 2, 500),
         ],
     }
 
