@@ -2,13 +2,12 @@
 #include "core/decoders.h"
 #include "core/iterative/exchange.h"
 #include "core/iterative/flush_to_zero.h"
-#include "core/iterative/window_layout.h"
-#include "core/permutation.h"
+#include "core/iterative/message_routes.h"
+
 #include "core/point_table.h"
 #include "core/simd.h"
 
 #include <hwy/aligned_allocator.h>
-#include <hwy/cache_control.h>
 
 #include <algorithm>
 #include <cmath>
@@ -36,35 +35,37 @@ public:
         : d_design(design),
           d_units(units),
           d_layout(units),
+          d_routes(*design, d_layout, units),
           d_slots(design->users_per_tone()),
-          d_pairs(1 << (design->symbol_bits() - 1)),
+
           d_inputs(design->code(0).inputs),
           d_states(design->code(0).states()),
           d_edges(design->tones() * d_slots),
           d_degree(d_edges / design->users())
     {
         const size_t cells = d_layout.rows() * stride, tones = design->tones();
-        require_memory(4.0 * cells *
-                           (tones * d_inputs + d_edges * (2 * d_pairs + d_degree + 2)),
-                       "use shorter frames");
+        require_memory(
+            4.0 * cells *
+                (tones * d_inputs + d_edges * (2 * d_routes.pairs + d_degree + 2)),
+            "use shorter frames");
         for (size_t tone = 0; tone < tones; tone++) {
             d_trellises.emplace_back(design->code(tone), sizeof(floats));
             d_points.emplace_back(design->code(tone).points);
         }
         d_likelihoods = hwy::AllocateAligned<float>(tones * cells * d_inputs);
-        d_messages = hwy::AllocateAligned<float>(message_at(d_edges, 1));
+        d_messages = hwy::AllocateAligned<float>(d_routes.at(d_edges, 1));
         d_scratch = hwy::AllocateAligned<float>(
-            (d_layout.length + 1) * (2 * d_slots * d_pairs + 3 * d_states) * stride);
+            (d_layout.length + 1) * (2 * d_slots * d_routes.pairs + 3 * d_states) *
+            stride);
         if (!d_likelihoods || !d_messages || !d_scratch)
             throw std::bad_alloc();
-        d_decisions.resize(message_at(d_edges, 0));
+        d_decisions.resize(d_routes.at(d_edges, 0));
         d_latest_edge.resize(design->users());
-        d_fetched.resize(2 * d_slots * (d_degree - 1) * d_pairs * stride);
+        d_fetched.resize(2 * d_slots * (d_degree - 1) * d_routes.pairs * stride);
         d_alphas.resize(tones * d_states * boundaries());
         d_betas.resize(d_alphas.size());
         d_new_alphas.resize(d_states * boundaries());
         d_new_betas.resize(d_new_alphas.size());
-        link_edges();
     }
 
     void load(const observation* frame) override
@@ -77,21 +78,21 @@ public:
             load_ends(tone, frame);
         }
         const floats one = Set(df, 1), zero = Zero(df);
-        for (size_t at = 0; at < message_at(d_edges, 0); at += Lanes(df))
+        for (size_t at = 0; at < d_routes.at(d_edges, 0); at += Lanes(df))
             Store(pack(one, one), df, &d_messages[at]);
-        // One more row holds the message that the padding reads: symbol 0 for certain.
-        for (int pair = 0; pair < d_pairs; pair++)
+        // The padding's message: symbol 0 for certain.
+        for (int pair = 0; pair < d_routes.pairs; pair++)
             Store(pack(pair ? zero : one, zero),
                   df,
-                  &d_messages[message_at(d_edges, 0) + pair * stride]);
+                  &d_messages[d_routes.at(d_edges, 0) + pair * stride]);
     }
 
     void assume(int edge, const float* beliefs) override
     {
-        for (int pair = 0; pair < d_pairs; pair++)
+        for (int pair = 0; pair < d_routes.pairs; pair++)
             for (int time = 0; time < d_units; time++) {
                 const float* two = beliefs + 2 * pair * d_units + time;
-                d_messages[d_places[edge][time] + pair * stride] =
+                d_messages[d_routes.places[edge][time] + pair * stride] =
                     GetLane(pack(Set(df, two[0]), Set(df, two[d_units])));
             }
     }
@@ -111,10 +112,10 @@ public:
 
     void weigh(int edge, float* beliefs) const override
     {
-        for (int pair = 0; pair < d_pairs; pair++)
+        for (int pair = 0; pair < d_routes.pairs; pair++)
             for (int time = 0; time < d_units; time++) {
                 const floats both =
-                    Set(df, d_messages[d_places[edge][time] + pair * stride]);
+                    Set(df, d_messages[d_routes.places[edge][time] + pair * stride]);
                 beliefs[2 * pair * d_units + time] *= GetLane(first_of(both));
                 beliefs[(2 * pair + 1) * d_units + time] *= GetLane(second_of(both));
             }
@@ -122,7 +123,7 @@ public:
 
     bool copy_decisions(int user, uint8_t* bits) const override
     {
-        const int32_t* places = d_places[d_latest_edge[user]].data();
+        const int32_t* places = d_routes.places[d_latest_edge[user]].data();
         const int32_t* decisions = d_decisions.data();
         const int units = d_units, width = d_design->symbol_bits();
         for (int bit = 0; bit < width; bit++)
@@ -134,40 +135,16 @@ public:
 private:
     //! Boundary b lies before window b.
     size_t boundaries() const { return d_layout.groups * stride + 1; }
-    size_t message_at(int edge, int row) const
-    {
-        return (size_t(edge) * d_layout.rows() + row) * d_pairs * stride;
-    }
     float* likelihoods(int tone, int row)
     {
         return &d_likelihoods[(size_t(tone) * d_layout.rows() + row) * d_inputs * stride];
-    }
-
-    void link_edges()
-    {
-        const auto orders = edge_permutations(*d_design, d_units);
-        for (int row = 0; row < d_layout.rows(); row++)
-            for (size_t lane = 0; lane < stride; lane++)
-                d_unit_of.push_back(d_layout.unit(row, lane));
-        for (int edge = 0; edge < d_edges; edge++) {
-            auto& places = d_places.emplace_back(d_units);
-            for (size_t cell = 0; cell < d_unit_of.size(); cell++)
-                if (d_unit_of[cell] >= 0)
-                    places[orders[edge][d_unit_of[cell]]] =
-                        message_at(edge, cell / stride) + cell % stride;
-        }
-        for (int edge = 0; edge < d_edges; edge++)
-            for (const int sibling : sibling_edges(*d_design, edge))
-                for (const int unit : d_unit_of)
-                    d_sources.push_back(unit < 0 ? message_at(d_edges, 0)
-                                                 : d_places[sibling][orders[edge][unit]]);
     }
 
     void load_row(int tone, int row, const observation* frame)
     {
         HWY_ALIGN_MAX observation seen[stride];
         for (size_t lane = 0; lane < stride; lane++) {
-            const int unit = d_unit_of[row * stride + lane];
+            const int unit = d_routes.unit_of[row * stride + lane];
             seen[lane] =
                 unit < 0 ? observation{} : frame[unit * d_design->tones() + tone];
         }
@@ -235,6 +212,15 @@ private:
         }
     }
 
+    //! Each vector of lanes asks for its share of a row's cache lines.
+    static HWY_INLINE void prefetch(const float* row, size_t lines, size_t lane)
+    {
+        for (size_t line = lines * lane / stride;
+             line < lines * (lane + Lanes(df)) / stride;
+             line++)
+            __builtin_prefetch(row + line * stride, 0, 2);
+    }
+
     //! What the forward pass keeps of a time unit for the backward pass.
     struct trace {
         floats *alpha, *priors, *gammas;
@@ -263,8 +249,8 @@ private:
         float* HWY_RESTRICT out = fetched(row);
         for (int source = 0; source < sources; source++, out += pairs * stride) {
             const int32_t* places =
-                &d_sources[(tone * sources + source) * d_unit_of.size() + row * stride +
-                           lane];
+                &d_routes.sources[(tone * sources + source) * d_routes.unit_of.size() +
+                                  row * stride + lane];
             for (size_t at = 0; at < Lanes(df); at++)
                 for (int pair = 0; pair < pairs; pair++)
                     std::memcpy(out + pair * stride + at,
@@ -292,7 +278,7 @@ private:
             }
             if (siblings == 0) { // no message says that the padding is 0
                 const auto padding = RebindMask(
-                    df, Lt(LoadU(di, &d_unit_of[row * stride + lane]), Zero(di)));
+                    df, Lt(LoadU(di, &d_routes.unit_of[row * stride + lane]), Zero(di)));
                 for (int symbol = 1; symbol < step.symbols(); symbol++)
                     priors[symbol] = IfThenZeroElse(padding, priors[symbol]);
             }
@@ -311,10 +297,6 @@ private:
         for (int at = 0; at < d_layout.length; at++) {
             const int row = group * d_layout.length + at;
             const trace now = trace_at(step, at);
-            if (lane == 0 && at + 1 < d_layout.length)
-                for (int input = 0; input < step.inputs();
-                     input += 2) // neighbouring lines follow
-                    hwy::Prefetch(likelihoods(tone, row + 1) + input * stride);
             gather_priors(step, row, lane, now.priors);
             if (at + 1 < d_layout.length)
                 fetch_messages(step, tone, row + 1, lane);
@@ -333,6 +315,11 @@ private:
     {
         const merged_trellis& trellis = d_trellises[tone];
         const size_t window = group * stride + lane;
+        // Memory is idle during this pass, so it fetches the likelihoods for the next.
+        const int groups = d_layout.groups,
+                  next = (tone * groups + group + 1) % (d_design->tones() * groups);
+        const float* upcoming =
+            likelihoods(next / groups, next % groups * d_layout.length);
         floats beta[1 << max_registers], contexts[2 << max_registers], messages[32];
         for (int state = 0; state < step.states; state++)
             beta[state] = LoadU(
@@ -340,6 +327,7 @@ private:
         for (int at = d_layout.length; at-- > 0;) {
             const int row = group * d_layout.length + at;
             const trace now = trace_at(step, at);
+            prefetch(upcoming + at * step.inputs() * stride, step.inputs(), lane);
             step.backward(trellis, now.gammas, now.alpha, beta, contexts);
             step.extrinsics(
                 trellis, likelihoods(tone, row) + lane, now.priors, contexts, messages);
@@ -349,7 +337,7 @@ private:
                 doubts[slot] =
                     Add(doubts[slot],
                         step.doubt(now.priors + slot * step.symbols(), message));
-                const size_t place = message_at(tone * step.slots + slot, row) + lane;
+                const size_t place = d_routes.at(tone * step.slots + slot, row) + lane;
                 StoreU(step.decision(now.priors + slot * step.symbols(), message),
                        di,
                        &d_decisions[place]);
@@ -367,14 +355,12 @@ private:
     design::sptr d_design;
     int d_units;
     window_layout d_layout;
-    int d_slots, d_pairs, d_inputs, d_states, d_edges, d_degree;
-    std::vector<merged_trellis> d_trellises;    // [tone]
-    std::vector<point_table> d_points;          // [tone]
-    std::vector<int32_t> d_unit_of;             // [row][lane]
-    std::vector<std::vector<int32_t>> d_places; // [edge][user's time]: in d_messages
-    std::vector<int32_t> d_sources; // [edge][sibling][row][lane]: in d_messages
+    message_routes d_routes;
+    int d_slots, d_inputs, d_states, d_edges, d_degree;
+    std::vector<merged_trellis> d_trellises;          // [tone]
+    std::vector<point_table> d_points;                // [tone]
     hwy::AlignedFreeUniquePtr<float[]> d_likelihoods; // [tone][row][input][lane], packed
-    hwy::AlignedFreeUniquePtr<float[]> d_messages;    // [edge][row][pair][lane], packed
+    hwy::AlignedFreeUniquePtr<float[]> d_messages;    // packed; see d_routes
     hwy::AlignedFreeUniquePtr<float[]> d_scratch; // the traces of one vector of windows
     std::vector<int32_t> d_decisions;             // symbols, at their messages' places
     std::vector<int> d_latest_edge;               // [user]
