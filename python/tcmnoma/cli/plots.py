@@ -108,6 +108,7 @@ def plot_curves(curves: Sequence[Curve], path: str | Path, by_survivors: bool = 
         limit = shannon_limit_db(rate, fading=channel != "awgn")
         label = f"Shannon limit at {rate:.3g} bits a tone, {limit:.2f} dB"
         handles.append(axes.axvline(limit, color="black", linestyle=":", label=label))
+        axes.set_xlim(left=min(axes.get_xlim()[0], limit - 0.03 * np.ptp(axes.get_xlim())))
 
     values = [row["ber"] or row["ber_high"] for curve in curves for row in curve.rows()]
     axes.set_ylim(10 ** math.floor(math.log10(min(values, default=1e-5) / 1.5)), 1)

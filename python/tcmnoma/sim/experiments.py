@@ -72,7 +72,7 @@ def ber_figures(others: list[Scma]) -> dict[str, list[Series]]:
         "awgn": [
             paper,
             awgn(_noma("paper", radius=5), 6, 16, 1, 1000),
-            awgn(_noma("lattice"), 5, 15, 1, 10_000),
+            awgn(_noma("lattice"), 5, 12, 1, 10_000),
             tcm16,
             scma_awgn,
             psk,
@@ -87,7 +87,9 @@ def ber_figures(others: list[Scma]) -> dict[str, list[Series]]:
             coded(Ofdma(), 3, 7, 0.5, 3000),
             *(coded(other, 3, 7.5, 0.5, 2000) for other in others),
         ],
-        "survivors": [awgn(_noma("paper", survivors=count), 5, 11, 1, 4000) for count in SURVIVORS],
+        "survivors": [
+            awgn(_noma("paper", survivors=count), 5, 10, 1, 40_000) for count in SURVIVORS
+        ],
         "rayleigh": [
             table_i(_noma("paper-fading"), 8, 20, 1, 8000),
             table_i(_noma("paper-fading", radius=6), 8, 24, 2, 500),
