@@ -27,7 +27,7 @@ CASES = [
     ("turbo", 4000, "echoes"),
     ("turbo", 1000, "flat"),
     ("turbo", 1000, "echoes"),
-    ("balanced", 1000, "flat"),
+    ("paper", 1000, "flat"),
 ]
 BATCH = 50  # bursts
 TARGET = 0.01
