@@ -13,8 +13,7 @@ double dot(const std::vector<double>& a, const std::vector<double>& b)
     return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
 }
 
-//! Replaces each element by the sum of all, each times decay to the power of its
-//! distance.
+//! Replaces each element by the sum of all, weighted by decay ^ distance.
 template <typename T>
 void spread(std::vector<T>& series, size_t width, float decay)
 {
@@ -45,8 +44,7 @@ void line_fit::add(double x, double y, double weight)
 // vectors. Gram-Schmidt takes the worst-fitting one until all fit to within -40 dB.
 delay_basis::delay_basis(const format& format)
 {
-    // Samples beyond each end of the prefix: for filters, and for echoes that timing
-    // missed.
+    // Samples beyond each end of the prefix: for filters and overlooked echoes.
     const int margin = 2 + std::min(format.prefix() / 2, format.fft_size() / 16);
     const int count = format.carriers();
     std::vector<std::vector<double>> misfits;

@@ -22,8 +22,7 @@ private:
     double d_weight = 0, d_x = 0, d_y = 0, d_xx = 0, d_xy = 0;
 };
 
-//! Smooths across carriers: an orthonormal basis of the channels that about fit the
-//! prefix.
+//! Smooths across carriers: an orthonormal basis of the channels the prefix allows.
 class delay_basis
 {
 public:

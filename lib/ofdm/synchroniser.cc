@@ -123,8 +123,7 @@ int synchroniser::middle_delay(int whole_offset)
     }
     d_ifft.execute();
 
-    // The empty centre carrier adds a constant to every delay, which would hide weak
-    // paths.
+    // The empty centre carrier adds a constant to every delay, which hides weak paths.
     const gr_complex* paths = d_ifft.get_outbuf();
     std::vector<float> reals(size), imaginaries(size), powers(size);
     for (int delay = 0; delay < size; ++delay) {
