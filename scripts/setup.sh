@@ -57,7 +57,14 @@ install_requirements() {
     cp "$1" "$stamp"
 }
 
+# With ccache, the install tests reuse this build's objects.
+use_cache() {
+    command -v ccache >/dev/null || return 0
+    export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=$root CCACHE_NOHASHDIR=1
+}
+
 build_if_stale() {
+    use_cache
     if [ ! -f "$build/build.ninja" ]; then
         say "building in $build (a few minutes, once)"
         quietly cmake -S "$root" -B "$build" -G Ninja

@@ -14,6 +14,7 @@ system = pytest.mark.skipif(
     os.environ.get("TCMNOMA_SYSTEM_INSTALL") != "1",
     reason="writes to /usr: run scripts/test-install --system as root",
 )
+WERROR = "-DTCMNOMA_WERROR=ON"
 PYTHON = subprocess.check_output([ROOT / "scripts" / "find-python"], text=True).strip()
 
 
@@ -22,7 +23,9 @@ def run(tmp_path_factory):
     """Runs a command with no trace of the checkout's build, and returns what it printed."""
     base = tmp_path_factory.getbasetemp()
     clean = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "GRC_BLOCKS_PATH")}
-    # The library is built several times, and the cache shares the work between them.
+    # The library is built several times, and the cache shares the work as long as the
+    # compiler, its flags and the relative paths are those of scripts/test.
+    clean |= dict(CXX="c++", SKBUILD_BUILD_DIR="build", CMAKE_ARGS=WERROR)
     clean |= dict(TMPDIR=str(base), CMAKE_CXX_COMPILER_LAUNCHER="ccache")
     clean |= dict(
         CCACHE_BASEDIR=str(base),
@@ -64,6 +67,7 @@ def build(run, source):
             source / "build",
             "-G",
             "Ninja",
+            WERROR,
             f"-DCMAKE_INSTALL_PREFIX={prefix}",
         )
         run("cmake", "--build", source / "build")

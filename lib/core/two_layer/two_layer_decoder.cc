@@ -8,7 +8,12 @@ namespace {
 
 // A path this many N0 behind the best is e^-18 times as likely, and is dropped. Each N0
 // less makes decoding about 8% faster, and losing the right path e times as likely.
-constexpr float default_margin = 18;
+// Past 25 survivors the list loses paths ever more rarely, so the margin must keep up.
+float margin_for(int survivors)
+{
+    return 18 + 3 * std::log(std::max(survivors / 25.0f, 1.0f));
+}
+
 constexpr int max_survivors = 1 << 16;
 
 //! Algorithm 2.
@@ -71,7 +76,7 @@ two_layer_decoder::two_layer_decoder(design::sptr design,
     require_memory(double(survivors) * d_units * sizeof(step),
                    "use fewer survivors or shorter frames");
 
-    d_margin = exact ? outer_layer::no_limit : default_margin;
+    d_margin = exact ? outer_layer::no_limit : margin_for(survivors);
     d_inner = make_six_user_search(design);
     if (!d_inner)
         d_inner = make_tree_search(design, outer_layer::no_limit, exact);

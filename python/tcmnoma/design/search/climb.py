@@ -68,7 +68,7 @@ class _Search:
         self.random = np.random.RandomState(whole("the seed", plan.seed, 1, 2**31 - 1))
         self.report = report
         rate = len(plan.mapping[0]) * plan.symbol_bits / len(plan.mapping)
-        usual_db = round(shannon_limit_db(rate) + (1.1 if plan.permuted else 3.5), 1)
+        usual_db = round(shannon_limit_db(rate) + (1.1 if plan.permuted else 3.0), 1)
         self.ebn0_db = usual_db if plan.ebn0_db is None else plan.ebn0_db
         self.frames = min(max(self.effort // 8, 4), 128)
         _, self.like = next(self.valid(lambda: random_genome(self.family, self.random)))

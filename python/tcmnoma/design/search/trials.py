@@ -9,6 +9,7 @@ from ..exit_chart import gaussian
 
 FRAME_UNITS = 500
 _ITERATIONS = 20
+_SURVIVORS = 24  # fewer than in use, so that lost paths are common enough to count
 
 
 class Trials:
@@ -31,11 +32,9 @@ class Trials:
         fall as the EXIT tunnel widens, and branches as wrong paths fall behind sooner.
         """
         if not design.permuted:
-            # With few survivors, lost paths are common enough to count.
-            lost, _, _ = self._run(design, frames, 0, survivors=6)
-            floor, branches, _ = self._run(design, frames, 0.8, survivors=64)
-            crowding = np.log2(np.mean(branches.astype(float) ** 2, axis=1))
-            return 0.3 * np.log2(1 + lost) + np.log2(1 + floor) + 2 * crowding
+            errors, _, _ = self._run(design, frames, 0)
+            floor, branches, _ = self._run(design, frames, 2)
+            return np.log2(1 + errors) + np.log2(1 + floor) + 2 * np.log2(branches.mean(axis=1))
 
         def effort(above_db: float, fading: bool = False) -> NDArray[np.float64]:
             errors, _, iterations = self._run(design, frames, above_db, fading)
@@ -50,12 +49,7 @@ class Trials:
         return float(np.minimum(awgn, 20).sum() + np.minimum(fading, 20).sum())
 
     def _run(
-        self,
-        design: Design,
-        frames: slice,
-        above_db: float,
-        fading: bool = False,
-        survivors: int = 1,
+        self, design: Design, frames: slice, above_db: float, fading: bool = False
     ) -> tuple[NDArray[np.int64], NDArray[np.uint32], NDArray[np.float32]]:
         """Each frame's bit errors, branches and iterations."""
         bits = self._bits[frames]
@@ -66,7 +60,7 @@ class Trials:
         if gains is not None:
             signal *= gains
         signal += np.float32(np.sqrt(noise_var)) * self._noise[used]
-        options = _internal.DecoderOptions("auto", survivors, 0.0, _ITERATIONS, False)
+        options = _internal.DecoderOptions("auto", _SURVIVORS, 0.0, _ITERATIONS, False)
         decoded, _, branches, iterations = _internal.decode(
             design, signal, gains, noise_var, options, not design.permuted
         )
