@@ -61,8 +61,8 @@ def ber_figures(others: list[Scma]) -> dict[str, list[Series]]:
     tcm16, tcm64 = awgn(OfdmaTcm(16), 5, 9, 0.5, 10_000), awgn(OfdmaTcm(64), 5, 8, 0.5, 8000)
     return {
         "headline": [
-            awgn(_noma("turbo"), 4.25, 5.5, 0.125, 10_000),
-            awgn(_noma("balanced", survivors=64), 5.5, 8, 0.5, 8000),
+            awgn(_noma("turbo"), 4.25, 5.125, 0.125, 30_000),
+            awgn(_noma("balanced", survivors=64), 5.5, 8, 0.5, 30_000),
             paper,
             tcm64,
             tcm16,
