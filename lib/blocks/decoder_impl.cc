@@ -10,7 +10,7 @@
 
 #include <atomic>
 #include <chrono>
-#include <cmath>
+
 #include <numeric>
 
 namespace gr::tcmnoma {
@@ -114,21 +114,9 @@ private:
         get_tags_in_window(d_tags, 0, first, first + count);
         for (const tag_t& tag : d_tags)
             if (pmt::eq(tag.key, noise_var_key()))
-                read_noise_var(tag.value);
+                read_noise_var(tag.value, d_noise_var, *d_logger);
             else if (pmt::eq(tag.key, valid_bits_key()))
                 read_valid_bits(tag.value, job.valid_bits);
-    }
-
-    void read_noise_var(const pmt::pmt_t& value)
-    {
-        const double number =
-            pmt::is_real(value) || pmt::is_integer(value) ? pmt::to_double(value) : 0;
-        if (number > 0 && std::isfinite(number))
-            d_noise_var = number;
-        else
-            d_logger->warn(
-                "ignoring the noise_var tag {}: send a positive, finite number",
-                pmt::write_string(value));
     }
 
     void read_valid_bits(const pmt::pmt_t& value, std::vector<int>& valid_bits)

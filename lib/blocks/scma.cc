@@ -137,12 +137,8 @@ private:
         for (const tag_t& tag : d_tags) {
             if (tag.offset > nitems_read(0))
                 units = std::min<uint64_t>(units, tag.offset - nitems_read(0));
-            else if (pmt::is_real(tag.value) && usable(pmt::to_double(tag.value)))
-                d_noise_var = pmt::to_double(tag.value);
             else
-                d_logger->warn(
-                    "ignoring the noise_var tag {}: use a positive, finite float",
-                    pmt::write_string(tag.value));
+                read_noise_var(tag.value, d_noise_var, *d_logger);
         }
         return units;
     }

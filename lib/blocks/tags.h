@@ -1,7 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/logger.h>
 #include <pmt/pmt.h>
+
+#include <atomic>
+#include <cmath>
 
 namespace gr::tcmnoma {
 
@@ -10,6 +14,20 @@ inline const pmt::pmt_t& noise_var_key()
 {
     static const pmt::pmt_t key = pmt::intern("noise_var");
     return key;
+}
+
+//! Takes N0 from a tag's value, or warns and leaves it as it is.
+inline void read_noise_var(const pmt::pmt_t& value,
+                           std::atomic<double>& noise_var,
+                           gr::logger& logger)
+{
+    const double number =
+        pmt::is_real(value) || pmt::is_integer(value) ? pmt::to_double(value) : 0;
+    if (number > 0 && std::isfinite(number))
+        noise_var = number;
+    else
+        logger.warn("ignoring the noise_var tag {}: send a positive, finite number",
+                    pmt::write_string(value));
 }
 
 //! An s32vector on the first item of a padded frame: each user's bits that are not

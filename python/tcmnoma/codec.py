@@ -15,6 +15,11 @@ def _require_design(design: object) -> None:
         raise ValueError(f"the design is {design!r:.40}: pass the result of load_design()")
 
 
+def _require_frame(design: Design, frame_bits: int) -> None:
+    """Before any array is copied."""
+    design.time_units(min(frame_bits, _INT_MAX))
+
+
 def encode(design: Design, bits: ArrayLike) -> NDArray[np.complex64]:
     """Encode bits (frames, users, bits a user) to the summed signal (frames, time units, tones).
 
@@ -26,6 +31,7 @@ def encode(design: Design, bits: ArrayLike) -> NDArray[np.complex64]:
         raise ValueError(
             f"bits has shape {array.shape}: use (frames, {design.users} users, bits a user)"
         )
+    _require_frame(design, array.shape[2])
     if array.dtype.kind not in "buif":
         raise ValueError(f"bits has type {array.dtype}: use the integers 0 and 1")
     if array.dtype != np.uint8 or array.max(initial=0) > 1:
@@ -120,13 +126,15 @@ def _run(
     count: bool,
 ) -> tuple[NDArray[np.uint8], NDArray[np.float32], NDArray[np.uint32], NDArray[np.float32]]:
     _require_design(design)
-    received = _samples("y", y)
-    shape = received.shape
+    y = np.asarray(y)
+    shape = y.shape
     if len(shape) != 3 or shape[1] <= design.tail_units or shape[2] != design.tones:
         raise ValueError(
             f"y has shape {shape}: use (frames, time units, {design.tones} tones), with more"
             f" time units than the tail's {design.tail_units}"
         )
+    _require_frame(design, (shape[1] - design.tail_units) * design.symbol_bits)
+    received = _samples("y", y)
     if gains is not None:
         gains = _samples("gains", gains)
         if gains.shape != shape:

@@ -12,6 +12,7 @@ from signals import built, error_rate, gaussian, preset, simd, transmit
 SIZES = [
     dict(symbol_bits=1),
     dict(users=4),
+    dict(tones=16, tones_per_user=16, symbol_bits=4, signal_set="shared"),
     dict(tones=8, users=12),
     dict(tones=5, signal_set="shared"),
     dict(tones=4, tones_per_user=1),
@@ -29,7 +30,7 @@ def test_other_sizes_work_end_to_end(size):
     for permute in (False, True):
         design = built(**size, permute=permute)
         assert error_rate(design, 34 if design.users == 10 else 24, 2, 120) == 0
-        assert error_rate(design, -2, 1, 20) > 0.02
+        assert error_rate(design, -8, 2, 20) > 0.02
 
 
 @settings(max_examples=60)

@@ -276,6 +276,8 @@ private:
                 priors[2 * pair] = even;
                 priors[2 * pair + 1] = odd;
             }
+            if (siblings > 1) // or a product over many tones would underflow
+                normalise(priors, step.symbols(), 0, priors);
             if (siblings == 0) { // no message says that the padding is 0
                 const auto padding = RebindMask(
                     df, Lt(LoadU(di, &d_routes.unit_of[row * stride + lane]), Zero(di)));

@@ -8,7 +8,7 @@ from ..design.distances import tone_distances
 from ..design.exit_chart import ExitMeter
 from ..design.limits import shannon_limit_db
 from ..design.partition import level_distances
-from ..design.parts import Parts
+from ..design.parts import Parts, Points
 from ..tcmnoma_python import Design
 from .plots import save_figure
 
@@ -25,7 +25,7 @@ def describe(design: Design) -> str:
     ]
     for number, tone in enumerate(Parts.of(design).tones):
         points = design.constellation(number).astype(complex)
-        found = tone_distances(points, tone.parity_checks)
+
         bits = [f"{user + 1}.{bit + 1}" for user, bit in tone.bit_order]
         coded = len(tone.parity_checks) - 1
         lines += [
@@ -35,14 +35,23 @@ def describe(design: Design) -> str:
             f"  coded bits     {' '.join(bits[:coded])}",
             f"  uncoded bits   {' '.join(bits[coded:]) or 'none'}",
             "  by level       " + " ".join(f"{least:.3f}" for least in level_distances(points)),
-            f"  δ²min {found.parallel:.4f}   δ²free {found.diverging:.4f}"
-            f"   d²free {found.free:.4f}",
-            f"  {found.parallel_branches} parallel branches; otherwise the shortest error event"
-            f" has {found.shortest_event} points, with product distance {found.product:.3g}",
+            *_distances(points, tone.parity_checks),
         ]
         if any(tone.permutation_seeds):
             lines.append("  permutation seeds " + " ".join(map(str, tone.permutation_seeds)))
     return "\n".join(lines)
+
+
+def _distances(points: Points, parity_checks: list[int]) -> list[str]:
+    try:
+        found = tone_distances(points, parity_checks)
+    except ValueError as error:
+        return [f"  {error}"]
+    return [
+        f"  δ²min {found.parallel:.4f}   δ²free {found.diverging:.4f}   d²free {found.free:.4f}",
+        f"  {found.parallel_branches} parallel branches; otherwise the shortest error event"
+        f" has {found.shortest_event} points, with product distance {found.product:.3g}",
+    ]
 
 
 def plot_partition(design: Design, path: str) -> None:

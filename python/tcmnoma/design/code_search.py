@@ -4,12 +4,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .distances import tone_distances
+from .distances import MAX_TRANSITIONS, tone_distances
 from .partition import squared_distances
 from .parts import Points
 from .trellis import Integers, can_terminate, next_states, pushes
 
 _FINALISTS = 24
+_PAIRS = 1 << 24  # of transitions, over all finalists: large codes get fewer finalists
 _TRANSITIONS = 1 << 21  # looked at in one sweep over all candidates
 
 
@@ -22,11 +23,18 @@ def search_parity_checks(
     branches, then the longest shortest error event, then the largest product distance.
     Candidates are screened by a union bound, which also breaks ties.
     """
+    if 2 ** (registers + min(coded_bits, registers)) > MAX_TRANSITIONS:
+        raise ValueError(
+            f"{registers} registers and {coded_bits} coded bits are too many to search: keep their"
+            f" sum within {MAX_TRANSITIONS.bit_length() - 1}, or give the parity checks"
+        )
     candidates = _candidates(registers, coded_bits, fading, seed)
     # Low enough for the bound to converge on one tone alone, without the cross-check.
     noise_var = 0.5 / len(sets[0])
     bounds = sum(_union_bounds(points, candidates, noise_var, fading) for points in sets)
-    finalists = candidates[np.argsort(np.float32(bounds), kind="stable")[:_FINALISTS]].tolist()
+    pairs = len(sets) * 4 ** (registers + min(coded_bits, registers))
+    count = min(max(_PAIRS // pairs, 1), _FINALISTS)
+    finalists = candidates[np.argsort(np.float32(bounds), kind="stable")[:count]].tolist()
 
     def merit(checks: list[int]) -> tuple[float, ...]:
         found = [tone_distances(points, checks) for points in sets]

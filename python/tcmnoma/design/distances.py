@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 from .partition import squared_distances
 from .parts import Points
-from .trellis import next_states, pushes
+from .trellis import next_states, pushes, registers
 
 # In the search for the shortest error event, a step costs this plus its log distance.
 _STEP = 1000.0
+MAX_TRANSITIONS = 1 << 12  # states x branches; the work grows with its square
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,11 @@ def tone_distances(labelled: Points, parity_checks: list[int]) -> Distances:
     push = pushes(parity_checks, len(labelled) // 2)
     _, first_words, branch = np.unique(push, return_index=True, return_inverse=True)
     branches = len(first_words)
+    if branches << registers(parity_checks) > MAX_TRANSITIONS:
+        raise ValueError(
+            f"{2 ** registers(parity_checks)} states with {branches} branches each are past the"
+            f" limit of {MAX_TRANSITIONS} for distances: use fewer registers or coded bits"
+        )
     # Sort the labels by parity, then branch, so that each subset is one block.
     order = np.lexsort((np.repeat(branch, 2), np.arange(len(labelled)) & 1))
     blocks = squared_distances(labelled[order]).reshape(
