@@ -88,7 +88,9 @@ def threads(table: Table) -> None:
     for name, ebn0_db in (("paper", 10), ("turbo", 7)):
         modem = sim.TcmNoma(tcmnoma.load_design(name))
         two, one = (work.receiving(modem, ebn0_db, 1500, threads=count) for count in (2, 1))
-        table.row(f"{name}, {ebn0_db} dB", two, one)
+        table.row(f"{name}, {ebn0_db} dB, the block", two, one)
+        bare = work.decoding(name, ebn0_db, 750)
+        table.row(f"{name}, {ebn0_db} dB, two separate decoders", work.twice_at_once(bare), bare)
 
 
 # Each case: a label, then a workload's name and arguments, usual and ten times as large.
@@ -150,7 +152,7 @@ def main() -> None:
     sections = {section.__name__: section for section in (decoders, chain, threads, growth)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=sections, help="run one section")
-    parser.add_argument("--rounds", type=int, choices=range(1, 100), default=7, metavar="N")
+    parser.add_argument("--rounds", type=int, choices=range(1, 100), default=11, metavar="N")
     arguments = parser.parse_args()
     model = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()) or ["unknown"]
     print(f"{model[0]}, {len(CORES)} cores, {_internal.simd_target()}")

@@ -3,6 +3,7 @@
 
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -99,6 +100,17 @@ def decoding(
     def run() -> Result:
         seconds, decoded = timed(lambda: tcmnoma.decode(design, y, noise_var, **options))
         return Result(bits.size, seconds, None if silent else np.count_nonzero(decoded != bits))
+
+    return run
+
+
+def twice_at_once(workload: Workload) -> Workload:
+    """Two copies that share nothing: the most that a second core can give."""
+
+    def run() -> Result:
+        with ThreadPoolExecutor(2) as pool:
+            seconds, results = timed(lambda: list(pool.map(lambda _: workload(), range(2))))
+        return Result(sum(result.bits for result in results), seconds)
 
     return run
 

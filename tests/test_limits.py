@@ -15,6 +15,7 @@ from gnuradio.tcmnoma.design.mapping import generate_mapping
 from gnuradio.tcmnoma.design.search import Plan, search_design
 
 paper, turbo, BIG = t.load_design("paper"), t.load_design("turbo"), 2**31 - 2
+twelve = Recipe(mapping=generate_mapping(8, 2, 12), signal_set="shared")
 zeros = lambda *shape: np.broadcast_to(np.uint8(0), shape)
 with open("huge", "wb") as file:
     file.truncate(1 << 33)
@@ -34,8 +35,8 @@ CASES = [
     "t.decode(paper, zeros(1, 502, 4), 1, survivors=BIG)",
     "t.decode(paper, zeros(1, 502, 4), 1, decoder='mlsd')",
     "t.decode(turbo, zeros(1, 502, 4), 1, iterations=BIG)",
-    "t.decoder(build_design(Recipe(mapping=generate_mapping(8, 2, 12))), 2, decoder='mlsd')",
-    "t.decoder(build_design(Recipe(mapping=generate_mapping(8, 2, 12))), survivors=10**6)",
+    "t.decoder(build_design(twelve), 2, decoder='mlsd')",
+    "t.decoder(build_design(twelve), survivors=10**6)",
     "t.encoder(paper, BIG)",
     "t.decoder(turbo, BIG)",
     "t.decoder(turbo, threads=BIG)",

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The SCMA encoder and detector blocks.
 #include "blocks/tags.h"
+#include "core/observation.h"
 #include "core/require.h"
 #include "core/scma_mpa.h"
 
@@ -96,11 +97,7 @@ public:
 
     void set_noise_var(double noise_var) override
     {
-        require(usable(noise_var),
-                "noise_var is ",
-                noise_var,
-                ": use a positive, finite value");
-        d_noise_var = noise_var;
+        d_noise_var = require_noise_var(noise_var);
     }
 
     double noise_var() const override { return d_noise_var; }
@@ -125,11 +122,6 @@ public:
     }
 
 private:
-    static bool usable(double noise_var)
-    {
-        return noise_var > 0 && std::isfinite(noise_var);
-    }
-
     //! Obeys the tags on the next item, and returns how many items precede any others.
     int follow_tags(int units)
     {

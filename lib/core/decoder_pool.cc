@@ -4,6 +4,7 @@
 #include "core/require.h"
 
 #include <algorithm>
+#include <chrono>
 
 namespace gr::tcmnoma {
 namespace {
@@ -89,8 +90,14 @@ const frame_job* decoder_pool::oldest(bool wait)
         return nullptr;
     const size_t at = d_released % d_jobs.size();
     std::unique_lock lock(d_mutex);
+    const auto decoded = [this] { return bool(d_decoded[d_awaited]); };
+    if (wait && full()) { // waking for each frame would take a tenth of the threads' time
+        d_awaited = (at + d_jobs.size() / 2) % d_jobs.size();
+        d_frame_ready.wait_for(lock, std::chrono::milliseconds(20), decoded);
+    }
+    d_awaited = at;
     if (wait)
-        d_frame_ready.wait(lock, [&] { return bool(d_decoded[at]); });
+        d_frame_ready.wait(lock, decoded);
     return d_decoded[at] ? &d_jobs[at] : nullptr;
 }
 
@@ -106,7 +113,8 @@ void decoder_pool::serve(frame_decoder& decoder)
         run(decoder, d_jobs[at]);
         lock.lock();
         d_decoded[at] = true;
-        d_frame_ready.notify_one();
+        if (at == d_awaited)
+            d_frame_ready.notify_one();
     }
 }
 

@@ -58,6 +58,7 @@ private:
     std::condition_variable d_work_ready, d_frame_ready;
     std::vector<bool> d_decoded; // [job]
     size_t d_submitted = 0, d_started = 0;
+    size_t d_awaited = 0; // the job that the driving thread wants to hear of
     bool d_stopping = false;
 };
 

@@ -10,7 +10,7 @@ namespace gr::tcmnoma {
 double require_noise_var(double noise_var)
 {
     require(noise_var > 0 && std::isfinite(noise_var),
-            "the noise variance is ",
+            "noise_var is ",
             noise_var,
             ": give a positive, finite N0 (1e-6 serves for a signal without noise)");
     return noise_var;
