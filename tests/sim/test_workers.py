@@ -38,6 +38,8 @@ def start(tmp_path):
                 text=True,
                 cwd=tmp_path,
                 start_new_session=True,
+                # A shell starts background jobs with Ctrl-C ignored, and children inherit that.
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
             )
         )
         return processes[-1]
