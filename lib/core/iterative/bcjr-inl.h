@@ -44,7 +44,7 @@ HWY_INLINE void write_likelihoods(const point_table& points,
                                   floats real,
                                   floats imag,
                                   floats offset,
-                                  float* out)
+                                  floats* out)
 {
     // Adding 2^23 leaves the rounded value in the low bits.
     constexpr float octave = 128, one = 0x1p23f + 127 * octave;
@@ -68,9 +68,8 @@ HWY_INLINE void write_likelihoods(const point_table& points,
             const auto even = Max(BitCast(di, bits_of(input)), least);
             const auto odd = Max(BitCast(di, bits_of(inputs + input)), least);
             best = Max(best, Max(even, odd));
-            Store(BitCast(df, OrAnd(hn::ShiftLeft<16>(even), odd, Set(di, 0xffff))),
-                  df,
-                  out + input * stride);
+            out[input] =
+                BitCast(df, OrAnd(hn::ShiftLeft<16>(even), odd, Set(di, 0xffff)));
         }
         return BitCast(df, best);
     };
@@ -156,7 +155,7 @@ struct bcjr_step : Shape {
 
     //! gammas[parity][branch]: the sum over parallel branches of likelihood times prior.
     HWY_INLINE void weigh_branches(const merged_trellis& trellis,
-                                   const float* likelihoods,
+                                   const floats* likelihoods,
                                    const floats* priors,
                                    floats* HWY_RESTRICT gammas) const
     {
@@ -171,7 +170,7 @@ struct bcjr_step : Shape {
             for (int parallel = 0; parallel < parallels; parallel++, member++) {
                 const floats prior =
                     Mul(at_offset(head, member->head), at_offset(last, member->last));
-                const floats pair = Load(df, likelihoods + member->input);
+                const floats pair = at_offset(likelihoods, member->input);
                 even = MulAdd(pair,
                               prior,
                               even); // the second's bits move the first by 0.2% at most
@@ -257,7 +256,7 @@ struct bcjr_step : Shape {
 
     //! messages[slot][symbol], each without its own prior, so that nothing is divided.
     HWY_INLINE void extrinsics(const merged_trellis& trellis,
-                               const float* likelihoods,
+                               const floats* likelihoods,
                                const floats* priors,
                                const floats* contexts,
                                floats* HWY_RESTRICT messages) const
@@ -272,7 +271,7 @@ struct bcjr_step : Shape {
             for (int symbol = 0; symbol < symbols(); symbol++) {
                 const size_t input = symbol * heads() + head;
                 const floats* context = &at_offset(contexts, trellis.branch[input]);
-                const floats pair = Load(df, likelihoods + input * stride);
+                const floats pair = likelihoods[input];
                 const floats evidence =
                     MulAdd(pair, context[0], Mul(second_of(pair), context[branches]));
                 messages[last + symbol] =

@@ -22,7 +22,7 @@ merged_trellis::merged_trellis(const tone_code& code, uint32_t vector_bytes)
         for (int input = 0; input < code.inputs; input++)
             if (code.push[input] == pushes[at]) {
                 branch[input] = at * vector_bytes;
-                members.push_back({ uint32_t(input) * window_layout::lanes,
+                members.push_back({ input * vector_bytes,
                                     input % heads * vector_bytes,
                                     input / heads * vector_bytes });
             }

@@ -7,8 +7,7 @@ namespace gr::tcmnoma {
 
 //! A tone's trellis with parallel branches merged, as index tables for the SIMD kernel.
 struct merged_trellis {
-    //! An input's offset in a row of likelihoods; then, in bytes among vectors, those of
-    //! its last slot's symbol and of the rest.
+    //! Offsets in bytes among vectors: of an input, of its head and of its last symbol.
     struct member {
         uint32_t input, head, last;
     };

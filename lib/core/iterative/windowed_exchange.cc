@@ -71,8 +71,9 @@ public:
     void load(const observation* frame) override
     {
         for (int tone = 0; tone < d_design->tones(); tone++) {
-            for (int row = 0; row < d_layout.rows(); row++)
-                load_row(tone, row, frame);
+            for (int group = 0; group < d_layout.groups; group++)
+                for (size_t lane = 0; lane < stride; lane += Lanes(df))
+                    load_strip(tone, group, lane, frame);
             std::fill_n(&d_alphas[tone * d_new_alphas.size()], d_new_alphas.size(), 1);
             std::fill_n(&d_betas[tone * d_new_alphas.size()], d_new_alphas.size(), 1);
             load_ends(tone, frame);
@@ -135,34 +136,34 @@ public:
 private:
     //! Boundary b lies before window b.
     size_t boundaries() const { return d_layout.groups * stride + 1; }
-    float* likelihoods(int tone, int row)
+    //! A *strip* is one vector of windows. Its likelihoods lie together, in order of
+    //! time.
+    int strips() const { return d_layout.groups * stride / Lanes(df); }
+    int strip_at(int tone, int group, size_t lane) const
     {
-        return &d_likelihoods[(size_t(tone) * d_layout.rows() + row) * d_inputs * stride];
+        return tone * strips() + (group * stride + lane) / Lanes(df);
+    }
+    floats* likelihoods(int strip)
+    {
+        return reinterpret_cast<floats*>(d_likelihoods.get()) +
+               size_t(strip) * d_layout.length * d_inputs;
     }
 
-    void load_row(int tone, int row, const observation* frame)
+    void load_strip(int tone, int group, size_t lane, const observation* frame)
     {
-        HWY_ALIGN_MAX observation seen[stride];
-        for (size_t lane = 0; lane < stride; lane++) {
-            const int unit = d_routes.unit_of[row * stride + lane];
-            seen[lane] =
-                unit < 0 ? observation{} : frame[unit * d_design->tones() + tone];
-        }
-        for (size_t lane = 0; lane < stride; lane += Lanes(df)) {
+        floats* out = likelihoods(strip_at(tone, group, lane));
+        for (int at = 0; at < d_layout.length; at++, out += d_inputs) {
+            const int32_t* units =
+                &d_routes.unit_of[(group * d_layout.length + at) * stride + lane];
+            HWY_ALIGN_MAX observation seen[stride];
+            for (size_t each = 0; each < Lanes(df); each++)
+                seen[each] = units[each] < 0
+                                 ? observation{}
+                                 : frame[units[each] * d_design->tones() + tone];
             floats weight, real, imag, offset;
-            LoadInterleaved4(df,
-                             reinterpret_cast<const float*>(seen + lane),
-                             weight,
-                             real,
-                             imag,
-                             offset);
-            write_likelihoods(d_points[tone],
-                              d_inputs,
-                              weight,
-                              real,
-                              imag,
-                              offset,
-                              likelihoods(tone, row) + lane);
+            LoadInterleaved4(
+                df, reinterpret_cast<const float*>(seen), weight, real, imag, offset);
+            write_likelihoods(d_points[tone], d_inputs, weight, real, imag, offset, out);
         }
     }
 
@@ -212,13 +213,10 @@ private:
         }
     }
 
-    //! Each vector of lanes asks for its share of a row's cache lines.
-    static HWY_INLINE void prefetch(const float* row, size_t lines, size_t lane)
+    static HWY_INLINE void prefetch(const floats* vectors, size_t count)
     {
-        for (size_t line = lines * lane / stride;
-             line < lines * (lane + Lanes(df)) / stride;
-             line++)
-            __builtin_prefetch(row + line * stride, 0, 2);
+        for (size_t byte = 0; byte < count * sizeof(floats); byte += 64)
+            __builtin_prefetch(reinterpret_cast<const char*>(vectors) + byte, 0, 2);
     }
 
     //! What the forward pass keeps of a time unit for the backward pass.
@@ -295,6 +293,7 @@ private:
         for (int state = 0; state < step.states; state++)
             trace_at(step, 0).alpha[state] = LoadU(
                 df, &d_alphas[(tone * step.states + state) * boundaries() + window]);
+        const floats* strip = likelihoods(strip_at(tone, group, lane));
         fetch_messages(step, tone, group * d_layout.length, lane);
         for (int at = 0; at < d_layout.length; at++) {
             const int row = group * d_layout.length + at;
@@ -303,7 +302,7 @@ private:
             if (at + 1 < d_layout.length)
                 fetch_messages(step, tone, row + 1, lane);
             step.weigh_branches(
-                trellis, likelihoods(tone, row) + lane, now.priors, now.gammas);
+                trellis, strip + at * step.inputs(), now.priors, now.gammas);
             step.forward(trellis, now.gammas, now.alpha, trace_at(step, at + 1).alpha);
         }
         for (int state = 0; state < step.states; state++)
@@ -318,10 +317,10 @@ private:
         const merged_trellis& trellis = d_trellises[tone];
         const size_t window = group * stride + lane;
         // Memory is idle during this pass, so it fetches the likelihoods for the next.
-        const int groups = d_layout.groups,
-                  next = (tone * groups + group + 1) % (d_design->tones() * groups);
-        const float* upcoming =
-            likelihoods(next / groups, next % groups * d_layout.length);
+        const int index = strip_at(tone, group, lane);
+        const floats *strip = likelihoods(index),
+                     *upcoming =
+                         likelihoods((index + 1) % (d_design->tones() * strips()));
         floats beta[1 << max_registers], contexts[2 << max_registers], messages[32];
         for (int state = 0; state < step.states; state++)
             beta[state] = LoadU(
@@ -329,10 +328,10 @@ private:
         for (int at = d_layout.length; at-- > 0;) {
             const int row = group * d_layout.length + at;
             const trace now = trace_at(step, at);
-            prefetch(upcoming + at * step.inputs() * stride, step.inputs(), lane);
+            prefetch(upcoming + at * step.inputs(), step.inputs());
             step.backward(trellis, now.gammas, now.alpha, beta, contexts);
             step.extrinsics(
-                trellis, likelihoods(tone, row) + lane, now.priors, contexts, messages);
+                trellis, strip + at * step.inputs(), now.priors, contexts, messages);
             for (int slot = 0; slot < step.slots; slot++) {
                 floats* message = messages + slot * step.symbols();
                 normalise(message, step.symbols(), least_message, message);
@@ -359,16 +358,17 @@ private:
     window_layout d_layout;
     message_routes d_routes;
     int d_slots, d_inputs, d_states, d_edges, d_degree;
-    std::vector<merged_trellis> d_trellises;          // [tone]
-    std::vector<point_table> d_points;                // [tone]
-    hwy::AlignedFreeUniquePtr<float[]> d_likelihoods; // [tone][row][input][lane], packed
-    hwy::AlignedFreeUniquePtr<float[]> d_messages;    // packed; see d_routes
-    hwy::AlignedFreeUniquePtr<float[]> d_scratch; // the traces of one vector of windows
-    std::vector<int32_t> d_decisions;             // symbols, at their messages' places
-    std::vector<int> d_latest_edge;               // [user]
-    std::vector<float> d_fetched;                 // [row % 2][slot][sibling][pair][lane]
-    std::vector<float> d_alphas, d_betas;         // [tone][state][boundary]
-    std::vector<float> d_new_alphas, d_new_betas; // [state][boundary]
+    std::vector<merged_trellis> d_trellises; // [tone]
+    std::vector<point_table> d_points;       // [tone]
+    hwy::AlignedFreeUniquePtr<float[]>
+        d_likelihoods;                             // [strip][time][input][lane], packed
+    hwy::AlignedFreeUniquePtr<float[]> d_messages; // packed; see d_routes
+    hwy::AlignedFreeUniquePtr<float[]> d_scratch;  // the traces of one strip
+    std::vector<int32_t> d_decisions;              // symbols, at their messages' places
+    std::vector<int> d_latest_edge;                // [user]
+    std::vector<float> d_fetched;                  // [row % 2][slot][sibling][pair][lane]
+    std::vector<float> d_alphas, d_betas;          // [tone][state][boundary]
+    std::vector<float> d_new_alphas, d_new_betas;  // [state][boundary]
 };
 
 std::unique_ptr<exchange> make_for_target(design::sptr design, int units)
