@@ -66,9 +66,15 @@ burst_report burst_decoder::decode(found_burst burst,
             return frame_decoder::make(d_design, count, d_options);
         });
         std::vector<uint8_t> bits(size_t(d_design->users()) * count);
+        decoder_output output{ bits.data() };
+        bool whole = false;
+        output.accept = [&] {
+            return whole = unpack_payload(*d_design, burst.fields, bits, burst.report);
+        };
         decoder.decode(
-            frame.received.data(), frame.gains.data(), frame.noise_var, { bits.data() });
-        unpack_payload(*d_design, burst.fields, bits, burst.report);
+            frame.received.data(), frame.gains.data(), frame.noise_var, output);
+        if (!whole)
+            unpack_payload(*d_design, burst.fields, bits, burst.report);
     }
     return std::move(burst.report);
 }

@@ -82,13 +82,15 @@ pack_payload(const design& design, const header& fields, const burst_packets& pa
     return bits;
 }
 
-void unpack_payload(const design& design,
+bool unpack_payload(const design& design,
                     const header& fields,
                     const std::vector<uint8_t>& bits,
                     burst_report& report)
 {
     const size_t stride = frame_bits(design, fields.length);
     std::vector<uint8_t> slot(fields.length * length_bytes);
+    report.lost.clear();
+    report.packets.assign(design.users(), std::nullopt);
     for (int user = 0; user < design.users(); ++user) {
         const uint8_t* in = &bits[user * stride];
         for (uint8_t& byte : slot)
@@ -102,6 +104,7 @@ void unpack_payload(const design& design,
         else if (mark != idle_mark)
             report.packets[user].emplace(&slot[size_bytes], &slot[size_bytes + size]);
     }
+    return report.lost.empty();
 }
 
 } // namespace gr::tcmnoma::ofdm

@@ -21,8 +21,9 @@ int payload_cells(const design& design, int length);
 std::vector<uint8_t>
 pack_payload(const design& design, const header& fields, const burst_packets& packets);
 
-//! Fills in the report's packets and lost users from the decoded bits of a frame.
-void unpack_payload(const design& design,
+//! Sets the report's packets and lost users from the decoded bits of a frame; returns
+//! whether none is lost.
+bool unpack_payload(const design& design,
                     const header& fields,
                     const std::vector<uint8_t>& bits,
                     burst_report& report);

@@ -184,6 +184,13 @@ def test_a_weak_signal_loses_packets_but_gives_no_wrong_one(rng):
         assert report.packets == [None if u in report.lost else p for u, p in enumerate(packets)]
 
 
+def test_a_packet_that_fails_its_crc_before_the_last_iteration_is_not_lost(rng):
+    bursts = [[rng.bytes(119) for _ in range(6)] for _ in range(60)]
+    reports = receive(impair(np.concatenate(send(bursts)), rng, 11))
+    assert carried(reports) == bursts
+    assert not any(report.lost for report in reports)
+
+
 @pytest.mark.parametrize("kept", [100, 300, 500, 700, 5000, 12000, 13500])
 def test_the_burst_after_a_cut_one_is_found(kept, rng):
     bursts = traffic(rng, 1, 494) + traffic(rng, 2)

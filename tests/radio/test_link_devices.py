@@ -59,6 +59,21 @@ def test_a_receiver_shows_its_progress_and_gives_up(bench, inputs, tmp_path, cap
     assert "missing bytes 478-955" in errors
 
 
+def test_ctrl_c_keeps_what_has_come(bench, inputs, tmp_path, capsys, monkeypatch):
+    def press_ctrl_c(_, status):
+        if "6/1 1/0 4/1" in status:
+            raise KeyboardInterrupt
+
+    tx.main([*inputs, "--usrp", *TUNED])
+    bursts = bench.opened[0].bursts()
+    bench.air.append(heard(bursts[:1] + bursts[2:]))
+    monkeypatch.setattr(rx.shared.StatusLine, "show", press_ctrl_c)
+    assert rx.main(["--usrp", *TUNED, "--output-dir", str(tmp_path), "--timeout", "3600"]) == 1
+    assert "missing bytes 478-955" in capsys.readouterr().err
+    assert (tmp_path / "user2.bin").read_bytes() == CONTENTS[1]
+    assert (tmp_path / "user1.partial").read_bytes()[956:] == CONTENTS[0][956:]
+
+
 def test_every_flag_reaches_the_device(bench, inputs):
     flags = [
         "--rate",

@@ -3,6 +3,8 @@
 
 #include <gnuradio/tcmnoma/design.h>
 
+#include <functional>
+
 namespace gr::tcmnoma {
 
 struct decoder_options {
@@ -20,6 +22,9 @@ struct decoder_output {
     float* llrs = nullptr;        //!< [user][frame_bits], log(P(1) / P(0)); needs `soft`.
     uint32_t* branches = nullptr; //!< [data unit]: qualified branches; two-layer only.
     float* iterations = nullptr;  //!< One value: the iterations run; iterative only.
+    //! Iterative only: called whenever `bits` are probably all right, to test a CRC or
+    //! the like. If it returns true, decoding ends there.
+    std::function<bool()> accept = nullptr;
 };
 
 //! Decodes one frame at a time, without a flowgraph. Use an object from one thread only.

@@ -12,6 +12,8 @@ namespace {
 
 // Decoding stops once the decoder expects this share of the symbols to be wrong.
 constexpr double settled = 1e-8;
+// The caller's check is worth its cost once fewer wrong symbols than this are expected.
+constexpr double promising = 0.5;
 
 //! Passes messages from tone to tone until the symbols are sure, or nothing moves.
 class iterative_decoder : public frame_decoder
@@ -38,9 +40,16 @@ public:
     {
         observe(received, gains, noise_var, d_observations);
         d_exchange->load(d_observations.data());
-        const int passes = iterate();
+        const auto [passes, accepted] = iterate(output);
         if (output.iterations)
             *output.iterations = float(passes) / d_design->tones();
+        if (!accepted)
+            decide_all(output);
+    }
+
+private:
+    void decide_all(const decoder_output& output)
+    {
         for (int user = 0; user < d_design->users(); user++)
             if (output.llrs ||
                 !d_exchange->copy_decisions(
@@ -48,9 +57,8 @@ public:
                 decide(user, output);
     }
 
-private:
-    //! Returns how many tones it ran BCJR on.
-    int iterate()
+    //! Returns how many tones it ran BCJR on, and whether the caller accepted the bits.
+    std::pair<int, bool> iterate(const decoder_output& output)
     {
         const double symbols = double(d_units) * d_design->users();
         std::fill(d_doubts.begin(), d_doubts.end(), d_units);
@@ -63,7 +71,12 @@ private:
                 passes++;
                 doubt = std::accumulate(d_doubts.begin(), d_doubts.end(), 0.0);
                 if (doubt < settled * symbols)
-                    return passes;
+                    return { passes, false };
+                if (output.accept && doubt < promising) {
+                    decide_all(output);
+                    if (output.accept())
+                        return { passes, true };
+                }
             }
             // A nearly sure frame that has stopped improving is done. An unsure one may
             // be creeping through the tunnel, and is given up only at a standstill.
@@ -73,7 +86,7 @@ private:
             if (stalls == 3)
                 break;
         }
-        return passes;
+        return { passes, false };
     }
 
     void decide(int user, const decoder_output& output)
