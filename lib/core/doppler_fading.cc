@@ -22,18 +22,22 @@ void simd_add_waves(doppler_fading::tone_waves& waves)
         xs[wave] = waves.phasor[wave].real();
         ys[wave] = waves.phasor[wave].imag();
     }
-    for (size_t at = 0; at < waves.stretch; at += Lanes(d)) {
+    float* middle = reinterpret_cast<float*>(waves.gains + waves.half);
+    for (size_t at = 0; at < waves.half; at += Lanes(d)) {
         auto xx = Zero(d), yy = xx, xy = xx, yx = xx;
         for (size_t wave = 0; wave < waves.count; wave++) {
-            const auto real = LoadU(d, waves.turn_real[wave] + at);
-            const auto imag = LoadU(d, waves.turn_imag[wave] + at);
+            const auto real = Load(d, waves.turn_real[wave] + at);
+            const auto imag = Load(d, waves.turn_imag[wave] + at);
             xx = MulAdd(Set(d, xs[wave]), real, xx);
             yy = MulAdd(Set(d, ys[wave]), imag, yy);
             xy = MulAdd(Set(d, xs[wave]), imag, xy);
             yx = MulAdd(Set(d, ys[wave]), real, yx);
         }
-        StoreU(Sub(xx, yy), d, waves.real + at);
-        StoreU(Add(xy, yx), d, waves.imag + at);
+        StoreInterleaved2(Sub(xx, yy), Add(yx, xy), d, middle + 2 * at);
+        StoreInterleaved2(Reverse(d, Add(xx, yy)),
+                          Reverse(d, Sub(yx, xy)),
+                          d,
+                          middle - 2 * (at + Lanes(d)));
     }
 }
 
@@ -46,13 +50,16 @@ namespace {
 
 void plain_add_waves(doppler_fading::tone_waves& waves)
 {
-    for (size_t at = 0; at < waves.stretch; at++) {
-        gr_complex gain = 0;
-        for (size_t wave = 0; wave < waves.count; wave++)
-            gain += gr_complex(waves.phasor[wave]) *
-                    gr_complex(waves.turn_real[wave][at], waves.turn_imag[wave][at]);
-        waves.real[at] = gain.real();
-        waves.imag[at] = gain.imag();
+    for (size_t at = 0; at < waves.half; at++) {
+        gr_complex before = 0, after = 0;
+        for (size_t wave = 0; wave < waves.count; wave++) {
+            const gr_complex phasor(waves.phasor[wave]);
+            const gr_complex turn(waves.turn_real[wave][at], waves.turn_imag[wave][at]);
+            before += phasor * std::conj(turn);
+            after += phasor * turn;
+        }
+        waves.gains[waves.half - 1 - at] = before;
+        waves.gains[waves.half + at] = after;
     }
 }
 
@@ -80,12 +87,12 @@ doppler_fading::doppler_fading(int tones, double doppler, gaussian_source& rando
         for (size_t wave = 0; wave < waves.count; wave++) {
             const double frequency =
                 2 * M_PI * doppler * std::cos(M_PI * (wave + offset) / waves.count);
-            waves.phasor[wave] =
-                std::polar(1 / std::sqrt(waves.count), random_angle(random));
+            const double phase = random_angle(random) + frequency * (waves.half - 0.5);
+            waves.phasor[wave] = std::polar(1 / std::sqrt(waves.count), phase);
             waves.leap[wave] = std::polar(1.0, frequency * waves.stretch);
-            for (size_t at = 0; at < waves.stretch; at++) {
-                waves.turn_real[wave][at] = std::cos(frequency * at);
-                waves.turn_imag[wave][at] = std::sin(frequency * at);
+            for (size_t at = 0; at < waves.half; at++) {
+                waves.turn_real[wave][at] = std::cos(frequency * (at + 0.5));
+                waves.turn_imag[wave][at] = std::sin(frequency * (at + 0.5));
             }
         }
     }
@@ -107,7 +114,7 @@ void doppler_fading::generate(gr_complex* gains, size_t units)
         if (d_used == tone_waves::stretch)
             advance();
         for (const tone_waves& waves : d_tones)
-            *gains++ = { waves.real[d_used], waves.imag[d_used] };
+            *gains++ = waves.gains[d_used];
     }
 }
 

@@ -19,13 +19,17 @@ public:
     //! Writes the next gains [time unit][tone].
     void generate(gr_complex* gains, size_t units);
 
-    //! One tone's waves, which are added up for a stretch of time units at once.
-    struct tone_waves {
-        static constexpr size_t count = 64, stretch = 64;
-        std::complex<double> phasor[count],
-            leap[count]; //!< At the stretch's start; its turn.
-        float turn_real[count][stretch], turn_imag[count][stretch]; //!< Since the start.
-        float real[stretch], imag[stretch];                         //!< The gains.
+    /*!
+     * One tone's waves, which are added up for a stretch of time units at once. A wave
+     * turns as far back before the stretch's middle as it turns on after it, so one set
+     * of products serves both halves.
+     */
+    struct alignas(64) tone_waves {
+        static constexpr size_t count = 64, half = 64, stretch = 2 * half;
+        std::complex<double> phasor[count];                   //!< At the middle.
+        std::complex<double> leap[count];                     //!< To the next middle.
+        float turn_real[count][half], turn_imag[count][half]; //!< Since the middle.
+        gr_complex gains[stretch];
     };
 
 private:
