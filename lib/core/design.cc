@@ -18,7 +18,7 @@ void check_mapping(const std::vector<std::vector<int>>& rows, int symbol_bits)
 {
     require_range("the number of tones", rows.size(), 1u, 16u);
     const size_t users = require_range("the number of users", rows[0].size(), 1u, 32u);
-    require_range("the number of bits in a symbol", symbol_bits, 1, 4);
+    require_range("the number of bits in a symbol", symbol_bits, 1, max_symbol_bits);
     const auto weight = [](const auto& row) {
         return std::count(row.begin(), row.end(), 1);
     };

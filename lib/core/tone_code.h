@@ -5,6 +5,7 @@
 
 namespace gr::tcmnoma {
 
+constexpr int max_symbol_bits = 4;
 constexpr int max_word_bits = 8;
 constexpr int max_registers = 8;
 

@@ -139,6 +139,7 @@ struct bcjr_step : Shape {
     static constexpr bool usual = std::is_same_v<Shape, usual_shape>;
 
     int symbols() const { return 1 << symbol_bits; }
+    int quads() const { return (symbols() + 3) / 4; }
     int inputs() const { return 1 << symbol_bits * slots; }
     //! An input is a *head*, all slots but the last, and then the last slot's symbol.
     int heads() const { return inputs() / symbols(); }
@@ -264,8 +265,10 @@ struct bcjr_step : Shape {
         floats head_prior[1 << (max_word_bits - 1)], head_sum[1 << (max_word_bits - 1)];
         head_priors(priors, head_prior);
         const int last = (slots - 1) * symbols();
-        for (int at = 0; at < slots * symbols(); at++)
-            messages[at] = Zero(df);
+        // Summed apart from `messages`, so that they stay in registers.
+        floats last_sum[usual ? 4 : 1 << max_symbol_bits];
+        for (int symbol = 0; symbol < symbols(); symbol++)
+            last_sum[symbol] = Zero(df);
         for (int head = 0; head < heads(); head++) {
             floats sum = Zero(df);
             for (int symbol = 0; symbol < symbols(); symbol++) {
@@ -274,12 +277,15 @@ struct bcjr_step : Shape {
                 const floats pair = likelihoods[input];
                 const floats evidence =
                     MulAdd(pair, context[0], Mul(second_of(pair), context[branches]));
-                messages[last + symbol] =
-                    MulAdd(evidence, head_prior[head], messages[last + symbol]);
+                last_sum[symbol] = MulAdd(evidence, head_prior[head], last_sum[symbol]);
                 sum = MulAdd(evidence, priors[last + symbol], sum);
             }
             head_sum[head] = sum;
         }
+        for (int at = 0; at < last; at++)
+            messages[at] = Zero(df);
+        for (int symbol = 0; symbol < symbols(); symbol++)
+            messages[last + symbol] = last_sum[symbol];
         for (int slot = 0; slot < slots - 1; slot++)
             for (int head = 0; head < heads(); head++) {
                 floats term = head_sum[head];

@@ -10,7 +10,8 @@ message_routes::message_routes(const design& design,
                                const window_layout& layout,
                                int units)
     : rows(layout.rows()),
-      pairs(1 << (design.symbol_bits() - 1))
+      pairs(1 << (design.symbol_bits() - 1)),
+      quads((pairs + 1) / 2)
 {
     constexpr int lanes = window_layout::lanes;
     const auto orders = edge_permutations(design, units);
@@ -23,7 +24,7 @@ message_routes::message_routes(const design& design,
         for (size_t cell = 0; cell < unit_of.size(); cell++)
             if (unit_of[cell] >= 0)
                 places[edge][orders[edge][unit_of[cell]]] =
-                    at(edge, cell / lanes) + cell % lanes;
+                    at(edge, cell / lanes) + 2 * (cell % lanes);
     for (int edge = 0; edge < edges; edge++)
         for (const int sibling : sibling_edges(design, edge))
             for (const int unit : unit_of)

@@ -46,7 +46,7 @@ public:
         const size_t cells = d_layout.rows() * stride, tones = design->tones();
         require_memory(
             4.0 * cells *
-                (tones * d_inputs + d_edges * (2 * d_routes.pairs + d_degree + 2)),
+                (tones * d_inputs + d_edges * (3 * d_routes.quads + d_degree + 2)),
             "use shorter frames");
         for (size_t tone = 0; tone < tones; tone++) {
             d_trellises.emplace_back(design->code(tone), sizeof(floats));
@@ -59,9 +59,9 @@ public:
             stride);
         if (!d_likelihoods || !d_messages || !d_scratch)
             throw std::bad_alloc();
-        d_decisions.resize(d_routes.at(d_edges, 0));
+        d_decisions.resize(d_routes.at(d_edges, 0) / 2);
         d_latest_edge.resize(design->users());
-        d_fetched.resize(2 * d_slots * (d_degree - 1) * d_routes.pairs * stride);
+        d_fetched.resize(2 * d_slots * (d_degree - 1) * d_routes.quads * quad_stride);
         d_alphas.resize(tones * d_states * boundaries());
         d_betas.resize(d_alphas.size());
         d_new_alphas.resize(d_states * boundaries());
@@ -82,10 +82,9 @@ public:
         for (size_t at = 0; at < d_routes.at(d_edges, 0); at += Lanes(df))
             Store(pack(one, one), df, &d_messages[at]);
         // The padding's message: symbol 0 for certain.
-        for (int pair = 0; pair < d_routes.pairs; pair++)
-            Store(pack(pair ? zero : one, zero),
-                  df,
-                  &d_messages[d_routes.at(d_edges, 0) + pair * stride]);
+        for (int pair = 0; pair < 2 * d_routes.quads; pair++)
+            d_messages[d_routes.at(d_edges, 0) + d_routes.to_pair(pair)] =
+                GetLane(pack(pair ? zero : one, zero));
     }
 
     void assume(int edge, const float* beliefs) override
@@ -93,7 +92,7 @@ public:
         for (int pair = 0; pair < d_routes.pairs; pair++)
             for (int time = 0; time < d_units; time++) {
                 const float* two = beliefs + 2 * pair * d_units + time;
-                d_messages[d_routes.places[edge][time] + pair * stride] =
+                d_messages[d_routes.places[edge][time] + d_routes.to_pair(pair)] =
                     GetLane(pack(Set(df, two[0]), Set(df, two[d_units])));
             }
     }
@@ -115,8 +114,8 @@ public:
     {
         for (int pair = 0; pair < d_routes.pairs; pair++)
             for (int time = 0; time < d_units; time++) {
-                const floats both =
-                    Set(df, d_messages[d_routes.places[edge][time] + pair * stride]);
+                const floats both = Set(
+                    df, d_messages[d_routes.places[edge][time] + d_routes.to_pair(pair)]);
                 beliefs[2 * pair * d_units + time] *= GetLane(first_of(both));
                 beliefs[(2 * pair + 1) * d_units + time] *= GetLane(second_of(both));
             }
@@ -126,14 +125,24 @@ public:
     {
         const int32_t* places = d_routes.places[d_latest_edge[user]].data();
         const int32_t* decisions = d_decisions.data();
-        const int units = d_units, width = d_design->symbol_bits();
-        for (int bit = 0; bit < width; bit++)
-            for (int time = 0; time < units; time++)
-                bits[time * width + bit] = decisions[places[time]] >> bit & 1;
+        const int units = d_units;
+        const auto copy = [&](auto width) {
+            for (int time = 0; time < units; time++) {
+                const int symbol = decisions[places[time] >> 1];
+                for (int bit = 0; bit < width; bit++)
+                    *bits++ = symbol >> bit & 1;
+            }
+        };
+        if (d_design->symbol_bits() == usual_shape::symbol_bits)
+            copy(std::integral_constant<int, usual_shape::symbol_bits>());
+        else
+            copy(d_design->symbol_bits());
         return true;
     }
 
 private:
+    static constexpr size_t quad_stride = message_routes::quad_stride;
+
     //! Boundary b lies before window b.
     size_t boundaries() const { return d_layout.groups * stride + 1; }
     //! A *strip* is one vector of windows. Its likelihoods lie together, in order of
@@ -242,37 +251,40 @@ private:
     template <typename Step>
     HWY_INLINE void fetch_messages(const Step& step, int tone, int row, size_t lane)
     {
-        const int sources = step.slots * (d_degree - 1), pairs = step.symbols() / 2;
+        const int sources = step.slots * (d_degree - 1), quads = step.quads();
         const float* HWY_RESTRICT messages = d_messages.get();
         float* HWY_RESTRICT out = fetched(row);
-        for (int source = 0; source < sources; source++, out += pairs * stride) {
+        for (int source = 0; source < sources; source++, out += quads * quad_stride) {
             const int32_t* places =
                 &d_routes.sources[(tone * sources + source) * d_routes.unit_of.size() +
                                   row * stride + lane];
             for (size_t at = 0; at < Lanes(df); at++)
-                for (int pair = 0; pair < pairs; pair++)
-                    std::memcpy(out + pair * stride + at,
-                                messages + places[at] + pair * stride,
-                                sizeof(float));
+                for (int quad = 0; quad < quads; quad++)
+                    std::memcpy(out + quad * quad_stride + 2 * at,
+                                messages + places[at] + quad * quad_stride,
+                                2 * sizeof(float));
         }
     }
 
     template <typename Step>
     HWY_INLINE void gather_priors(const Step& step, int row, size_t lane, floats* priors)
     {
-        const int siblings = d_degree - 1, pairs = step.symbols() / 2;
+        const int siblings = d_degree - 1, quads = step.quads();
         for (int slot = 0; slot < step.slots; slot++, priors += step.symbols()) {
-            const float* first = fetched(row) + slot * siblings * pairs * stride;
-            for (int pair = 0; 2 * pair < step.symbols(); pair++) {
-                floats even = Set(df, 1), odd = even;
+            const float* first = fetched(row) + slot * siblings * quads * quad_stride;
+            for (int quad = 0; quad < quads; quad++) {
+                floats four[4] = { Set(df, 1), Set(df, 1), Set(df, 1), Set(df, 1) };
                 for (int sibling = 0; sibling < siblings; sibling++) {
-                    const floats both =
-                        LoadU(df, first + (sibling * pairs + pair) * stride);
-                    even = Mul(even, first_of(both));
-                    odd = Mul(odd, second_of(both));
+                    floats low, high;
+                    LoadInterleaved2(
+                        df, first + (sibling * quads + quad) * quad_stride, low, high);
+                    four[0] = Mul(four[0], first_of(low));
+                    four[1] = Mul(four[1], second_of(low));
+                    four[2] = Mul(four[2], first_of(high));
+                    four[3] = Mul(four[3], second_of(high));
                 }
-                priors[2 * pair] = even;
-                priors[2 * pair + 1] = odd;
+                for (int symbol = 0; symbol < std::min(4, step.symbols()); symbol++)
+                    priors[4 * quad + symbol] = four[symbol];
             }
             if (siblings > 1) // or a product over many tones would underflow
                 normalise(priors, step.symbols(), 0, priors);
@@ -338,15 +350,18 @@ private:
                 doubts[slot] =
                     Add(doubts[slot],
                         step.doubt(now.priors + slot * step.symbols(), message));
-                const size_t place = d_routes.at(tone * step.slots + slot, row) + lane;
+                const size_t place =
+                    d_routes.at(tone * step.slots + slot, row) + 2 * lane;
                 StoreU(step.decision(now.priors + slot * step.symbols(), message),
                        di,
-                       &d_decisions[place]);
+                       &d_decisions[place / 2]);
                 float* out = &d_messages[place];
-                for (int pair = 0; 2 * pair < step.symbols(); pair++)
-                    Store(pack(message[2 * pair], message[2 * pair + 1]),
-                          df,
-                          out + pair * stride);
+                for (int quad = 0; quad < step.quads(); quad++, message += 4)
+                    StoreInterleaved2(pack(message[0], message[1]),
+                                      step.symbols() > 2 ? pack(message[2], message[3])
+                                                         : Zero(df),
+                                      df,
+                                      out + quad * quad_stride);
             }
         }
         for (int state = 0; state < step.states; state++)
@@ -364,11 +379,11 @@ private:
         d_likelihoods;                             // [strip][time][input][lane], packed
     hwy::AlignedFreeUniquePtr<float[]> d_messages; // packed; see d_routes
     hwy::AlignedFreeUniquePtr<float[]> d_scratch;  // the traces of one strip
-    std::vector<int32_t> d_decisions;              // symbols, at their messages' places
-    std::vector<int> d_latest_edge;                // [user]
-    std::vector<float> d_fetched;                  // [row % 2][slot][sibling][pair][lane]
-    std::vector<float> d_alphas, d_betas;          // [tone][state][boundary]
-    std::vector<float> d_new_alphas, d_new_betas;  // [state][boundary]
+    std::vector<int32_t> d_decisions;     // symbols, at half their messages' places
+    std::vector<int> d_latest_edge;       // [user]
+    std::vector<float> d_fetched;         // [row % 2][slot][sibling][quad][lane][2]
+    std::vector<float> d_alphas, d_betas; // [tone][state][boundary]
+    std::vector<float> d_new_alphas, d_new_betas; // [state][boundary]
 };
 
 std::unique_ptr<exchange> make_for_target(design::sptr design, int units)
