@@ -25,31 +25,21 @@ void observe(const gr_complex* received,
     constexpr double highest_snr = 1e6;
     constexpr double wildest_sample = 1e15;
     const double precision = 1 / std::max(require_noise_var(noise_var), 1e-200);
-    // `matched` is conj(h) y, and `power` is |h|^2.
-    const auto note = [&](size_t at, std::complex<double> matched, double power) {
+    for (size_t at = 0; at < out.size(); at++) {
         const double y_re = received[at].real(), y_im = received[at].imag();
+        const double h_re = gains ? gains[at].real() : 1,
+                     h_im = gains ? gains[at].imag() : 0;
+        const double power = h_re * h_re + h_im * h_im;
         const double scale =
             power * precision > highest_snr ? highest_snr / power : precision;
         const double offset = (y_re * y_re + y_im * y_im) * scale;
         if (offset < wildest_sample && power > 0 && std::isfinite(power))
             out[at] = { float(power * scale),
-                        float(-2 * scale * matched.real()),
-                        float(-2 * scale * matched.imag()),
+                        float(-2 * scale * (h_re * y_re + h_im * y_im)),
+                        float(-2 * scale * (h_re * y_im - h_im * y_re)),
                         float(offset) };
         else
             out[at] = {};
-    };
-    if (!gains) {
-        for (size_t at = 0; at < out.size(); at++)
-            note(at, received[at], 1);
-        return;
-    }
-    for (size_t at = 0; at < out.size(); at++) {
-        const std::complex<double> y = received[at], h = gains[at];
-        note(at,
-             { h.real() * y.real() + h.imag() * y.imag(),
-               h.real() * y.imag() - h.imag() * y.real() },
-             h.real() * h.real() + h.imag() * h.imag());
     }
 }
 
