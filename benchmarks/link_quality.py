@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from gnuradio import tcmnoma
-from gnuradio.tcmnoma.radio.link import SURVIVORS
+from gnuradio.tcmnoma.radio.blocks import SURVIVORS
 from gnuradio.tcmnoma.tcmnoma_python import _internal
 
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests" / "radio"))
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests" / "helpers"))
 from burst_model import Model
 from impairments import ECHOES, digitise, noise, propagate, shift, traffic
 

@@ -17,12 +17,12 @@ import numpy as np
 from gnuradio import blocks, gr, tcmnoma
 from gnuradio.tcmnoma import radio
 from gnuradio.tcmnoma.cli.reception import Reception
-from gnuradio.tcmnoma.radio.assembly import Assembler
-from gnuradio.tcmnoma.radio.link import widen_buffer
-from gnuradio.tcmnoma.radio.transfer import DEFAULT_FRAME_BITS, Transfer, chunk_bytes
+from gnuradio.tcmnoma.files.assembly import Assembler
+from gnuradio.tcmnoma.radio.blocks import widen_buffer
+from gnuradio.tcmnoma.files.transfer import DEFAULT_FRAME_BITS, Transfer, chunk_bytes
 from gnuradio.tcmnoma.tcmnoma_python import _internal
 
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests" / "radio"))
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests" / "helpers"))
 from impairments import ECHOES, impair, noise
 
 BURSTS = 100

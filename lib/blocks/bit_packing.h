@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/require.h"
+#include "support/require.h"
 
 #include <cstdint>
 

@@ -2,8 +2,8 @@
 #include <gnuradio/tcmnoma/channel.h>
 
 #include "blocks/tags.h"
-#include "core/channel_model.h"
-#include "core/require.h"
+#include "channel/channel_model.h"
+#include "support/require.h"
 
 #include <gnuradio/io_signature.h>
 

@@ -3,8 +3,8 @@
 
 #include "blocks/bit_packing.h"
 #include "blocks/tags.h"
-#include "core/decoder_pool.h"
-#include "core/observation.h"
+#include "decode/decoder_pool.h"
+#include "decode/observation.h"
 
 #include <gnuradio/io_signature.h>
 

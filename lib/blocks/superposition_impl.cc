@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/tcmnoma/superposition.h>
 
-#include "core/require.h"
+#include "support/require.h"
 
 #include <gnuradio/io_signature.h>
 #include <volk/volk.h>

@@ -12,7 +12,7 @@ from ..sim.results import Curve, Results, save_csv
 from . import common
 from .ber_arguments import ebn0_values, make_links, make_parser
 from .outputs import check_csv, check_plot, check_writable
-from .plots import describe_channel, plot_curves, printable
+from ..sim.plots import describe_channel, plot_curves, printable
 from .progress import notify, run_sweep, show_warnings
 
 

@@ -12,8 +12,8 @@ from typing import Any
 
 from ..design import PRESETS, load_design
 from ..sim import Link, Ofdma, OfdmaTcm, Scma, TcmNoma, load_codebook
-from ..sim.codebook import BUILT_IN
-from ..sim.link import CHANNELS
+from ..design.codebook import BUILT_IN
+from ..sim.flowgraph import CHANNELS
 from ..sim.modem import Modem
 from ..sim.sweep import MAX_CURVES, MAX_POINTS
 from .common import Parser

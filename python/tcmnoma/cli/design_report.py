@@ -10,7 +10,7 @@ from ..design.limits import shannon_limit_db
 from ..design.partition import level_distances
 from ..design.parts import Parts, Points
 from ..tcmnoma_python import Design
-from .plots import save_figure
+from ..sim.plots import save_figure
 
 
 def describe(design: Design) -> str:

@@ -11,9 +11,10 @@ import numpy as np
 
 from ..sim import Sweep, experiments
 from ..sim.experiments import Series
-from ..sim.link import derive_seed
+from ..sim.flowgraph import derive_seed
 from ..sim.results import Curve, crossover, save_csv
-from . import common, plots
+from ..sim import plots
+from . import common
 from .ber_arguments import add_list, add_worker_arguments, choice, load_scma
 from .outputs import check_csv, check_plot
 from .progress import notify, run_sweep, show_warnings

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..sim.results import CSV_COLUMNS, MAX_FILE_BYTES
 from ..text import read_text
-from .plots import FORMATS, MAKER
+from ..sim.plots import FORMATS, MAKER
 
 
 def check_writable(path: str | Path) -> bool:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..design import PRESETS, load_design
-from ..radio.assembly import MAX_TRANSFERS, Assembler, IncomingFile
+from ..files.assembly import MAX_TRANSFERS, Assembler, IncomingFile
 
 HOLES_SHOWN = 10
 

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from ..design import load_design
-from ..radio import link
-from ..radio.assembly import DEFAULT_MAX_BYTES, Assembler
+from ..radio import blocks
+from ..files.assembly import DEFAULT_MAX_BYTES, Assembler
 from ..radio.recording import RecordingSource
-from ..radio.transfer import MAX_FILE_BYTES
+from ..files.transfer import MAX_FILE_BYTES
 from . import common
-from . import link as shared
+from . import radio_app
 from .reception import Reception
 
 DEFAULT_TIMEOUT = 10.0
@@ -27,16 +27,16 @@ def _parser() -> argparse.ArgumentParser:
     )
     add = parser.add_argument
     add("--output-dir", type=Path, required=True, metavar="DIR", help="gets user1.bin, ...")
-    shared.add_arguments(parser, gain_help="(the middle of the device's range)")
+    radio_app.add_arguments(parser, gain_help="(the middle of the device's range)")
     add(
         "--timeout",
-        type=shared.number(float, 0.1, 1e6),
+        type=radio_app.number(float, 0.1, 1e6),
         metavar="SECONDS",
         help="with a radio: give up once bursts have come and then stayed away this long (10)",
     )
     add(
         "--max-bytes",
-        type=shared.number(int, 0, MAX_FILE_BYTES),
+        type=radio_app.number(int, 0, MAX_FILE_BYTES),
         default=DEFAULT_MAX_BYTES,
         metavar="N",
         help="the largest file to accept (%(default)s)",
@@ -46,9 +46,9 @@ def _parser() -> argparse.ArgumentParser:
 
 def _listen(source: Any, receiver: Any, reception: Reception, timeout: float | None) -> None:
     """A recording, which has no timeout, is played to its end."""
-    status = shared.StatusLine()
+    status = radio_app.StatusLine()
     try:
-        with shared.running(source, receiver) as ended:
+        with radio_app.running(source, receiver) as ended:
             while not ended.wait(0.05) and not reception.error:
                 status.show(reception.status())
                 heard = reception.last_heard
@@ -63,15 +63,15 @@ def _listen(source: Any, receiver: Any, reception: Reception, timeout: float | N
 def _receive(arguments: argparse.Namespace) -> int:
     design = load_design(arguments.design)
     if arguments.sigmf:
-        flags = (*shared.DEVICE_FLAGS, "frequency", "rate", "timeout")
-        shared.refuse_flags(arguments, flags, "a recording")
+        flags = (*radio_app.DEVICE_FLAGS, "frequency", "rate", "timeout")
+        radio_app.refuse_flags(arguments, flags, "a recording")
         source = RecordingSource(arguments.sigmf)
         rate, timeout = source.rate, None
     else:
-        source = shared.device(arguments, transmit=False)
-        rate, timeout = arguments.rate or shared.DEFAULT_RATE, arguments.timeout or DEFAULT_TIMEOUT
+        source = radio_app.device(arguments, transmit=False)
+        rate, timeout = arguments.rate or radio_app.DEFAULT_RATE, arguments.timeout or DEFAULT_TIMEOUT
     reception = Reception(Assembler(arguments.output_dir, design.users, arguments.max_bytes), rate)
-    receiver = link.receiver(design, arguments.fft_size, arguments.prefix, on_burst=reception.take)
+    receiver = blocks.receiver(design, arguments.fft_size, arguments.prefix, on_burst=reception.take)
     _listen(source, receiver, reception, timeout)
     reception.print_summary()
     if error := reception.error or (arguments.sigmf and source.error):

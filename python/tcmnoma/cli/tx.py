@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from ..design import load_design
-from ..radio import link, recording
-from ..radio.transfer import DEFAULT_FRAME_BITS, Transfer
+from ..radio import blocks, recording
+from ..files.transfer import DEFAULT_FRAME_BITS, Transfer
 from . import common
-from . import link as shared
+from . import radio_app
 
 # A sink returns while its samples are still in the device's buffers.
 DRAIN_SAMPLES = 250_000
@@ -25,7 +25,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add = parser.add_argument
     add("--input", type=Path, nargs="+", required=True, metavar="FILE", help="user 1's first")
-    shared.add_arguments(parser, gain_help="required")
+    radio_app.add_arguments(parser, gain_help="required")
     add(
         "--frame-bits",
         type=int,
@@ -35,15 +35,15 @@ def _parser() -> argparse.ArgumentParser:
     )
     add(
         "--repeat",
-        type=shared.number(int, 1, 10**6),
+        type=radio_app.number(int, 1, 10**6),
         default=1,
         metavar="N",
         help="send everything N times, so that the receiver can fill its holes (1)",
     )
     add(
         "--backoff",
-        type=shared.number(float, 0, 60),
-        default=link.BACKOFF_DB,
+        type=radio_app.number(float, 0, 60),
+        default=blocks.BACKOFF_DB,
         metavar="DB",
         help="mean power below full scale (%(default)g)",
     )
@@ -51,13 +51,13 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _send(transfer: Transfer, repeats: int, transmitter: link.transmitter, sink: Any) -> bool:
+def _send(transfer: Transfer, repeats: int, transmitter: blocks.transmitter, sink: Any) -> bool:
     """Return whether the sink took every burst."""
-    status = shared.StatusLine()
+    status = radio_app.StatusLine()
     total = transfer.burst_count * repeats
     bursts = (packets for _ in range(repeats) for packets in transfer.bursts())
     try:
-        with shared.running(transmitter, sink) as ended:
+        with radio_app.running(transmitter, sink) as ended:
             for count, packets in enumerate(bursts, 1):
                 while not transmitter.send(packets, timeout=0.2):
                     if ended.is_set():
@@ -70,12 +70,12 @@ def _send(transfer: Transfer, repeats: int, transmitter: link.transmitter, sink:
 
 
 def _record(
-    arguments: argparse.Namespace, transfer: Transfer, transmitter: link.transmitter, design: str
+    arguments: argparse.Namespace, transfer: Transfer, transmitter: blocks.transmitter, design: str
 ) -> None:
     sink = recording.RecordingSink(
         arguments.sigmf,
         arguments.format or "cf32",
-        arguments.rate or shared.DEFAULT_RATE,
+        arguments.rate or radio_app.DEFAULT_RATE,
         arguments.frequency,
         f"TCM-NOMA bursts: design {design}, FFT size {arguments.fft_size}, "
         f"prefix {arguments.prefix}",
@@ -92,19 +92,19 @@ def _record(
 
 def _transmit(arguments: argparse.Namespace) -> int:
     if arguments.sigmf:
-        shared.refuse_flags(arguments, shared.DEVICE_FLAGS, "a recording")
+        radio_app.refuse_flags(arguments, radio_app.DEVICE_FLAGS, "a recording")
     else:
-        shared.refuse_flags(arguments, ("format",), "a radio")
+        radio_app.refuse_flags(arguments, ("format",), "a radio")
     design = load_design(arguments.design)
-    transmitter = link.transmitter(design, arguments.fft_size, arguments.prefix, arguments.backoff)
+    transmitter = blocks.transmitter(design, arguments.fft_size, arguments.prefix, arguments.backoff)
     transfer = Transfer(arguments.input, design.users, arguments.frame_bits)
     if arguments.sigmf:
         _record(arguments, transfer, transmitter, design.name)
     else:
-        sink = shared.device(arguments, transmit=True)
+        sink = radio_app.device(arguments, transmit=True)
         if not _send(transfer, arguments.repeat, transmitter, sink):
             raise OSError("the radio stopped taking samples: check its cable, and send again")
-        time.sleep(min(DRAIN_SAMPLES / (arguments.rate or shared.DEFAULT_RATE), MAX_DRAIN_SECONDS))
+        time.sleep(min(DRAIN_SAMPLES / (arguments.rate or radio_app.DEFAULT_RATE), MAX_DRAIN_SECONDS))
     print(
         f"sent {sum(transfer.sizes)} bytes for {len(transfer.sizes)} of {design.users} users; "
         f"bursts: {transfer.burst_count * arguments.repeat}, "

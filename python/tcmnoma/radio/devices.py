@@ -4,7 +4,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .link import LENGTH_TAG, widen_buffer
+from .blocks import LENGTH_TAG, widen_buffer
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from sigmf.error import SigMFError
 from sigmf.sigmffile import get_sigmf_filenames
 
 from ..text import read_text, write_text
-from .link import widen_buffer
+from .blocks import widen_buffer
 
 FORMATS = ("cf32", "ci16")
 MAX_METADATA_BYTES = 2**24

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Error-rate simulation of TCM-NOMA and of its baselines, in flowgraphs."""
 
-from .codebook import load_codebook
-from .link import Link
+from ..design.codebook import load_codebook
+from .flowgraph import Link
 from .modem import Scma, TcmNoma
 from .ofdma import Ofdma, OfdmaTcm, tcm_trellis
 from .results import load_results

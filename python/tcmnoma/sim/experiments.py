@@ -10,8 +10,8 @@ import numpy as np
 from ..codec import count_branches, encode
 from ..design import load_design
 from ..tcmnoma_python import noise_variance
-from .codebook import BUILT_IN, load_codebook
-from .link import TABLE_I_DOPPLER, Link, derive_seed
+from ..design.codebook import BUILT_IN, load_codebook
+from .flowgraph import TABLE_I_DOPPLER, Link, derive_seed
 from .modem import Modem, Scma, TcmNoma
 from .ofdma import Ofdma, OfdmaTcm
 

@@ -19,7 +19,7 @@ from pathlib import Path
 from .. import tcmnoma_python
 from ..checks import real, whole
 from .counts import Counts
-from .link import MAX_FRAMES, Link, derive_seed
+from .flowgraph import MAX_FRAMES, Link, derive_seed
 from .results import Curve, Point, Results, load_results
 from .workers import Workers, open_workers
 

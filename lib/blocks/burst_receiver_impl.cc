@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/user_ports.h"
+#include "support/require.h"
+#include "link/burst_decoder.h"
+
+#include <gnuradio/io_signature.h>
+#include <gnuradio/tcmnoma/burst_receiver.h>
+
+#include <atomic>
+#include <utility>
+
+namespace gr::tcmnoma {
+namespace {
+
+// A longer jump in the sequence numbers is taken for a transmitter that started again.
+constexpr int max_missed_bursts = 4096;
+
+class burst_receiver_impl : public burst_receiver
+{
+public:
+    burst_receiver_impl(design::sptr design,
+                        int fft_size,
+                        int prefix,
+                        double sample_rate,
+                        const decoder_options& options,
+                        int threads,
+                        handler on_burst)
+        : sync_block("burst_receiver",
+                     io_signature::make(1, 1, sizeof(gr_complex)),
+                     io_signature::make(0, 0, 0)),
+          d_sample_rate(require_range("the sample rate", sample_rate, 1e-3, 1e12)),
+          d_decoder(design, fft_size, prefix, options, threads),
+          d_on_burst(std::move(on_burst)),
+          d_good(design->users()),
+          d_lost(design->users())
+    {
+        for (int user = 0; user < design->users(); ++user)
+            message_port_register_out(user_port(user));
+        message_port_register_out(pmt::mp("report"));
+    }
+
+    std::vector<uint64_t> good() const override
+    {
+        return { d_good.begin(), d_good.end() };
+    }
+    std::vector<uint64_t> lost() const override
+    {
+        return { d_lost.begin(), d_lost.end() };
+    }
+    double snr_db() const override { return d_snr_db; }
+    double frequency_offset() const override { return d_frequency_offset; }
+
+    int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star&) override
+    {
+        const auto* samples = static_cast<const gr_complex*>(inputs[0]);
+        d_decoder.push(samples + d_held, count - d_held);
+        const std::chrono::microseconds patience(count == d_held ? 200 : 0);
+        for (const burst_report& report : d_decoder.collect(patience)) {
+            tally(report);
+            publish(report);
+            if (d_on_burst)
+                d_on_burst(report);
+        }
+        // While a burst is being decoded, one sample stays unconsumed. The scheduler then
+        // calls again even if no more come, and cannot end the block before its time.
+        d_held = d_decoder.busy();
+        return count - d_held;
+    }
+
+private:
+    void tally(const burst_report& report)
+    {
+        d_snr_db = report.snr_db;
+        d_frequency_offset = report.frequency_offset * d_sample_rate;
+        if (report.status == burst_status::other_design && !std::exchange(d_warned, true))
+            d_logger->warn("a burst is of another design (fingerprint {:08x}): use the "
+                           "transmitter's design",
+                           report.fingerprint);
+        if (report.status != burst_status::decoded && report.status != burst_status::cut)
+            return;
+        const uint16_t missed =
+            report.sequence - d_sequence.value_or(report.sequence - 1) - 1;
+        d_sequence = report.sequence;
+        for (size_t user = 0; user < d_good.size(); ++user) {
+            d_good[user] += report.packets[user].has_value();
+            if (report.sequence != 0 && missed <= max_missed_bursts)
+                d_lost[user] += missed;
+        }
+        for (const int user : report.lost)
+            ++d_lost[user];
+    }
+
+    void publish(const burst_report& report)
+    {
+        pmt::pmt_t facts = pmt::make_dict();
+        const auto with = [&](const char* key, const pmt::pmt_t& value) {
+            return pmt::dict_add(facts, pmt::mp(key), value);
+        };
+        facts = with("sample", pmt::from_long(report.sample));
+        facts = with("sequence", pmt::from_long(report.sequence));
+        facts = with("snr_db", pmt::from_double(report.snr_db));
+        facts = with("frequency_offset", pmt::from_double(d_frequency_offset));
+        facts = with("clock_offset_ppm", pmt::from_double(report.clock_offset_ppm));
+        for (size_t user = 0; user < report.packets.size(); ++user)
+            if (const auto& packet = report.packets[user])
+                message_port_pub(user_port(user),
+                                 pmt::cons(with("user", pmt::from_long(user)),
+                                           pmt::init_u8vector(packet->size(), *packet)));
+        facts = with("status", pmt::mp(to_string(report.status)));
+        facts = with("fingerprint", pmt::from_uint64(report.fingerprint));
+        facts = with("lost", pmt::init_s32vector(report.lost.size(), report.lost));
+        message_port_pub(pmt::mp("report"), facts);
+    }
+
+    const double d_sample_rate;
+    ofdm::burst_decoder d_decoder;
+    const handler d_on_burst;
+    int d_held = 0;
+    std::optional<int> d_sequence;
+    bool d_warned = false;
+    std::vector<std::atomic<uint64_t>> d_good, d_lost;
+    std::atomic<double> d_snr_db{ 0 }, d_frequency_offset{ 0 };
+};
+
+} // namespace
+
+burst_receiver::sptr burst_receiver::make(design::sptr design,
+                                          int fft_size,
+                                          int prefix,
+                                          double sample_rate,
+                                          const decoder_options& options,
+                                          int threads,
+                                          handler on_burst)
+{
+    return gnuradio::make_block_sptr<burst_receiver_impl>(std::move(design),
+                                                          fft_size,
+                                                          prefix,
+                                                          sample_rate,
+                                                          options,
+                                                          threads,
+                                                          std::move(on_burst));
+}
+
+} // namespace gr::tcmnoma

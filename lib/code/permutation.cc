@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "code/permutation.h"
+
+#include "support/require.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::tcmnoma {
+namespace {
+
+// SplitMix64. Spelled out because stored designs depend on every bit of it.
+uint64_t next_random(uint64_t& state)
+{
+    uint64_t value = state += 0x9e3779b97f4a7c15;
+    value = (value ^ value >> 30) * 0xbf58476d1ce4e5b9;
+    value = (value ^ value >> 27) * 0x94d049bb133111eb;
+    return value ^ value >> 31;
+}
+
+} // namespace
+
+// A Fisher-Yates shuffle that draws again while its pick lies near a recent one.
+std::vector<uint32_t> time_permutation(uint32_t seed, int length)
+{
+    constexpr int most_draws = 64;
+    constexpr int widest_spread = 32;
+    std::vector<uint32_t> order(require_range("the length", length, 1, max_frame_bits));
+    std::iota(order.begin(), order.end(), 0);
+    if (seed == 0)
+        return order;
+
+    int spread = 0;
+    while (spread < widest_spread && 3 * (spread + 1) * (spread + 1) <= length)
+        spread++;
+    uint64_t state = seed;
+    // For each value, offset by the spread, how many of the last picks lie within the
+    // spread.
+    std::vector<uint8_t> near(length + 2 * spread);
+    const auto count = [&](uint32_t value, int change) {
+        uint8_t* first = &near[value];
+        std::for_each(
+            first, first + 2 * spread + 1, [change](uint8_t& sum) { sum += change; });
+    };
+    for (int at = 0; at < length; at++) {
+        int pick = at;
+        for (int draw = 0; draw < most_draws; draw++) {
+            pick = at + next_random(state) % (length - at);
+            if (!near[order[pick] + spread])
+                break;
+        }
+        std::swap(order[at], order[pick]);
+        count(order[at], 1);
+        if (at >= spread)
+            count(order[at - spread], -1);
+    }
+    return order;
+}
+
+std::vector<std::vector<uint32_t>> edge_permutations(const design& design, int length)
+{
+    std::vector<std::vector<uint32_t>> orders;
+    for (const tone_spec& tone : design.spec().tones)
+        for (const uint32_t seed : tone.permutation_seeds)
+            orders.push_back(time_permutation(seed, length));
+    return orders;
+}
+
+} // namespace gr::tcmnoma

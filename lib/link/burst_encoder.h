@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/framing/format.h"
+#include "link/length_cache.h"
+
+#include <gnuradio/fft/fft.h>
+#include <gnuradio/tcmnoma/burst.h>
+#include <gnuradio/tcmnoma/frame_encoder.h>
+
+namespace gr::tcmnoma::ofdm {
+
+//! Turns packets into the samples of a burst, without a flowgraph.
+class TCMNOMA_API burst_encoder
+{
+public:
+    burst_encoder(design::sptr design, int fft_size, int prefix, double backoff_db);
+
+    //! A whole burst, with its guards. Each call takes the next sequence number.
+    std::vector<gr_complex> encode(const burst_packets& packets);
+    //! Samples so far whose magnitude was brought down to 1.
+    uint64_t clipped() const { return d_clipped; }
+
+private:
+    void write_row(int row, const gr_complex* cells, gr_complex* burst);
+    void clip(std::vector<gr_complex>& samples);
+
+    design::sptr d_design;
+    format d_format;
+    float d_scale;
+    uint32_t d_fingerprint;
+    fft::fft_complex_rev d_ifft;
+    length_cache<frame_encoder> d_encoders;
+    uint16_t d_sequence = 0;
+    uint64_t d_clipped = 0;
+};
+
+} // namespace gr::tcmnoma::ofdm

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/framing/format.h"
+
+#include <gnuradio/fft/fft.h>
+
+#include <optional>
+
+namespace gr::tcmnoma::ofdm {
+
+//! What the preamble tells.
+struct acquisition {
+    int start;        //!< Of the preamble by the middle path, from the detector's peak.
+    double frequency; //!< The carrier offset, in cycles a sample.
+};
+
+//! What brings some samples to a mean of 0 and a power of 1.
+struct level {
+    level(const gr_complex* samples, int count);
+
+    gr_complex dc;
+    float scale;
+};
+
+//! Checks that a repetition is our preamble, and finds its timing and carrier offset.
+class synchroniser
+{
+public:
+    explicit synchroniser(const format& format);
+
+    //! Reads from one FFT length before the detector's peak to three after it.
+    std::optional<acquisition> acquire(const gr_complex* peak);
+
+private:
+    double fractional_offset(const gr_complex* samples, int pairs, gr_complex dc) const;
+    std::optional<int> whole_offset();
+    int middle_delay(int whole_offset);
+
+    const format& d_format;
+    fft::fft_complex_fwd d_fft;
+    fft::fft_complex_rev d_ifft;
+    std::vector<gr_complex> d_sent_steps; // from each carrier to the next, lowest first
+    std::vector<gr_complex> d_steps;      // the same as received, for all bins
+};
+
+} // namespace gr::tcmnoma::ofdm

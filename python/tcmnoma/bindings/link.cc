@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+#include "link/burst_decoder.h"
+#include "link/burst_encoder.h"
+
+#include <gnuradio/tcmnoma/burst_receiver.h>
+#include <gnuradio/tcmnoma/burst_transmitter.h>
+#include <pybind11/functional.h>
+
+using namespace gr::tcmnoma;
+using namespace py::literals;
+
+namespace {
+
+using python_packets = std::vector<std::optional<py::bytes>>;
+using sample_array = py::array_t<gr_complex, py::array::c_style | py::array::forcecast>;
+
+template <typename Block>
+using block_class =
+    py::class_<Block, gr::sync_block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+burst_packets from_python(const python_packets& given)
+{
+    burst_packets packets(given.size());
+    for (size_t user = 0; user < given.size(); ++user) {
+        if (given[user]) {
+            const std::string_view bytes = *given[user];
+            packets[user].emplace(bytes.begin(), bytes.end());
+        }
+    }
+    return packets;
+}
+
+python_packets packets_of(const burst_report& report)
+{
+    python_packets packets(report.packets.size());
+    for (size_t user = 0; user < packets.size(); ++user)
+        if (const auto& packet = report.packets[user])
+            packets[user] = py::bytes(std::string(packet->begin(), packet->end()));
+    return packets;
+}
+
+decoder_options options_of(int survivors, int iterations)
+{
+    decoder_options options;
+    options.survivors = survivors;
+    options.iterations = iterations;
+    return options;
+}
+
+void bind_kernels(py::module& internal)
+{
+    py::class_<burst_report>(internal, "BurstReport")
+        .def_property_readonly(
+            "status", [](const burst_report& report) { return to_string(report.status); })
+        .def_readonly("sample", &burst_report::sample)
+        .def_readonly("sequence", &burst_report::sequence)
+        .def_readonly("fingerprint", &burst_report::fingerprint)
+        .def_readonly("snr_db", &burst_report::snr_db)
+        .def_readonly("frequency_offset", &burst_report::frequency_offset)
+        .def_readonly("clock_offset_ppm", &burst_report::clock_offset_ppm)
+        .def_property_readonly("packets", &packets_of)
+        .def_readonly("lost", &burst_report::lost);
+
+    py::class_<ofdm::burst_encoder>(internal, "BurstEncoder")
+        .def(py::init<design::sptr, int, int, double>(),
+             "design"_a,
+             "fft_size"_a = default_fft_size,
+             "prefix"_a = default_prefix,
+             "backoff_db"_a = default_backoff_db)
+        .def("encode",
+             [](ofdm::burst_encoder& encoder, const python_packets& packets) {
+                 const auto samples = encoder.encode(from_python(packets));
+                 return sample_array(samples.size(), samples.data());
+             })
+        .def("clipped", &ofdm::burst_encoder::clipped);
+
+    py::class_<ofdm::burst_decoder>(internal, "BurstDecoder")
+        .def(py::init([](design::sptr design,
+                         int fft_size,
+                         int prefix,
+                         int survivors,
+                         int threads) {
+                 return std::make_unique<ofdm::burst_decoder>(
+                     design,
+                     fft_size,
+                     prefix,
+                     options_of(survivors, decoder_options().iterations),
+                     threads);
+             }),
+             "design"_a,
+             "fft_size"_a = default_fft_size,
+             "prefix"_a = default_prefix,
+             "survivors"_a = decoder_options().survivors,
+             "threads"_a = 1)
+        .def("push", [](ofdm::burst_decoder& decoder, const sample_array& samples) {
+            decoder.push(samples.data(), samples.size());
+            return decoder.collect(std::chrono::hours(1));
+        });
+
+    internal.def("parse_burst_header", [](const ofdm::header_bytes& bytes) -> py::object {
+        const auto fields = ofdm::parse_header(bytes);
+        if (!fields)
+            return py::none();
+        return py::make_tuple(
+            fields->version, fields->length, fields->sequence, fields->fingerprint);
+    });
+}
+
+} // namespace
+
+// The blocks are public through the hierarchical blocks of tcmnoma.radio.
+void bind_ofdm(py::module&, py::module& internal)
+{
+    bind_kernels(internal);
+
+    block_class<burst_transmitter>(internal, "burst_transmitter")
+        .def(py::init(&burst_transmitter::make))
+        .def("send",
+             [](burst_transmitter& block, const python_packets& given, double timeout) {
+                 const auto packets = from_python(given);
+                 const py::gil_scoped_release release;
+                 return block.send(packets, timeout);
+             })
+        .def("finish", &burst_transmitter::finish)
+        .def("clipped", &burst_transmitter::clipped)
+        .def("dropped", &burst_transmitter::dropped);
+
+    block_class<burst_receiver>(internal, "burst_receiver")
+        .def(py::init([](design::sptr design,
+                         int fft_size,
+                         int prefix,
+                         double sample_rate,
+                         int survivors,
+                         int iterations,
+                         int threads,
+                         std::function<void(burst_report)> on_burst) {
+            return burst_receiver::make(design,
+                                        fft_size,
+                                        prefix,
+                                        sample_rate,
+                                        options_of(survivors, iterations),
+                                        threads,
+                                        std::move(on_burst));
+        }))
+        .def("good", &burst_receiver::good)
+        .def("lost", &burst_receiver::lost)
+        .def("snr_db", &burst_receiver::snr_db)
+        .def("frequency_offset", &burst_receiver::frequency_offset);
+}

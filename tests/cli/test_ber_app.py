@@ -1,0 +1,172 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import csv
+import json
+import shutil
+
+import pytest
+from flowgraphs import run_app
+from gnuradio.tcmnoma.cli.ber import main
+from gnuradio.tcmnoma.design.codebook import BUILT_IN
+
+QUICK = ["--max-frames", "2", "--ebn0", "8"]
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def curves(*flags):
+    assert main([*flags, "--json", "out.json"]) == 0
+    with open("out.json") as file:
+        return json.load(file)["curves"]
+
+
+def status_of(flags):
+    try:
+        return main(flags)
+    except SystemExit as stop:
+        return stop.code
+
+
+def test_with_no_output_named_it_prints_a_table_and_saves_three_files(tmp_path):
+    done = run_app("ber_flowgraph.py", "--ebn0", "7,30", "--max-frames", "20", cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    title, _, noisy, clean = done.stdout.splitlines()
+    assert title.startswith("TCM-NOMA paper, 25 survivors; AWGN")
+    (curve,) = json.loads((tmp_path / "ber.json").read_text())["curves"]
+    point = curve["points"][0]
+    assert noisy.split()[:4] == ["7.00", "120000", str(point["bit_errors"]), f"{point['ber']:.2e}"]
+    assert point["ber_low"] < point["ber"] == point["bit_errors"] / 120000 < point["ber_high"]
+    assert sum(point["user_ber"]) / 6 == pytest.approx(point["ber"])
+    assert clean.split()[3] == f"<{curve['points'][1]['ber_high']:.1e}"
+    with open(tmp_path / "ber.csv", newline="") as file:
+        assert float(next(csv.DictReader(file))["user6_ber"]) == point["user_ber"][5]
+    assert (tmp_path / "ber.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    "ebn0_db, frames, most", [(8, 2000, 1e-3), (10, 5000, 1.5e-5), (14, 5000, 1e-6)]
+)
+def test_the_paper_design_meets_its_figures(ebn0_db, frames, most):
+    (curve,) = curves(*f"--ebn0 {ebn0_db} --max-frames {frames} --min-frame-errors 0".split())
+    assert curve["parameters"]["survivors"] == 25
+    assert curve["points"][0]["bits"] == frames * 6000
+    assert curve["points"][0]["ber"] <= most
+    assert ebn0_db > 8 or curve["points"][0]["bit_errors"] > 0
+
+
+def test_lists_of_values_give_a_curve_each():
+    flags = "--scheme TCM-NOMA,scma OFDMA ofdma-tcm --design paper Turbo --survivors 5,9"
+    found = curves(*flags.split(), "--iterations", "4", "--states", "16", "--states", "64", *QUICK)
+    assert [curve["label"] for curve in found] == [
+        "TCM-NOMA paper, 5 survivors",
+        "TCM-NOMA paper, 9 survivors",
+        "TCM-NOMA turbo, 4 iterations",
+        "SCMA built-in, 4 iterations",
+        "OFDMA 8-PSK",
+        "OFDMA TCM, 16 states",
+        "OFDMA TCM, 64 states",
+    ]
+
+
+@pytest.mark.parametrize(
+    "base, change",
+    [
+        ("", "--survivors 2"),
+        ("", "--radius 5"),
+        ("--frame-bits 8 --survivors 1", "--survivors 1 --decoder mlsd two-layer"),
+        ("--design turbo", "--iterations 1"),
+        ("--scheme scma", "--iterations 1"),
+        ("", "--outer-code"),
+        ("", "--seed 1"),
+        ("", "--channel Rayleigh"),
+        ("--channel rayleigh", "--doppler 50/1800"),
+        ("--channel rayleigh --doppler 0.01", "--interleave"),
+    ],
+)
+def test_each_flag_reaches_the_flowgraph(base, change):
+    def errors(flags):
+        found = curves(*flags.split(), "--ebn0", "4", "--max-frames", "3")
+        return found[0]["points"][0]["user_errors"]
+
+    assert errors(base) != errors(f"{base} {change}")
+
+
+@pytest.mark.parametrize(
+    "text, values",
+    [
+        ("6:7:0.5", [6, 6.5, 7]),
+        ("8, 6,8", [6, 8]),
+        ("-2:0", [-2, -1, 0]),
+        ("0:0.3:0.1", [0, 0.1, 0.2, 0.3]),
+    ],
+)
+def test_ranges_and_lists_of_ebn0(text, values):
+    (curve,) = curves("--scheme", "ofdma", "--max-frames", "1", "--ebn0", text)
+    assert [point["ebn0_db"] for point in curve["points"]] == values
+
+
+@pytest.mark.parametrize(
+    "flags, message",
+    [
+        ("--scheme cdma", "'cdma' is unknown"),
+        ("--design nothing", "nothing"),
+        ("--codebook nothing.cb", "cannot read nothing.cb"),
+        ("--scheme ofdma --design paper", "--design is for --scheme tcm-noma"),
+        ("--iterations 3", "--iterations is for the iterative decoder"),
+        ("--design turbo --decoder two-layer", "iterative"),
+        ("--decoder mlsd --frame-bits 1e5", "two-layer"),
+        ("--survivors 0", "0 is out of range"),
+        ("--survivors 1e9", "fewer survivors"),
+        ("--radius -1", "radius is -1"),
+        ("--states 8", "use 16 or 64"),
+        ("--ebn0 nan", "'nan' is not a number"),
+        ("--ebn0 9:6:1", "not a rising range"),
+        ("--ebn0 6:9:0", "not a rising range"),
+        ("--ebn0 0:9:1e-300", "over 1000 points"),
+        ("--ebn0 500", "Eb/N0 is 500"),
+        ("--ebn0 ,", "empty"),
+        ("--max-frames 0", "max_frames is 0"),
+        ("--seed -1", "not a whole number"),
+        ("--jobs 999", "jobs is 999"),
+        ("--frame-bits 1001", "1001"),
+        ("--frame-bits 2e9 --scheme ofdma", "frame_bits is 2000000000"),
+        ("--frame-bits 4 --outer-code", "frame_bits is 4"),
+        ("--doppler 0.1", "use the rayleigh channel"),
+        ("--channel rayleigh --doppler 50", "is 50: use"),
+        ("--channel rayleigh --doppler 1/0", "divides by 0"),
+        ("--plot ber.gif", "end its name in .png"),
+        ("--csv missing/a.csv", "does not exist"),
+        ("--json .", "is a folder"),
+        ("--json a --csv ./a", "two outputs"),
+    ],
+)
+def test_a_bad_flag_gets_one_line_and_writes_nothing(flags, message, capsys, tmp_path):
+    assert status_of(flags.split()) == 2
+    table, errors = capsys.readouterr()
+    assert (table, errors.count("\n")) == ("", 1)
+    assert message in errors
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "flag, name", [("--json", "a.json"), ("--csv", "a.csv"), ("--plot", "a.png")]
+)
+def test_an_unrelated_file_is_never_replaced(flag, name, tmp_path, capsys):
+    (tmp_path / name).write_text("my notes")
+    assert main([*QUICK, flag, name]) == 2
+    assert "choose another path" in capsys.readouterr().err
+    assert (tmp_path / name).read_text() == "my notes"
+
+
+@pytest.mark.parametrize("plot", ["a.png", "a.SVG", "a.pdf"])
+def test_its_own_outputs_are_replaced_and_names_stay_text(plot, tmp_path):
+    name = r"$\nonsense{$,1.cb"
+    shutil.copy(BUILT_IN["built-in"], tmp_path / name)
+    flags = [*QUICK, "--codebook", name, "--csv", "a.csv", "--plot", plot]
+    assert main(flags) == 0
+    before = (tmp_path / "a.csv").read_text(), (tmp_path / plot).read_bytes()
+    assert main([*flags, "--seed", "1"]) == 0
+    assert (tmp_path / "a.csv").read_text() != before[0]
+    assert (tmp_path / plot).read_bytes() != before[1]
