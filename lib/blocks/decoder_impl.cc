@@ -31,7 +31,7 @@ public:
                     io_signature::make(design->users(),
                                        design->users(),
                                        options.soft ? sizeof(float) : 1)),
-          d_pool(design, frame_bits, options, threads),
+          d_pool(make_decoder_pool(design, frame_bits, options, threads)),
           d_tones(design->tones()),
           d_time_units(design->time_units(frame_bits)),
           d_frame_bits(frame_bits),
@@ -75,7 +75,8 @@ public:
             while (taken < units && !d_pool.full())
                 taken += fill(inputs, taken, units - taken);
             // With nothing else to do, wait for a frame rather than spin.
-            const frame_job* job = d_pool.oldest(first && taken == 0);
+            const frame_job* job =
+                d_pool.oldest(std::chrono::milliseconds(first && taken == 0 ? 50 : 0));
             // A slow decoder gives way now and then, so that the flowgraph can be
             // stopped.
             if (!job || !send(*job, outputs, room) || clock::now() > deadline)

@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/tcmnoma/frame_decoder.h>
+#include "support/worker_pool.h"
 
-#include <condition_variable>
-#include <mutex>
-#include <thread>
+#include <gnuradio/tcmnoma/frame_decoder.h>
 
 namespace gr::tcmnoma {
 
@@ -20,46 +18,12 @@ struct frame_job {
     std::vector<uint32_t> branches;
 };
 
-/*!
- * Decodes frames on several threads and hands them back in order. One thread drives it.
- * With a single decoder there are no other threads, and submit() does the work.
- */
-class decoder_pool
-{
-public:
-    decoder_pool(design::sptr design,
-                 int frame_bits,
-                 const decoder_options& options,
-                 int threads);
-    ~decoder_pool();
+using decoder_pool = worker_pool<frame_job>;
 
-    bool empty() const { return d_released == d_submitted; }
-    bool full() const { return d_submitted - d_released == d_jobs.size(); }
-
-    //! The frame to fill, unless full().
-    frame_job& next() { return d_jobs[d_submitted % d_jobs.size()]; }
-    void submit();
-
-    //! The oldest frame if it is decoded, or else null; with `wait`, null only if
-    //! empty().
-    const frame_job* oldest(bool wait);
-    void release() { d_released++; }
-
-private:
-    void serve(frame_decoder& decoder);
-    void stop();
-
-    std::vector<std::unique_ptr<frame_decoder>> d_decoders;
-    std::vector<frame_job> d_jobs; // a ring
-    size_t d_released = 0;
-    std::vector<std::thread> d_threads;
-
-    std::mutex d_mutex; // guards what follows
-    std::condition_variable d_work_ready, d_frame_ready;
-    std::vector<bool> d_decoded; // [job]
-    size_t d_submitted = 0, d_started = 0;
-    size_t d_awaited = 0; // the job that the driving thread wants to hear of
-    bool d_stopping = false;
-};
+//! A pool with a decoder for each thread. With one thread, the caller's does the work.
+decoder_pool make_decoder_pool(design::sptr design,
+                               int frame_bits,
+                               const decoder_options& options,
+                               int threads);
 
 } // namespace gr::tcmnoma

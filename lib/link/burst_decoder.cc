@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/burst_decoder.h"
 
-#include "support/require.h"
 #include "link/framing/payload.h"
+#include "support/require.h"
 
 #include <utility>
 
@@ -19,7 +19,11 @@ burst_decoder::burst_decoder(design::sptr design,
                fft_size,
                prefix,
                [this](found_burst burst) { start(std::move(burst)); }),
-      d_decoders(require_range("the number of threads", threads, 1, 64))
+      d_decoders(require_range("the number of threads", threads, 1, 64)),
+      d_pool(
+          threads,
+          std::vector<found_burst>(threads),
+          [this](found_burst& burst, int worker) { decode(burst, d_decoders[worker]); })
 {
     // Options that fail for some length must fail now, not when such a burst arrives.
     frame_decoder::make(d_design, frame_bits(*d_design, max_length), d_options);
@@ -32,33 +36,31 @@ void burst_decoder::push(const gr_complex* samples, size_t count)
 
 std::vector<burst_report> burst_decoder::collect(std::chrono::microseconds patience)
 {
-    while (busy() && d_running.front().wait_for(patience) != std::future_status::timeout)
-        finish_oldest();
+    while (finish_oldest(patience))
+        continue;
     return std::exchange(d_ready, {});
 }
 
 void burst_decoder::start(found_burst burst)
 {
-    if (d_running.size() == d_decoders.size())
-        finish_oldest();
-    const auto policy =
-        burst.frame.received.empty() ? std::launch::deferred : std::launch::async;
-    d_running.push_back(
-        std::async(policy,
-                   &burst_decoder::decode,
-                   this,
-                   std::move(burst),
-                   std::ref(d_decoders[d_started++ % d_decoders.size()])));
+    while (d_pool.full())
+        finish_oldest(std::chrono::seconds(1));
+    d_pool.next() = std::move(burst);
+    d_pool.submit();
 }
 
-void burst_decoder::finish_oldest()
+bool burst_decoder::finish_oldest(std::chrono::microseconds patience)
 {
-    d_ready.push_back(d_running.front().get());
-    d_running.pop_front();
+    found_burst* burst = d_pool.oldest(patience);
+    if (!burst)
+        return false;
+    d_ready.push_back(std::move(burst->report));
+    d_pool.release();
+    return true;
 }
 
-burst_report burst_decoder::decode(found_burst burst,
-                                   length_cache<frame_decoder>& decoders) const
+void burst_decoder::decode(found_burst& burst,
+                           length_cache<frame_decoder>& decoders) const
 {
     if (const soft_frame& frame = burst.frame; !frame.received.empty()) {
         const int count = frame_bits(*d_design, burst.fields.length);
@@ -76,7 +78,6 @@ burst_report burst_decoder::decode(found_burst burst,
         if (!whole)
             unpack_payload(*d_design, burst.fields, bits, burst.report);
     }
-    return std::move(burst.report);
 }
 
 } // namespace gr::tcmnoma::ofdm

@@ -3,12 +3,9 @@
 
 #include "link/burst_finder.h"
 #include "link/length_cache.h"
+#include "support/worker_pool.h"
 
 #include <gnuradio/tcmnoma/frame_decoder.h>
-
-#include <chrono>
-#include <deque>
-#include <future>
 
 namespace gr::tcmnoma::ofdm {
 
@@ -25,25 +22,24 @@ public:
                   const decoder_options& options,
                   int threads);
 
-    //! Waits only while all the threads are taken.
+    //! Waits only while the queue for the threads is full.
     void push(const gr_complex* samples, size_t count);
     //! The reports that are ready, after waiting so long for each that is not.
     std::vector<burst_report> collect(std::chrono::microseconds patience);
     //! Whether more reports will come without more samples.
-    bool busy() const { return !d_running.empty(); }
+    bool busy() const { return !d_pool.empty(); }
 
 private:
     void start(found_burst burst);
-    void finish_oldest();
-    burst_report decode(found_burst burst, length_cache<frame_decoder>& decoders) const;
+    bool finish_oldest(std::chrono::microseconds patience);
+    void decode(found_burst& burst, length_cache<frame_decoder>& decoders) const;
 
     design::sptr d_design;
     decoder_options d_options;
     burst_finder d_finder;
-    std::vector<length_cache<frame_decoder>> d_decoders; // for each thread, taken in turn
-    size_t d_started = 0;
+    std::vector<length_cache<frame_decoder>> d_decoders; // [worker]
     std::vector<burst_report> d_ready;
-    std::deque<std::future<burst_report>> d_running; // last, so that it is joined first
+    worker_pool<found_burst> d_pool; // last, so that it is joined first
 };
 
 } // namespace gr::tcmnoma::ofdm
