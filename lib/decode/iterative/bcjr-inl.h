@@ -139,7 +139,7 @@ struct bcjr_step : Shape {
     static constexpr bool usual = std::is_same_v<Shape, usual_shape>;
 
     int symbols() const { return 1 << symbol_bits; }
-    int quads() const { return (symbols() + 3) / 4; }
+    int quads() const { return message_routes::quads_for(symbols()); }
     int inputs() const { return 1 << symbol_bits * slots; }
     //! An input is a *head*, all slots but the last, and then the last slot's symbol.
     int heads() const { return inputs() / symbols(); }

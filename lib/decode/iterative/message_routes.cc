@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "decode/iterative/message_routes.h"
 
-#include "decode/iterative/exchange.h"
 #include "code/permutation.h"
+#include "decode/iterative/exchange.h"
 
 namespace gr::tcmnoma {
 
@@ -11,7 +11,7 @@ message_routes::message_routes(const design& design,
                                int units)
     : rows(layout.rows()),
       pairs(1 << (design.symbol_bits() - 1)),
-      quads((pairs + 1) / 2)
+      quads(quads_for(2 * pairs))
 {
     constexpr int lanes = window_layout::lanes;
     const auto orders = edge_permutations(design, units);

@@ -15,6 +15,8 @@ namespace gr::tcmnoma {
 struct message_routes {
     static constexpr int quad_stride = 2 * window_layout::lanes;
 
+    static constexpr int quads_for(int symbols) { return (symbols + 3) / 4; }
+
     message_routes(const design& design, const window_layout& layout, int units);
 
     size_t at(int edge, int row) const

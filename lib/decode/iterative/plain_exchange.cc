@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "code/permutation.h"
 #include "decode/decoders.h"
 #include "decode/iterative/exchange.h"
-#include "code/permutation.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "decode/decoders.h"
 #include "decode/iterative/exchange.h"
-#include "support/flush_to_zero.h"
 #include "decode/iterative/message_routes.h"
+#include "support/flush_to_zero.h"
 
 #include "decode/point_table.h"
 #include "support/simd.h"
