@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/user_ports.h"
-#include "support/require.h"
 #include "link/burst_decoder.h"
+#include "support/require.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/tcmnoma/burst_receiver.h>

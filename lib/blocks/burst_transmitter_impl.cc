@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/user_ports.h"
-#include "support/require.h"
 #include "link/burst_encoder.h"
 #include "link/framing/payload.h"
+#include "support/require.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/tcmnoma/burst_transmitter.h>

@@ -4,22 +4,12 @@
 // The blocks around gr-trellis' decoders in the OFDMA baselines. They serve sim/ofdma.py
 // alone, which builds and checks their format.
 
+#include "baselines/ofdma/ofdma_format.h"
+
 #include <gnuradio/block.h>
 #include <gnuradio/tcmnoma/api.h>
 
 namespace gr::tcmnoma {
-
-//! Users take the samples of a frame in turn, each with its own trellis of 8 inputs.
-struct ofdma_format {
-    static constexpr int symbol_bits = 3, inputs = 1 << symbol_bits;
-
-    int users, tones;
-    int frame_bits; //!< For each user; a symbol's first bit is its lowest.
-    int symbols;    //!< For each user, tail included.
-    std::vector<int> next_states, labels; //!< [state][input]
-    std::vector<int> tail_inputs;         //!< For each state, the way to state 0.
-    std::vector<gr_complex> points;       //!< For each label.
-};
 
 //! A stream of bits for each user to vectors of tones.
 TCMNOMA_API block_sptr make_ofdma_modulator(const ofdma_format& format);

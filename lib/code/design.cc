@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "support/require.h"
 #include "code/tone_code.h"
+#include "support/require.h"
 
 #include <algorithm>
 #include <cmath>

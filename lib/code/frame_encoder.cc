@@ -2,8 +2,8 @@
 #include <gnuradio/tcmnoma/frame_encoder.h>
 
 #include "code/permutation.h"
-#include "support/require.h"
 #include "code/tone_code.h"
+#include "support/require.h"
 
 #include <algorithm>
 

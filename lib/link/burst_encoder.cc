@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/burst_encoder.h"
 
-#include "support/require.h"
 #include "link/framing/payload.h"
+#include "support/require.h"
 
 namespace gr::tcmnoma::ofdm {
 

@@ -40,6 +40,13 @@ const Pointer& require_design(const Pointer& design)
     return design;
 }
 
+template <typename Pointer>
+const Pointer& require_codebook(const Pointer& codebook)
+{
+    require(codebook != nullptr, "the codebook is missing: load one first");
+    return codebook;
+}
+
 //! Choices are matched in any letter case.
 inline std::string lower_case(std::string text)
 {

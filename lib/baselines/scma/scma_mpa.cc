@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "support/simd.h"
 
-#include "support/require.h"
 #include "baselines/scma/scma_mpa.h"
+#include "support/require.h"
 
 #include <algorithm>
 #include <cmath>

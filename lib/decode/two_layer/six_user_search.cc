@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "support/simd.h"
 #include "decode/two_layer/inner_layer.h"
 #include "decode/two_layer/six_user_layout.h"
+#include "support/simd.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "decode/two_layer/six_user_search.cc"

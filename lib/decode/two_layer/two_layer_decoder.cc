@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "decode/decoders.h"
-#include "support/require.h"
 #include "decode/two_layer/inner_layer.h"
+#include "support/require.h"
 
 namespace gr::tcmnoma {
 namespace {

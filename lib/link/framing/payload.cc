@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/framing/payload.h"
 
-#include "support/require.h"
 #include "link/framing/fields.h"
 #include "link/framing/format.h"
+#include "support/require.h"
 
 #include <algorithm>
 

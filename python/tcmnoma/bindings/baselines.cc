@@ -3,9 +3,6 @@
 
 #include "blocks/ofdma.h"
 
-#include <gnuradio/tcmnoma/bit_source.h>
-#include <gnuradio/tcmnoma/error_counter.h>
-#include <gnuradio/tcmnoma/interleaver.h>
 #include <gnuradio/tcmnoma/scma_detector.h>
 #include <gnuradio/tcmnoma/scma_encoder.h>
 
@@ -13,35 +10,6 @@ using namespace gr::tcmnoma;
 using namespace py::literals;
 
 namespace {
-
-template <typename Block, typename... Bases>
-using block_class =
-    py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
-void bind_counting(py::module& module, py::module& internal)
-{
-    block_class<bit_source, gr::sync_block>(
-        module, "bit_source", "Seeded random bits for each user, one an item.")
-        .def(py::init(&bit_source::make), "users"_a, "seed"_a = 0, "bits"_a = 0);
-
-    py::class_<error_counts>(internal, "ErrorCounts")
-        .def_readonly("bits", &error_counts::bits)
-        .def_readonly("bit_errors", &error_counts::bit_errors)
-        .def_readonly("frames", &error_counts::frames)
-        .def_readonly("frame_errors", &error_counts::frame_errors)
-        .def_readonly("squared_errors", &error_counts::squared_errors)
-        .def_readonly("user_errors", &error_counts::user_errors);
-
-    block_class<error_counter>(
-        module, "error_counter", "Counts bit and frame errors, for each user and in all.")
-        .def(py::init(&error_counter::make),
-             "users"_a,
-             "frame_bits"_a = default_frame_bits,
-             "seed"_a = 0,
-             "reference"_a = false,
-             "window"_a = 0)
-        .def("counts", &error_counter::counts);
-}
 
 void bind_scma(py::module& module)
 {
@@ -92,16 +60,8 @@ void bind_ofdma(py::module& internal)
 
 } // namespace
 
-void bind_sim(py::module& module, py::module& internal)
+void bind_baselines(py::module& module, py::module& internal)
 {
-    bind_counting(module, internal);
     bind_scma(module);
     bind_ofdma(internal);
-    block_class<interleaver, gr::sync_block>(
-        module, "interleaver", "The time-frequency interleaver, or its inverse.")
-        .def(py::init(&interleaver::make),
-             "tones"_a,
-             "time_units"_a,
-             "inverse"_a = false,
-             "columns"_a = 16);
 }

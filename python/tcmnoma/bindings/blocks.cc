@@ -1,23 +1,64 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include <gnuradio/tcmnoma/bit_source.h>
 #include <gnuradio/tcmnoma/channel.h>
 #include <gnuradio/tcmnoma/decoder.h>
 #include <gnuradio/tcmnoma/encoder.h>
+#include <gnuradio/tcmnoma/error_counter.h>
+#include <gnuradio/tcmnoma/interleaver.h>
 #include <gnuradio/tcmnoma/superposition.h>
 
 using namespace gr::tcmnoma;
 using namespace py::literals;
 
-void bind_blocks(py::module& module, py::module&)
+namespace {
+
+void bind_counting(py::module& module, py::module& internal)
 {
+    block_class<bit_source, gr::sync_block>(
+        module, "bit_source", "Seeded random bits for each user, one an item.")
+        .def(py::init(&bit_source::make), "users"_a, "seed"_a = 0, "bits"_a = 0);
+
+    py::class_<error_counts>(internal, "ErrorCounts")
+        .def_readonly("bits", &error_counts::bits)
+        .def_readonly("bit_errors", &error_counts::bit_errors)
+        .def_readonly("frames", &error_counts::frames)
+        .def_readonly("frame_errors", &error_counts::frame_errors)
+        .def_readonly("squared_errors", &error_counts::squared_errors)
+        .def_readonly("user_errors", &error_counts::user_errors);
+
+    block_class<error_counter>(
+        module, "error_counter", "Counts bit and frame errors, for each user and in all.")
+        .def(py::init(&error_counter::make),
+             "users"_a,
+             "frame_bits"_a = default_frame_bits,
+             "seed"_a = 0,
+             "reference"_a = false,
+             "window"_a = 0)
+        .def("counts", &error_counter::counts);
+}
+
+} // namespace
+
+void bind_blocks(py::module& module, py::module& internal)
+{
+    bind_counting(module, internal);
+    block_class<interleaver, gr::sync_block>(
+        module, "interleaver", "The time-frequency interleaver, or its inverse.")
+        .def(py::init(&interleaver::make),
+             "tones"_a,
+             "time_units"_a,
+             "inverse"_a = false,
+             "columns"_a = 16);
+
     module.def("noise_variance",
                &noise_variance,
                "ebn0_db"_a,
                "energy_per_bit"_a,
                "N0 for an Eb/N0 in dB, given the energy sent for each information bit.");
 
-    py::class_<encoder, gr::block, gr::basic_block, encoder::sptr>(
+    block_class<encoder>(
         module, "encoder", "Codes the users' bit or byte streams into sparse codewords.")
         .def(py::init(&encoder::make),
              "design"_a,
@@ -25,15 +66,11 @@ void bind_blocks(py::module& module, py::module&)
              "packed"_a = false,
              "superposed"_a = false);
 
-    py::class_<superposition,
-               gr::sync_block,
-               gr::block,
-               gr::basic_block,
-               superposition::sptr>(
+    block_class<superposition, gr::sync_block>(
         module, "superposition", "Adds the users' sparse codewords.")
         .def(py::init(&superposition::make), "design"_a);
 
-    py::class_<channel, gr::sync_block, gr::block, gr::basic_block, channel::sptr>(
+    block_class<channel, gr::sync_block>(
         module, "channel", "AWGN, or Rayleigh fading with AWGN. Output 1 is the gains.")
         .def(py::init(&channel::make),
              "tones"_a,
@@ -47,7 +84,7 @@ void bind_blocks(py::module& module, py::module&)
         .def("noise_var", &channel::noise_var);
 
     const decoder_options defaults;
-    py::class_<decoder, gr::block, gr::basic_block, decoder::sptr>(
+    block_class<decoder>(
         module,
         "decoder",
         "Decodes all users jointly. Input 1, if connected, is the gains.")

@@ -1,41 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include "code/permutation.h"
 #include "decode/decoders.h"
 #include "decode/iterative/exchange.h"
-#include "code/permutation.h"
 #include "support/require.h"
 #include "support/simd.h"
-#include "code/tone_code.h"
 
 #include <gnuradio/tcmnoma/frame_encoder.h>
 
-#include <chrono>
 #include <optional>
 
 using namespace gr::tcmnoma;
 using namespace py::literals;
 
 namespace {
-
-template <typename T>
-using array = py::array_t<T, py::array::c_style>;
-
-//! Calls `work(frame)` for each frame without the GIL, and lets Ctrl-C through.
-template <typename Work>
-void for_each_frame(py::ssize_t frames, Work work)
-{
-    using clock = std::chrono::steady_clock;
-    for (py::ssize_t frame = 0; frame < frames;) {
-        if (PyErr_CheckSignals())
-            throw py::error_already_set();
-        const py::gil_scoped_release release;
-        const auto until = clock::now() + std::chrono::milliseconds(200);
-        do
-            work(frame++);
-        while (frame < frames && clock::now() < until);
-    }
-}
 
 array<gr_complex> encode_frames(design::sptr design, const array<uint8_t>& bits)
 {
@@ -104,94 +83,12 @@ array<float> transfer(design::sptr design,
     return messages;
 }
 
-using tone_tuple = std::tuple<std::vector<unsigned>,
-                              std::vector<std::pair<int, int>>,
-                              std::vector<std::vector<gr_complex>>,
-                              std::vector<uint32_t>>;
-using design_tuple = std::tuple<std::string,
-                                std::string,
-                                std::vector<std::vector<int>>,
-                                int,
-                                std::vector<tone_tuple>>;
-
-design::sptr from_tuple(const design_tuple& parts)
-{
-    const auto& [name, origin, mapping, symbol_bits, tones] = parts;
-    design_spec spec{ name, origin, mapping, symbol_bits, {} };
-    for (const auto& [checks, order, codewords, seeds] : tones)
-        spec.tones.push_back({ checks, order, codewords, seeds });
-    return design::make(spec);
-}
-
-design_tuple to_tuple(const design& design)
-{
-    const design_spec& spec = design.spec();
-    std::vector<tone_tuple> tones;
-    for (const tone_spec& tone : spec.tones)
-        tones.emplace_back(
-            tone.parity_checks, tone.bit_order, tone.codewords, tone.permutation_seeds);
-    return { spec.name, spec.origin, spec.mapping, spec.symbol_bits, tones };
-}
-
-void bind_design(py::module& module)
-{
-    py::class_<design, design::sptr>(
-        module, "Design", "A TCM-NOMA design. Make one with load_design().")
-        .def_property_readonly("name", &design::name)
-        .def_property_readonly(
-            "origin",
-            [](const design& self) { return self.spec().origin; },
-            "How the design was made.")
-        .def_property_readonly(
-            "mapping",
-            [](const design& self) { return self.spec().mapping; },
-            "F: a row of 0 and 1 for each tone.")
-        .def_property_readonly("users", &design::users, "J")
-        .def_property_readonly("tones", &design::tones, "K")
-        .def_property_readonly("symbol_bits", &design::symbol_bits, "q")
-        .def_property_readonly("users_per_tone", &design::users_per_tone, "d_f")
-        .def_property_readonly("registers", &design::registers, "V")
-        .def_property_readonly(
-            "tail_units", &design::tail_units, "Time units that end a frame.")
-        .def_property_readonly(
-            "permuted", &design::permuted, "Whether any edge is permuted in time.")
-        .def_property_readonly("fingerprint",
-                               &design::fingerprint,
-                               "Equal for designs that send the same signal.")
-        .def("time_units",
-             &design::time_units,
-             "frame_bits"_a = default_frame_bits,
-             "Time units in a frame, tail included.")
-        .def("energy_per_bit",
-             &design::energy_per_bit,
-             "frame_bits"_a = default_frame_bits,
-             "Eb: a frame's mean energy, tail included, over its information bits.")
-        .def(
-            "constellation",
-            [](const design& self, int tone) {
-                const auto points = self.constellation(tone);
-                return array<gr_complex>(points.size(), points.data());
-            },
-            "tone"_a,
-            "The summed signal of a tone (from 0) for each label, at mean power 1.")
-        .def("__repr__",
-             [](const design& self) {
-                 return py::str("<Design {!r}: {} users on {} tones>")
-                     .format(self.name(), self.users(), self.tones());
-             })
-        .def(py::pickle(&to_tuple, &from_tuple));
-}
-
 } // namespace
 
-void bind_core(py::module& module, py::module& internal)
+void bind_codec(py::module&, py::module& internal)
 {
-    bind_design(module);
     py::class_<decoder_options>(internal, "DecoderOptions")
         .def(py::init<std::string, int, double, int, bool>());
-    internal.def("design_from_tuple", &from_tuple);
-    internal.def("design_to_tuple", &to_tuple);
-    internal.def("check_mapping", &check_mapping);
     internal.def("encode", &encode_frames);
     internal.def("decode", &decode_frames);
     internal.def("extrinsic_transfer", &transfer);

@@ -15,10 +15,6 @@ namespace {
 using python_packets = std::vector<std::optional<py::bytes>>;
 using sample_array = py::array_t<gr_complex, py::array::c_style | py::array::forcecast>;
 
-template <typename Block>
-using block_class =
-    py::class_<Block, gr::sync_block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
 burst_packets from_python(const python_packets& given)
 {
     burst_packets packets(given.size());
@@ -110,11 +106,11 @@ void bind_kernels(py::module& internal)
 } // namespace
 
 // The blocks are public through the hierarchical blocks of tcmnoma.radio.
-void bind_ofdm(py::module&, py::module& internal)
+void bind_link(py::module&, py::module& internal)
 {
     bind_kernels(internal);
 
-    block_class<burst_transmitter>(internal, "burst_transmitter")
+    block_class<burst_transmitter, gr::sync_block>(internal, "burst_transmitter")
         .def(py::init(&burst_transmitter::make))
         .def("send",
              [](burst_transmitter& block, const python_packets& given, double timeout) {
@@ -126,7 +122,7 @@ void bind_ofdm(py::module&, py::module& internal)
         .def("clipped", &burst_transmitter::clipped)
         .def("dropped", &burst_transmitter::dropped);
 
-    block_class<burst_receiver>(internal, "burst_receiver")
+    block_class<burst_receiver, gr::sync_block>(internal, "burst_receiver")
         .def(py::init([](design::sptr design,
                          int fft_size,
                          int prefix,

@@ -5,8 +5,9 @@ PYBIND11_MODULE(tcmnoma_python, module)
 {
     py::module::import("gnuradio.gr"); // registers the blocks' base classes
     py::module internal = module.def_submodule("_internal");
-    bind_core(module, internal);
+    bind_design(module, internal);
+    bind_codec(module, internal);
     bind_blocks(module, internal);
-    bind_sim(module, internal);
-    bind_ofdm(module, internal);
+    bind_baselines(module, internal);
+    bind_link(module, internal);
 }

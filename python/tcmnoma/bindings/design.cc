@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include "code/tone_code.h"
+
+using namespace gr::tcmnoma;
+using namespace py::literals;
+
+namespace {
+
+using tone_tuple = std::tuple<std::vector<unsigned>,
+                              std::vector<std::pair<int, int>>,
+                              std::vector<std::vector<gr_complex>>,
+                              std::vector<uint32_t>>;
+using design_tuple = std::tuple<std::string,
+                                std::string,
+                                std::vector<std::vector<int>>,
+                                int,
+                                std::vector<tone_tuple>>;
+
+design::sptr from_tuple(const design_tuple& parts)
+{
+    const auto& [name, origin, mapping, symbol_bits, tones] = parts;
+    design_spec spec{ name, origin, mapping, symbol_bits, {} };
+    for (const auto& [checks, order, codewords, seeds] : tones)
+        spec.tones.push_back({ checks, order, codewords, seeds });
+    return design::make(spec);
+}
+
+design_tuple to_tuple(const design& design)
+{
+    const design_spec& spec = design.spec();
+    std::vector<tone_tuple> tones;
+    for (const tone_spec& tone : spec.tones)
+        tones.emplace_back(
+            tone.parity_checks, tone.bit_order, tone.codewords, tone.permutation_seeds);
+    return { spec.name, spec.origin, spec.mapping, spec.symbol_bits, tones };
+}
+
+} // namespace
+
+void bind_design(py::module& module, py::module& internal)
+{
+    py::class_<design, design::sptr>(
+        module, "Design", "A TCM-NOMA design. Make one with load_design().")
+        .def_property_readonly("name", &design::name)
+        .def_property_readonly(
+            "origin",
+            [](const design& self) { return self.spec().origin; },
+            "How the design was made.")
+        .def_property_readonly(
+            "mapping",
+            [](const design& self) { return self.spec().mapping; },
+            "F: a row of 0 and 1 for each tone.")
+        .def_property_readonly("users", &design::users, "J")
+        .def_property_readonly("tones", &design::tones, "K")
+        .def_property_readonly("symbol_bits", &design::symbol_bits, "q")
+        .def_property_readonly("users_per_tone", &design::users_per_tone, "d_f")
+        .def_property_readonly("registers", &design::registers, "V")
+        .def_property_readonly(
+            "tail_units", &design::tail_units, "Time units that end a frame.")
+        .def_property_readonly(
+            "permuted", &design::permuted, "Whether any edge is permuted in time.")
+        .def_property_readonly("fingerprint",
+                               &design::fingerprint,
+                               "Equal for designs that send the same signal.")
+        .def("time_units",
+             &design::time_units,
+             "frame_bits"_a = default_frame_bits,
+             "Time units in a frame, tail included.")
+        .def("energy_per_bit",
+             &design::energy_per_bit,
+             "frame_bits"_a = default_frame_bits,
+             "Eb: a frame's mean energy, tail included, over its information bits.")
+        .def(
+            "constellation",
+            [](const design& self, int tone) {
+                const auto points = self.constellation(tone);
+                return array<gr_complex>(points.size(), points.data());
+            },
+            "tone"_a,
+            "The summed signal of a tone (from 0) for each label, at mean power 1.")
+        .def("__repr__",
+             [](const design& self) {
+                 return py::str("<Design {!r}: {} users on {} tones>")
+                     .format(self.name(), self.users(), self.tones());
+             })
+        .def(py::pickle(&to_tuple, &from_tuple));
+    internal.def("design_from_tuple", &from_tuple);
+    internal.def("design_to_tuple", &to_tuple);
+    internal.def("check_mapping", &check_mapping);
+}
