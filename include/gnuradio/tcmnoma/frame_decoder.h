@@ -3,6 +3,7 @@
 
 #include <gnuradio/tcmnoma/design.h>
 
+#include <atomic>
 #include <functional>
 
 namespace gr::tcmnoma {
@@ -14,6 +15,9 @@ struct decoder_options {
     double radius = 0; //!< Two-layer: the paper's fixed radius a; 0 derives one per step.
     int iterations = 30; //!< Iterative: the most iterations.
     bool soft = false;   //!< LLRs will be asked for, which takes the iterative decoder.
+    //! Iterative: stop early on a frame that will not come right. It suits a caller that
+    //! drops bad frames, and raises the bit error rate of those.
+    bool give_up = false;
 };
 
 //! Where a decoder writes. Only the bits are required.
@@ -25,6 +29,8 @@ struct decoder_output {
     //! Iterative only: called whenever `bits` are probably all right, to test a CRC or
     //! the like. If it returns true, decoding ends there.
     std::function<bool()> accept = nullptr;
+    //! Once another thread sets this, decode() soon returns, with arbitrary results.
+    const std::atomic<bool>* cancel = nullptr;
 };
 
 //! Decodes one frame at a time, without a flowgraph. Use an object from one thread only.
