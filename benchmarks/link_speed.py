@@ -18,8 +18,8 @@ from gnuradio import blocks, gr, tcmnoma
 from gnuradio.tcmnoma import radio
 from gnuradio.tcmnoma.cli.reception import Reception
 from gnuradio.tcmnoma.files.assembly import Assembler
-from gnuradio.tcmnoma.radio.blocks import widen_buffer
 from gnuradio.tcmnoma.files.transfer import DEFAULT_FRAME_BITS, Transfer, chunk_bytes
+from gnuradio.tcmnoma.radio.blocks import widen_buffer
 from gnuradio.tcmnoma.tcmnoma_python import _internal
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests" / "helpers"))

@@ -1,13 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Every example compiles in Companion's compiler, and the loopback runs."""
 
-import os
-import shutil
-import subprocess
 import sys
 
 import pytest
 import yaml
+from companion import grcc, run_in
 from flowgraphs import ROOT
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
@@ -37,18 +35,8 @@ top.wait()
 """
 
 
-def run_in(folder, *command):
-    """Run without a screen. The tests share a home, where Companion keeps its cache."""
-    environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(folder.parent)}
-    done = subprocess.run(
-        command, cwd=folder, env=environment, capture_output=True, text=True, timeout=120
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
 def compile_flowgraph(path, folder):
-    run_in(folder, sys.executable, shutil.which("grcc"), "-o", folder, path)
+    grcc(path, folder)
     return folder / f"{yaml.safe_load(path.read_text())['options']['parameters']['id']}.py"
 
 

@@ -1,17 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Flowgraphs that Companion generates from the definitions in grc/ run as they should."""
 
-import os
 import subprocess
 import sys
 
 import pytest
 import yaml
+from companion import grcc
 from gnuradio import tcmnoma
 from signals import built
 
 
-def compile_flowgraph(folder, design, users, receiver, **receiver_parameters):
+def compile_flowgraph(folder, design, users, receiver, fails=False, **receiver_parameters):
     """Files, through encoder, superposition and a fading channel, to files."""
     blocks = {
         "design": ("tcmnoma_design", design),
@@ -58,21 +58,14 @@ def compile_flowgraph(folder, design, users, receiver, **receiver_parameters):
         metadata=dict(file_format=1),
     )
     (folder / "chain.grc").write_text(yaml.safe_dump(document))
-    return subprocess.run(
-        ["grcc", "-o", folder, folder / "chain.grc"],
-        env=os.environ | {"HOME": str(folder.parent)},
-        capture_output=True,
-        text=True,
-        timeout=120,
-    )
+    return grcc(folder / "chain.grc", folder, fails=fails)
 
 
 @pytest.mark.parametrize("receiver", ["tcmnoma_decoder", "tcmnoma_receiver"])
 def test_port_counts_follow_a_design_file(receiver, tmp_path):
     path = tmp_path / 'it\'s "twelve" ${users}.json'
     tcmnoma.save_design(built(8, 2, 12), path)
-    result = compile_flowgraph(tmp_path, dict(preset="file", path=str(path)), 12, receiver)
-    assert result.returncode == 0, result.stdout + result.stderr
+    compile_flowgraph(tmp_path, dict(preset="file", path=str(path)), 12, receiver)
     subprocess.run([sys.executable, "chain.py"], cwd=tmp_path, check=True, timeout=60)
     for user in range(12):
         assert (tmp_path / f"out{user}").read_bytes() == (tmp_path / f"in{user}").read_bytes()
@@ -81,7 +74,6 @@ def test_port_counts_follow_a_design_file(receiver, tmp_path):
 @pytest.mark.parametrize(("name", "value"), [("decoder", "two-layer"), ("frame_bits", "1004")])
 def test_companion_checks_parameters(name, value, tmp_path):
     result = compile_flowgraph(
-        tmp_path, dict(preset="turbo"), 6, "tcmnoma_decoder", **{name: value}
+        tmp_path, dict(preset="turbo"), 6, "tcmnoma_decoder", fails=True, **{name: value}
     )
-    assert result.returncode != 0
-    assert "Assertion" in result.stdout + result.stderr
+    assert "Assertion" in result

@@ -7,6 +7,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from companion import grcc
 from flowgraphs import ROOT
 
 pytestmark = pytest.mark.timeout(1800)
@@ -14,6 +15,7 @@ system = pytest.mark.skipif(
     os.environ.get("TCMNOMA_SYSTEM_INSTALL") != "1",
     reason="writes to /usr: run scripts/test-install --system as root",
 )
+CLEAN = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "GRC_BLOCKS_PATH")}
 WERROR = "-DTCMNOMA_WERROR=ON"
 PYTHON = subprocess.check_output([ROOT / "scripts" / "find-python"], text=True).strip()
 
@@ -22,10 +24,9 @@ PYTHON = subprocess.check_output([ROOT / "scripts" / "find-python"], text=True).
 def run(tmp_path_factory):
     """Runs a command with no trace of the checkout's build, and returns what it printed."""
     base = tmp_path_factory.getbasetemp()
-    clean = {k: v for k, v in os.environ.items() if k not in ("PYTHONPATH", "GRC_BLOCKS_PATH")}
     # The library is built several times, and the cache shares the work as long as the
     # compiler, its flags and the relative paths are those of scripts/test.
-    clean |= dict(CXX="c++", SKBUILD_BUILD_DIR="build", CMAKE_ARGS=WERROR)
+    clean = CLEAN | dict(CXX="c++", SKBUILD_BUILD_DIR="build", CMAKE_ARGS=WERROR)
     clean |= dict(TMPDIR=str(base), CMAKE_CXX_COMPILER_LAUNCHER="ccache")
     clean |= dict(
         CCACHE_BASEDIR=str(base),
@@ -96,7 +97,7 @@ def use(run, prefix, folder, python=PYTHON, **environment):
     for curve in json.loads((folder / "r.json").read_text())["curves"]:
         assert [point["bit_errors"] > 0 for point in curve["points"]] == [True, False]
     example = prefix / "share" / "gnuradio" / "examples" / "tcmnoma" / "loopback.grc"
-    run(python, "/usr/bin/grcc", "-o", folder, example, HOME=str(folder), **environment)
+    grcc(example, folder, python, environment=CLEAN | environment)
     assert any("tcmnoma.load_design" in path.read_text() for path in folder.glob("*.py"))
 
 

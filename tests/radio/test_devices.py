@@ -67,7 +67,7 @@ def test_ctrl_c_keeps_what_has_come(bench, inputs, tmp_path, capsys, monkeypatch
     tx.main([*inputs, "--usrp", *TUNED])
     bursts = bench.opened[0].bursts()
     bench.air.append(heard(bursts[:1] + bursts[2:]))
-    monkeypatch.setattr(rx.shared.StatusLine, "show", press_ctrl_c)
+    monkeypatch.setattr(rx.radio_app.StatusLine, "show", press_ctrl_c)
     assert rx.main(["--usrp", *TUNED, "--output-dir", str(tmp_path), "--timeout", "3600"]) == 1
     assert "missing bytes 478-955" in capsys.readouterr().err
     assert (tmp_path / "user2.bin").read_bytes() == CONTENTS[1]

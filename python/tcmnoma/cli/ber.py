@@ -8,11 +8,11 @@ import sys
 from collections.abc import Sequence
 
 from ..sim import Sweep
+from ..sim.plots import describe_channel, plot_curves, printable
 from ..sim.results import Curve, Results, save_csv
 from . import common
 from .ber_arguments import ebn0_values, make_links, make_parser
 from .outputs import check_csv, check_plot, check_writable
-from ..sim.plots import describe_channel, plot_curves, printable
 from .progress import notify, run_sweep, show_warnings
 
 

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from ..design import PRESETS, load_design
-from ..sim import Link, Ofdma, OfdmaTcm, Scma, TcmNoma, load_codebook
 from ..design.codebook import BUILT_IN
+from ..sim import Link, Ofdma, OfdmaTcm, Scma, TcmNoma, load_codebook
 from ..sim.flowgraph import CHANNELS
 from ..sim.modem import Modem
 from ..sim.sweep import MAX_CURVES, MAX_POINTS

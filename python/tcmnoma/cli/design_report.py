@@ -9,8 +9,8 @@ from ..design.exit_chart import ExitMeter
 from ..design.limits import shannon_limit_db
 from ..design.partition import level_distances
 from ..design.parts import Parts, Points
-from ..tcmnoma_python import Design
 from ..sim.plots import save_figure
+from ..tcmnoma_python import Design
 
 
 def describe(design: Design) -> str:

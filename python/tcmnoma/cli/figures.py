@@ -9,11 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..sim import Sweep, experiments
+from ..sim import Sweep, experiments, plots
 from ..sim.experiments import Series
 from ..sim.flowgraph import derive_seed
 from ..sim.results import Curve, crossover, save_csv
-from ..sim import plots
 from . import common
 from .ber_arguments import add_list, add_worker_arguments, choice, load_scma
 from .outputs import check_csv, check_plot

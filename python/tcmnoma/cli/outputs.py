@@ -4,9 +4,9 @@
 import os
 from pathlib import Path
 
+from ..sim.plots import FORMATS, MAKER
 from ..sim.results import CSV_COLUMNS, MAX_FILE_BYTES
 from ..text import read_text
-from ..sim.plots import FORMATS, MAKER
 
 
 def check_writable(path: str | Path) -> bool:

@@ -8,12 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from ..design import load_design
-from ..radio import blocks
 from ..files.assembly import DEFAULT_MAX_BYTES, Assembler
-from ..radio.recording import RecordingSource
 from ..files.transfer import MAX_FILE_BYTES
-from . import common
-from . import radio_app
+from ..radio import blocks
+from ..radio.recording import RecordingSource
+from . import common, radio_app
 from .reception import Reception
 
 DEFAULT_TIMEOUT = 10.0
@@ -69,9 +68,14 @@ def _receive(arguments: argparse.Namespace) -> int:
         rate, timeout = source.rate, None
     else:
         source = radio_app.device(arguments, transmit=False)
-        rate, timeout = arguments.rate or radio_app.DEFAULT_RATE, arguments.timeout or DEFAULT_TIMEOUT
+        rate, timeout = (
+            arguments.rate or radio_app.DEFAULT_RATE,
+            arguments.timeout or DEFAULT_TIMEOUT,
+        )
     reception = Reception(Assembler(arguments.output_dir, design.users, arguments.max_bytes), rate)
-    receiver = blocks.receiver(design, arguments.fft_size, arguments.prefix, on_burst=reception.take)
+    receiver = blocks.receiver(
+        design, arguments.fft_size, arguments.prefix, on_burst=reception.take
+    )
     _listen(source, receiver, reception, timeout)
     reception.print_summary()
     if error := reception.error or (arguments.sigmf and source.error):

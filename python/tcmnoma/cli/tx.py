@@ -8,10 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from ..design import load_design
-from ..radio import blocks, recording
 from ..files.transfer import DEFAULT_FRAME_BITS, Transfer
-from . import common
-from . import radio_app
+from ..radio import blocks, recording
+from . import common, radio_app
 
 # A sink returns while its samples are still in the device's buffers.
 DRAIN_SAMPLES = 250_000
@@ -96,7 +95,9 @@ def _transmit(arguments: argparse.Namespace) -> int:
     else:
         radio_app.refuse_flags(arguments, ("format",), "a radio")
     design = load_design(arguments.design)
-    transmitter = blocks.transmitter(design, arguments.fft_size, arguments.prefix, arguments.backoff)
+    transmitter = blocks.transmitter(
+        design, arguments.fft_size, arguments.prefix, arguments.backoff
+    )
     transfer = Transfer(arguments.input, design.users, arguments.frame_bits)
     if arguments.sigmf:
         _record(arguments, transfer, transmitter, design.name)
@@ -104,7 +105,9 @@ def _transmit(arguments: argparse.Namespace) -> int:
         sink = radio_app.device(arguments, transmit=True)
         if not _send(transfer, arguments.repeat, transmitter, sink):
             raise OSError("the radio stopped taking samples: check its cable, and send again")
-        time.sleep(min(DRAIN_SAMPLES / (arguments.rate or radio_app.DEFAULT_RATE), MAX_DRAIN_SECONDS))
+        time.sleep(
+            min(DRAIN_SAMPLES / (arguments.rate or radio_app.DEFAULT_RATE), MAX_DRAIN_SECONDS)
+        )
     print(
         f"sent {sum(transfer.sizes)} bytes for {len(transfer.sizes)} of {design.users} users; "
         f"bursts: {transfer.burst_count * arguments.repeat}, "

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..codec import count_branches, encode
 from ..design import load_design
-from ..tcmnoma_python import noise_variance
 from ..design.codebook import BUILT_IN, load_codebook
+from ..tcmnoma_python import noise_variance
 from .flowgraph import TABLE_I_DOPPLER, Link, derive_seed
 from .modem import Modem, Scma, TcmNoma
 from .ofdma import Ofdma, OfdmaTcm
