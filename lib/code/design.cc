@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "code/layers.h"
 #include "code/tone_code.h"
 #include "support/require.h"
 
@@ -87,19 +88,54 @@ design::design(design_spec spec) : d_spec(std::move(spec))
         code.plan_tail(tail);
 }
 
+design::sptr design::make(std::string name, std::string origin, layering layers)
+{
+    design_spec spec = join_layers(layers);
+    spec.name = std::move(name);
+    spec.origin = std::move(origin);
+    return sptr(new design(std::move(spec), std::move(layers)));
+}
+
+design::design(design_spec spec, layering layers)
+    : d_spec(std::move(spec)),
+      d_layers(std::move(layers))
+{
+}
+
 design::~design() = default;
 
-int design::users_per_tone() const { return d_codes[0].users.size(); }
-int design::registers() const { return d_codes[0].registers; }
-int design::tail_units() const { return d_codes[0].tail_units; }
+int design::users_per_tone() const
+{
+    if (!layers())
+        return d_codes[0].users.size();
+    int most = 0;
+    for (const std::vector<int>& row : d_spec.mapping)
+        most = std::max(most, std::accumulate(row.begin(), row.end(), 0));
+    return most;
+}
+
+int design::registers() const
+{
+    return layers() ? std::max(d_layers.strong->registers(), d_layers.weak->registers())
+                    : d_codes[0].registers;
+}
+
+int design::tail_units() const
+{
+    return layers() ? std::max(d_layers.strong->tail_units(), d_layers.weak->tail_units())
+                    : d_codes[0].tail_units;
+}
 
 const tone_code& design::code(int tone) const
 {
+    require(!layers(), "design '", name(), "' is layered: use one of its layers");
     return d_codes[require_range("the tone", tone, 0, tones() - 1)];
 }
 
 bool design::permuted() const
 {
+    if (layers())
+        return d_layers.strong->permuted() || d_layers.weak->permuted();
     for (const tone_spec& tone : d_spec.tones)
         for (const uint32_t seed : tone.permutation_seeds)
             if (seed)
@@ -110,19 +146,24 @@ bool design::permuted() const
 int design::time_units(int frame_bits) const
 {
     require_range("the number of bits a user and frame", frame_bits, 1, max_frame_bits);
-    require(frame_bits % symbol_bits() == 0,
+    require(layers() || frame_bits % symbol_bits() == 0,
             "a frame has ",
             frame_bits,
             " bits a user: use a multiple of the design's ",
             symbol_bits(),
             " bits a symbol");
-    return frame_bits / symbol_bits() + tail_units();
+    return (frame_bits + symbol_bits() - 1) / symbol_bits() + tail_units();
 }
 
 double design::energy_per_bit(int frame_bits) const
 {
     const int units = time_units(frame_bits) - tail_units();
     double energy = 0;
+    if (layers())
+        for (const layer& part : layers_of(*this, frame_bits))
+            energy += std::pow(part.amplitude, 2) *
+                      part.code->energy_per_bit(part.frame_bits) * part.frame_bits *
+                      part.code->users();
     for (const tone_code& code : d_codes)
         energy += code.frame_energy(units);
     return energy / (double(frame_bits) * users());
@@ -130,6 +171,20 @@ double design::energy_per_bit(int frame_bits) const
 
 std::vector<gr_complex> design::constellation(int tone) const
 {
+    if (layers()) {
+        const auto [strong, weak] = layers_of(*this, 1);
+        const auto coarse = strong.code->constellation(tone),
+                   fine = weak.code->constellation(tone);
+        require(coarse.size() * fine.size() <= 1 << 22,
+                "design '",
+                name(),
+                "' has too many points to list: ask its layers");
+        std::vector<gr_complex> sums;
+        for (const gr_complex second : fine)
+            for (const gr_complex first : coarse)
+                sums.push_back(strong.amplitude * first + weak.amplitude * second);
+        return sums;
+    }
     const tone_code& tables = code(tone);
     std::vector<gr_complex> points(tables.points.size());
     for (size_t label = 0; label < points.size(); label++)
@@ -146,7 +201,12 @@ uint32_t design::fingerprint() const
         for (int shift = 0; shift < 32; shift += 8)
             hash = (hash ^ (value >> shift & 0xff)) * 16777619u;
     };
-    for (int tone = 0; tone < tones(); tone++) {
+    if (layers()) {
+        add(d_layers.strong->fingerprint());
+        add(d_layers.weak->fingerprint());
+        add(std::lround(d_layers.weak_share * 1e6));
+    }
+    for (size_t tone = 0; tone < d_codes.size(); tone++) {
         const tone_code& code = d_codes[tone];
         add(code.feedback);
         std::for_each(code.users.begin(), code.users.end(), add);

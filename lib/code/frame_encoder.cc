@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/tcmnoma/frame_encoder.h>
 
+#include "code/layers.h"
 #include "code/permutation.h"
 #include "code/tone_code.h"
 #include "support/require.h"
@@ -27,11 +28,47 @@ frame_encoder::frame_encoder(design::sptr design, int frame_bits)
     : d_design(require_design(design)),
       d_time_units(design->time_units(frame_bits)),
       d_data_units(d_time_units - design->tail_units()),
-      d_permutations(edge_permutations(*design, d_data_units)),
-      d_symbols(design->users() * d_data_units),
-      d_inputs(design->tones() * d_data_units),
-      d_indices(design->tones() * d_time_units)
+      d_frame_bits(frame_bits)
 {
+    if (design->layers()) {
+        for (const layer& part : layers_of(*design, frame_bits))
+            if (part.carried)
+                d_layers.emplace_back(part.code, part.frame_bits);
+        return;
+    }
+    d_permutations = edge_permutations(*design, d_data_units);
+    d_symbols.resize(design->users() * d_data_units);
+    d_inputs.resize(design->tones() * d_data_units);
+    d_indices.resize(design->tones() * d_time_units);
+}
+
+// A layer whose tail is the shorter sends nothing after it.
+void frame_encoder::add_layers(const uint8_t* bits, gr_complex* out, bool sparse)
+{
+    const size_t users = d_design->users(), signals = sparse ? users : 1;
+    const size_t samples = size_t(d_time_units) * d_design->tones();
+    std::fill_n(out, signals * samples, 0);
+    auto encoder = d_layers.begin();
+    for (const layer& part : layers_of(*d_design, d_frame_bits)) {
+        if (!part.carried)
+            continue;
+        d_layer_bits.assign(users * part.frame_bits, 0);
+        for (size_t user = 0; user < users; user++)
+            std::copy_n(bits + user * d_frame_bits + part.first_bit,
+                        part.used_bits,
+                        &d_layer_bits[user * part.frame_bits]);
+        const size_t sent = size_t(encoder->time_units()) * d_design->tones();
+        d_layer_signal.resize(signals * sent);
+        if (sparse)
+            encoder->encode_sparse(d_layer_bits.data(), d_layer_signal.data());
+        else
+            encoder->encode(d_layer_bits.data(), d_layer_signal.data());
+        for (size_t signal = 0; signal < signals; signal++)
+            for (size_t at = 0; at < sent; at++)
+                out[signal * samples + at] +=
+                    part.amplitude * d_layer_signal[signal * sent + at];
+        ++encoder;
+    }
 }
 
 void frame_encoder::gather_inputs(const uint8_t* bits)
@@ -81,6 +118,8 @@ void frame_encoder::run_trellises()
 
 void frame_encoder::encode(const uint8_t* bits, gr_complex* signal)
 {
+    if (d_design->layers())
+        return add_layers(bits, signal, false);
     gather_inputs(bits);
     run_trellises();
     const size_t tones = d_design->tones();
@@ -93,6 +132,8 @@ void frame_encoder::encode(const uint8_t* bits, gr_complex* signal)
 
 void frame_encoder::encode_sparse(const uint8_t* bits, gr_complex* codewords)
 {
+    if (d_design->layers())
+        return add_layers(bits, codewords, true);
     gather_inputs(bits);
     run_trellises();
     const size_t tones = d_design->tones();

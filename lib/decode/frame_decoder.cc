@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "decode/decoders.h"
+#include "decode/layered/layered_decoder.h"
 #include "support/require.h"
 
 #include <cmath>
@@ -8,6 +9,14 @@ namespace gr::tcmnoma {
 
 std::string choose_algorithm(const design& design, const decoder_options& options)
 {
+    if (const layering* layers = design.layers()) {
+        using group = layering::group;
+        const std::string strong = choose_algorithm(
+            *layers->strong, options_for_layer(options, layers->carried != group::weak));
+        return layers->carried == group::strong
+                   ? strong
+                   : choose_algorithm(*layers->weak, options);
+    }
     const std::string name = lower_case(options.algorithm);
     require(name == "auto" || name == "two-layer" || name == "mlsd" ||
                 name == "iterative",
@@ -72,6 +81,8 @@ frame_decoder::make(design::sptr design, int frame_bits, const decoder_options& 
     require_range("the radius", options.radius, 0, 1000);
     require_range("the number of iterations", options.iterations, 1, 1000);
     const std::string algorithm = choose_algorithm(*design, options);
+    if (design->layers())
+        return make_layered_decoder(design, frame_bits, options);
     if (algorithm == "two-layer")
         return make_two_layer_decoder(design, frame_bits, options);
     require(options.radius == 0,

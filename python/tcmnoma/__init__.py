@@ -16,3 +16,4 @@ except ImportError as _error:
 from .codec import count_branches, decode, encode  # noqa: F401
 from .design import PRESETS, load_design, save_design  # noqa: F401
 from .hier import receiver, transmitter  # noqa: F401
+from .near_far import NearFar  # noqa: F401

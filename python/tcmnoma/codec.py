@@ -54,21 +54,33 @@ def decode(
     radius: float | None = None,
     iterations: int = 30,
     soft: bool = False,
+    frame_bits: int | None = None,
 ) -> NDArray[np.uint8] | NDArray[np.float32]:
     """Decode y (frames, time units, tones) to bits (frames, users, bits a user).
 
     Args:
         noise_var: N0, the total complex noise variance.
-        gains: the channel gains, shaped like y; None for gains of 1.
+        gains: the channel gains, in any shape that broadcasts to that of y; None for gains of 1.
         decoder: "two-layer", "mlsd" or "iterative"; None picks the best for the design.
         survivors: paths that the two-layer decoder keeps; None for all, which is exact.
         radius: the paper's fixed radius a for the two-layer decoder; None derives one.
         iterations: the most iterations of the iterative decoder.
         soft: return float32 LLRs, log(P(1) / P(0)), from the iterative decoder.
+        frame_bits: the bits a user that were sent. Only a layered design needs it, to drop
+            the zeros with which it pads a frame to whole time units.
     """
     options = _options(decoder, survivors, radius, iterations, soft)
     bits, llrs, *_ = _run(design, y, noise_var, gains, options, count=False)
-    return llrs if soft else bits
+    result = llrs if soft else bits
+    if frame_bits is None:
+        return result
+    units = design.time_units(whole("frame_bits", frame_bits, 1, _INT_MAX))
+    if units != np.shape(y)[1]:
+        raise ValueError(
+            f"frame_bits is {frame_bits}, which takes {units} time units, but y has"
+            f" {np.shape(y)[1]}: give the length that was sent"
+        )
+    return np.ascontiguousarray(result[:, :, :frame_bits])
 
 
 def count_branches(
@@ -81,6 +93,9 @@ def count_branches(
     radius: float | None = None,
 ) -> NDArray[np.uint32]:
     """Return the two-layer decoder's qualified branches (frames, time units without the tail)."""
+    _require_design(design)
+    if design.layers:
+        raise ValueError(f"design {design.name!r} is layered: count for one of its layers")
     options = _options("two-layer", survivors, radius)
     return _run(design, y, noise_var, gains, options, count=True)[2]
 
@@ -137,6 +152,11 @@ def _run(
     received = _samples("y", y)
     if gains is not None:
         gains = _samples("gains", gains)
-        if gains.shape != shape:
-            raise ValueError(f"gains has shape {gains.shape}: use the shape of y, {shape}")
+        try:
+            gains = np.ascontiguousarray(np.broadcast_to(gains, shape))
+        except ValueError:
+            raise ValueError(
+                f"gains has shape {gains.shape}: use the shape of y, {shape}, or one that"
+                " broadcasts to it"
+            ) from None
     return _internal.decode(design, received, gains, real("noise_var", noise_var), options, count)

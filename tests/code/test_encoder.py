@@ -23,26 +23,29 @@ def labels_of(design, bits):
     return offsets.argmin(axis=2)
 
 
-@pytest.mark.parametrize("name", tcmnoma.PRESETS)
+@pytest.mark.parametrize("name", [name for name in tcmnoma.PRESETS if not preset(name).layers])
 def test_labels_carry_the_bits_and_satisfy_the_parity_check_equation(name):
     design, units = preset(name), 60
-    bits = np.random.default_rng(1).integers(2, size=(6, 2 * units), dtype=np.uint8)
+    q = design.symbol_bits
+    bits = np.random.default_rng(1).integers(2, size=(6, q * units), dtype=np.uint8)
     labels = labels_of(design, bits)
     for number, tone in enumerate(Parts.of(design).tones):
         users = np.flatnonzero(design.mapping[number]).tolist()
         for place, (user, bit) in enumerate(tone.bit_order, 1):
             order = _internal.time_permutation(tone.permutation_seeds[users.index(user)], units)
-            assert np.array_equal(labels[:units, number] >> place & 1, bits[user, bit::2][order])
+            assert np.array_equal(labels[:units, number] >> place & 1, bits[user, bit::q][order])
         # The sum of z_i(D) h_i(D) is zero to its last term only if the tail cleared the state.
         syndrome = sum(
-            np.convolve(labels[:, number] >> i & 1, [h >> tap & 1 for tap in range(5)])
+            np.convolve(
+                labels[:, number] >> i & 1, [h >> tap & 1 for tap in range(design.registers + 1)]
+            )
             for i, h in enumerate(tone.parity_checks)
         )
         assert not (syndrome % 2).any()
         assert not (labels[units:, number] >> len(tone.parity_checks)).any()
 
 
-@pytest.mark.parametrize("name", tcmnoma.PRESETS)
+@pytest.mark.parametrize("name", json.loads(GOLDEN.read_text())["presets"])
 def test_presets_send_what_they_always_did(name):
     golden = json.loads(GOLDEN.read_text())["presets"][name]
     design = preset(name)

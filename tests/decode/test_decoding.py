@@ -42,7 +42,9 @@ def test_other_sizes_work_end_to_end(size):
 )
 def test_frames_of_any_length_come_back_without_noise(name, units, seed, noise_var):
     design = preset(name)
-    bits = np.random.default_rng(seed).integers(2, size=(2, 6, 2 * units), dtype=np.uint8)
+    bits = np.random.default_rng(seed).integers(
+        2, size=(2, 6, design.symbol_bits * units), dtype=np.uint8
+    )
     assert np.array_equal(tcmnoma.decode(design, tcmnoma.encode(design, bits), noise_var), bits)
 
 

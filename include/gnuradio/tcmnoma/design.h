@@ -37,6 +37,25 @@ struct design_spec {
     std::vector<tone_spec> tones;
 };
 
+class design;
+
+/*!
+ * Two designs on the same tones, added with unequal power. A receiver decodes the strong
+ * layer with the weak one as noise, subtracts it, and decodes the weak one.
+ *
+ * With `both`, the layers have the same users, and each user's frame is its bits for the
+ * strong layer followed by those for the weak one. Otherwise the design stands for the
+ * users of one layer: its encoder makes only their part of the signal, and its decoder
+ * takes the whole signal and gives only their bits.
+ */
+struct layering {
+    enum class group { both, strong, weak };
+
+    std::shared_ptr<design> strong, weak;
+    double weak_share = 0; //!< Of the power, from 0.0001 to 0.5.
+    group carried = group::both;
+};
+
 struct tone_code;
 
 /*!
@@ -49,8 +68,14 @@ class TCMNOMA_API design
 public:
     using sptr = std::shared_ptr<design>;
     static sptr make(design_spec spec);
+    //! A layered design. Its frames have any length, and are padded to whole time units.
+    static sptr make(std::string name, std::string origin, layering layers);
     ~design();
 
+    //! Null unless the design is layered.
+    const layering* layers() const { return d_layers.strong ? &d_layers : nullptr; }
+    //! That of a layered design has no tones, joins the mappings and adds the symbol
+    //! bits.
     const design_spec& spec() const { return d_spec; }
     const std::string& name() const { return d_spec.name; }
     int users() const { return static_cast<int>(d_spec.mapping[0].size()); } //!< J
@@ -65,7 +90,8 @@ public:
     int time_units(int frame_bits) const;
     //! Eb: the mean energy of a frame, tail included, over its information bits.
     double energy_per_bit(int frame_bits) const;
-    //! The summed signal of a tone for each label, at mean power 1.
+    //! The summed signal of a tone for each label, at mean power 1. A layered
+    //! design has a point for each pair of labels, with the strong one counting fastest.
     std::vector<gr_complex> constellation(int tone) const;
     //! Equal for designs that send the same signal, whatever their names.
     uint32_t fingerprint() const;
@@ -75,8 +101,10 @@ public:
 
 private:
     explicit design(design_spec spec);
+    design(design_spec spec, layering layers);
     design_spec d_spec;
     std::vector<tone_code> d_codes;
+    layering d_layers;
 };
 
 } // namespace gr::tcmnoma

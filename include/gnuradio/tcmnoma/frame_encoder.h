@@ -21,6 +21,7 @@ public:
 private:
     void gather_inputs(const uint8_t* bits);
     void run_trellises();
+    void add_layers(const uint8_t* bits, gr_complex* out, bool sparse);
 
     design::sptr d_design;
     int d_time_units;
@@ -29,6 +30,12 @@ private:
     std::vector<uint8_t> d_symbols;                    // [user][data unit]
     std::vector<uint8_t> d_inputs;                     // [tone][data unit]
     std::vector<uint16_t> d_indices;                   // [time unit][tone]
+
+    // Only for a layered design, which leaves the four above empty.
+    int d_frame_bits;
+    std::vector<frame_encoder> d_layers; // those that it carries
+    std::vector<uint8_t> d_layer_bits;
+    std::vector<gr_complex> d_layer_signal;
 };
 
 } // namespace gr::tcmnoma

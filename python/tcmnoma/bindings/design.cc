@@ -2,6 +2,7 @@
 #include "bindings.h"
 
 #include "code/tone_code.h"
+#include "support/require.h"
 
 using namespace gr::tcmnoma;
 using namespace py::literals;
@@ -29,12 +30,50 @@ design::sptr from_tuple(const design_tuple& parts)
 
 design_tuple to_tuple(const design& design)
 {
+    require(!design.layers(),
+            "design '",
+            design.name(),
+            "' is layered: use one of its layers");
     const design_spec& spec = design.spec();
     std::vector<tone_tuple> tones;
     for (const tone_spec& tone : spec.tones)
         tones.emplace_back(
             tone.parity_checks, tone.bit_order, tone.codewords, tone.permutation_seeds);
     return { spec.name, spec.origin, spec.mapping, spec.symbol_bits, tones };
+}
+
+using layered_tuple =
+    std::tuple<std::string, std::string, design::sptr, design::sptr, double, int>;
+
+design::sptr from_layers(const layered_tuple& parts)
+{
+    const auto& [name, origin, strong, weak, share, carried] = parts;
+    return design::make(name,
+                        origin,
+                        { strong,
+                          weak,
+                          share,
+                          layering::group(require_range("the group", carried, 0, 2)) });
+}
+
+py::tuple state_of(const design& design)
+{
+    const layering* layers = design.layers();
+    if (!layers)
+        return py::cast(to_tuple(design));
+    return py::make_tuple(design.name(),
+                          design.spec().origin,
+                          layers->strong,
+                          layers->weak,
+                          layers->weak_share,
+                          int(layers->carried));
+}
+
+design::sptr from_state(const py::tuple& state)
+{
+    return state.size() == std::tuple_size_v<layered_tuple>
+               ? from_layers(state.cast<layered_tuple>())
+               : from_tuple(state.cast<design_tuple>());
 }
 
 } // namespace
@@ -64,6 +103,20 @@ void bind_design(py::module& module, py::module& internal)
         .def_property_readonly("fingerprint",
                                &design::fingerprint,
                                "Equal for designs that send the same signal.")
+        .def_property_readonly(
+            "layers",
+            [](const design& self) {
+                const layering* layers = self.layers();
+                return layers ? py::make_tuple(layers->strong, layers->weak)
+                              : py::tuple();
+            },
+            "The strong and the weak design of a layered one; otherwise empty.")
+        .def_property_readonly(
+            "weak_share",
+            [](const design& self) {
+                return self.layers() ? self.layers()->weak_share : 0;
+            },
+            "The weak layer's share of the power; 0 without layers.")
         .def("time_units",
              &design::time_units,
              "frame_bits"_a = default_frame_bits,
@@ -85,8 +138,9 @@ void bind_design(py::module& module, py::module& internal)
                  return py::str("<Design {!r}: {} users on {} tones>")
                      .format(self.name(), self.users(), self.tones());
              })
-        .def(py::pickle(&to_tuple, &from_tuple));
+        .def(py::pickle(&state_of, &from_state));
     internal.def("design_from_tuple", &from_tuple);
+    internal.def("design_from_layers", &from_layers);
     internal.def("design_to_tuple", &to_tuple);
     internal.def("check_mapping", &check_mapping);
 }

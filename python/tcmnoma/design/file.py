@@ -12,11 +12,13 @@ import numpy as np
 from ..checks import real, whole
 from ..tcmnoma_python import Design
 from ..text import read_text, write_text
+from .layers import add_layers
 from .parts import Parts, Points, Tone
 
-PRESETS = ("paper", "paper-shared", "paper-fading", "lattice", "balanced", "turbo")
+PRESETS: tuple[str, ...] = ("paper", "paper-shared", "paper-fading", "lattice", "balanced", "turbo")
+PRESETS += ("turbo-1", "turbo-1.5", "turbo-2", "turbo-4.5", "turbo-6")
 FORMAT = "tcmnoma-design"
-VERSION = 1
+VERSION = 2
 MAX_FILE_BYTES = 16 << 20
 
 
@@ -40,12 +42,27 @@ def load_design(name: str | os.PathLike[str]) -> Design:
         raise ValueError(f"design file {path}: {error}") from None
 
 
+def as_design(design: Design | str | os.PathLike[str]) -> Design:
+    """Return a design, given itself or what load_design takes."""
+    return design if isinstance(design, Design) else load_design(design)
+
+
 def save_design(design: Design, path: str | os.PathLike[str]) -> None:
     """Write a design file that load_design reads."""
     write_text(path, design_to_json(design))
 
 
 def design_to_json(design: Design) -> str:
+    """Only layers need version 2, so that every release reads the file of a plain design."""
+    version = 2 if design.layers else 1
+    return _layout({"format": FORMAT, "version": version, **_fields(design)}) + "\n"
+
+
+def _fields(design: Design) -> dict[str, Any]:
+    names = {"name": design.name, "origin": design.origin}
+    if design.layers:
+        strong, weak = map(_fields, design.layers)
+        return {**names, "weak_share": design.weak_share, "strong": strong, "weak": weak}
     parts = Parts.of(design)
     sets: list[list[Any]] = []
     tones = []
@@ -61,17 +78,13 @@ def design_to_json(design: Design) -> str:
                 "signal_set": sets.index(points) + 1,
             }
         )
-    document = {
-        "format": FORMAT,
-        "version": VERSION,
-        "name": parts.name,
-        "origin": parts.origin,
+    return {
+        **names,
         "symbol_bits": parts.symbol_bits,
         "mapping": parts.mapping,
         "tones": tones,
         "signal_sets": sets,
     }
-    return _layout(document) + "\n"
 
 
 def design_from_json(text: str) -> Design:
@@ -89,16 +102,33 @@ def design_from_json(text: str) -> Design:
     version = _whole("version", document.get("version"), 1, 10**6)
     if version > VERSION:
         raise ValueError(f"it has version {version} and we read {VERSION}: upgrade gr-tcmnoma")
-    required = {"format", "version", "name", "symbol_bits", "mapping", "tones", "signal_sets"}
-    _check_fields("the file", document, required, {"origin"})
+    del document["format"], document["version"]
+    if version == 1 or not document.keys() & {"strong", "weak", "weak_share"}:
+        return _plain_design("the file", document)
+    _check_fields("the file", document, {"name", "strong", "weak", "weak_share"}, {"origin"})
+    layers = []
+    for key in "strong", "weak":
+        try:
+            layers.append(_plain_design("it", document[key]))
+        except ValueError as error:
+            raise ValueError(f"in the {key} layer, {error}") from None
+    return add_layers(layers[0], layers[1], document["weak_share"], *_names(document))
 
+
+def _names(document: dict[str, Any]) -> tuple[str, str]:
+    name = require_text("name", document["name"], 100)
+    return name, require_text("origin", document.get("origin", ""), 2000)
+
+
+def _plain_design(where: str, document: Any) -> Design:
+    required = {"name", "symbol_bits", "mapping", "tones", "signal_sets"}
+    _check_fields(where, document, required, {"origin"})
     sets = [
         _signal_set(f"signal set {number}", points)
         for number, points in enumerate(_list("signal_sets", document["signal_sets"], 16), 1)
     ]
     return Parts(
-        require_text("name", document["name"], 100),
-        require_text("origin", document.get("origin", ""), 2000),
+        *_names(document),
         [
             [_whole("an entry of the mapping", entry, 0, 1) for entry in _list("a row", row, 32)]
             for row in _list("mapping", document["mapping"], 16)

@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/tcmnoma/design.h>
+
+#include <array>
+
+namespace gr::tcmnoma {
+
+//! One of a layered design's two layers, and its place in a frame.
+struct layer {
+    design::sptr code;
+    float amplitude;
+    bool carried;   //!< Whether its bits are among those of the layered design's users.
+    int frame_bits; //!< Its own, for each user; they fill the frame's time units.
+    int first_bit;  //!< Where its bits begin among a user's.
+    int used_bits;  //!< Of its frame bits, those that are not padding.
+};
+
+//! The strong layer, then the weak one.
+std::array<layer, 2> layers_of(const design& design, int frame_bits);
+
+//! Checks two layers, and returns the mapping and symbol bits of their sum.
+design_spec join_layers(const layering& layers);
+
+} // namespace gr::tcmnoma

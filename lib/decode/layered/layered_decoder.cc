@@ -1,0 +1,183 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "decode/layered/layered_decoder.h"
+
+#include "code/layers.h"
+#include "decode/observation.h"
+
+#include <gnuradio/tcmnoma/frame_encoder.h>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+namespace gr::tcmnoma {
+namespace {
+
+//! One layer's decoder and what it found.
+struct layer_decoder : layer {
+    layer_decoder(const layer& part, const decoder_options& options)
+        : layer(part),
+          decoder(
+              frame_decoder::make(code, frame_bits, options_for_layer(options, carried))),
+          bits(size_t(code->users()) * frame_bits),
+          llrs(options.soft && carried ? bits.size() : 0)
+    {
+    }
+
+    //! Copies the layer's bits and LLRs to their places among `stride` for each user.
+    void deliver(const decoder_output& output, size_t stride) const
+    {
+        for (size_t user = 0; carried && user < size_t(code->users()); user++) {
+            const size_t from = user * frame_bits, to = user * stride + first_bit;
+            std::copy_n(&bits[from], used_bits, output.bits + to);
+            if (output.llrs)
+                std::copy_n(&llrs[from], used_bits, output.llrs + to);
+        }
+    }
+
+    std::unique_ptr<frame_decoder> decoder;
+    std::vector<uint8_t> bits;
+    std::vector<float> llrs;
+};
+
+class layered_decoder : public frame_decoder
+{
+public:
+    layered_decoder(const design& design, int frame_bits, const decoder_options& options)
+        : d_frame_bits(frame_bits),
+          d_give_up(options.give_up),
+          d_strong(layers_of(design, frame_bits)[0], options),
+          d_received(size_t(design.time_units(frame_bits)) * design.tones()),
+          d_gains(d_received.size())
+    {
+        const layer weak = layers_of(design, frame_bits)[1];
+        d_weak_share = weak.amplitude * weak.amplitude;
+        if (weak.carried) {
+            d_weak.emplace(weak, options);
+            d_encoder.emplace(d_strong.code, d_strong.frame_bits);
+            d_sent.resize(d_received.size());
+        }
+    }
+
+    std::string algorithm() const override
+    {
+        return (d_weak ? *d_weak : d_strong).decoder->algorithm();
+    }
+
+    void decode(const gr_complex* received,
+                const gr_complex* gains,
+                double noise_var,
+                const decoder_output& output) override
+    {
+        require_noise_var(noise_var);
+        if (output.iterations)
+            *output.iterations = 0;
+        run(d_strong, gains, bury_weak(received, gains, noise_var), output);
+        if (!d_weak)
+            return;
+        const double left = cancel_strong(received, gains, noise_var);
+        if (left > noise_var && d_give_up && !output.llrs)
+            return d_weak->deliver(output, d_frame_bits); // cleared by cancel_strong()
+        run(*d_weak, gains, left / d_weak_share, output);
+    }
+
+private:
+    //! Prepares the samples for the strong layer, and returns their noise variance.
+    double
+    bury_weak(const gr_complex* received, const gr_complex* gains, double noise_var)
+    {
+        const float amplitude = d_strong.amplitude;
+        if (!gains) {
+            for (size_t at = 0; at < d_received.size(); at++)
+                d_received[at] = received[at] * (1 / amplitude);
+            return (noise_var + d_weak_share) / (amplitude * amplitude);
+        }
+        // The weak layer fades with the signal, so each sample has a variance of its own.
+        for (size_t at = 0; at < d_received.size(); at++) {
+            const float scale =
+                1 / std::sqrt(noise_var + d_weak_share * power(gains[at]));
+            d_received[at] = scale * received[at];
+            d_gains[at] = scale * amplitude * gains[at];
+        }
+        return 1;
+    }
+
+    /*!
+     * Prepares the samples for the weak layer, and returns the variance of all else in
+     * them. That is N0, unless far more power is left than the weak layer explains. The
+     * strong layer was wrong then, and the weak one's LLRs must not claim to be sure.
+     */
+    double
+    cancel_strong(const gr_complex* received, const gr_complex* gains, double noise_var)
+    {
+        d_encoder->encode(d_strong.bits.data(), d_sent.data());
+        double excess = 0, spread = 0, count = 0;
+        for (size_t at = 0; at < d_received.size(); at++) {
+            const gr_complex gain = gains ? gains[at] : 1,
+                             sent = d_strong.amplitude * d_sent[at];
+            const gr_complex rest =
+                received[at] -
+                gr_complex(gain.real() * sent.real() - gain.imag() * sent.imag(),
+                           gain.real() * sent.imag() + gain.imag() * sent.real());
+            d_received[at] = rest * (1 / d_weak->amplitude);
+            if (gains)
+                d_gains[at] = gain;
+            const double expected = noise_var + d_weak_share * power(gain);
+            if (const double more = power(rest) - expected;
+                std::isfinite(more) && power(gain) > 0) {
+                // One wild sample must not pass for a wrong frame.
+                excess += std::min(more, 20 * expected);
+                spread += expected * expected;
+                count++;
+            }
+        }
+        std::fill(d_weak->bits.begin(), d_weak->bits.end(), 0);
+        const bool wrong = excess > 6 * std::sqrt(spread) + count * noise_var;
+        return wrong ? noise_var + excess / count : noise_var;
+    }
+
+    void
+    run(layer_decoder& part, bool faded, double noise_var, const decoder_output& output)
+    {
+        float iterations = 0;
+        decoder_output own{ part.bits.data() };
+        own.llrs = output.llrs && part.carried ? part.llrs.data() : nullptr;
+        own.iterations = &iterations;
+        own.cancel = output.cancel;
+        if (output.accept && (!d_weak || &part == &*d_weak))
+            own.accept = [&] {
+                part.deliver(output, d_frame_bits);
+                return output.accept();
+            };
+        part.decoder->decode(d_received.data(),
+                             faded ? d_gains.data() : nullptr,
+                             std::min(noise_var, 1e300),
+                             own);
+        part.deliver(output, d_frame_bits);
+        if (output.iterations)
+            *output.iterations += iterations;
+    }
+
+    static double power(std::complex<double> x)
+    {
+        return x.real() * x.real() + x.imag() * x.imag();
+    }
+
+    int d_frame_bits;
+    bool d_give_up;
+    double d_weak_share;
+    layer_decoder d_strong;
+    std::optional<layer_decoder> d_weak;    // unless only the strong layer is wanted
+    std::optional<frame_encoder> d_encoder; // of the strong layer
+    std::vector<gr_complex> d_received, d_gains, d_sent;
+};
+
+} // namespace
+
+std::unique_ptr<frame_decoder>
+make_layered_decoder(design::sptr design, int frame_bits, const decoder_options& options)
+{
+    return std::make_unique<layered_decoder>(*design, frame_bits, options);
+}
+
+} // namespace gr::tcmnoma
