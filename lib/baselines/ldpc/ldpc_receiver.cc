@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "baselines/ldpc/ldpc_receiver.h"
+
+#include "support/require.h"
+#include "support/simd.h"
+
+namespace gr::tcmnoma {
+
+ldpc_receiver::ldpc_receiver(const ldpc_format& format, double noise_var, int iterations)
+    : d_format(format),
+      d_noise_var(require_range("noise_var", noise_var, 1e-30, 1e30)),
+      d_iterations(require_range("iterations", iterations, 0, 1000)),
+      d_decoder(use_plain_kernels() ? make_plain_ldpc_decoder(d_format)
+                                    : make_simd_ldpc_decoder(d_format)),
+      d_llrs(format.blocks * format.code.message_bits)
+{
+}
+
+float ldpc_receiver::decode(const gr_complex* received, const gr_complex* gains)
+{
+    const int message_bits = d_format.code.message_bits;
+    int total = 0;
+    for (int block = 0; block < d_format.blocks; block++) {
+        const int first = d_format.first_cell(block);
+        d_decoder->demap({ received + first,
+                           gains ? gains + first : nullptr,
+                           d_format.first_cell(block + 1) - first,
+                           d_noise_var });
+        for (int iteration = 0; iteration < d_iterations; iteration++) {
+            d_decoder->iterate();
+            total++;
+            if (d_decoder->checks_hold())
+                break;
+        }
+        d_decoder->read(message_bits, &d_llrs[block * message_bits]);
+    }
+    return float(total) / d_format.blocks;
+}
+
+void ldpc_receiver::read(int user, uint8_t* bits) const
+{
+    const float* llrs = &d_llrs[user * d_format.frame_bits];
+    std::transform(llrs, llrs + d_format.frame_bits, bits, [](float x) { return x > 0; });
+}
+
+void ldpc_receiver::read(int user, float* llrs) const
+{
+    std::copy_n(&d_llrs[user * d_format.frame_bits], d_format.frame_bits, llrs);
+}
+
+} // namespace gr::tcmnoma

@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "baselines/ldpc/block_decoder.h"
+
+namespace gr::tcmnoma {
+
+//! Decodes frames of the LDPC baseline. Use an object from one thread only.
+class TCMNOMA_API ldpc_receiver
+{
+public:
+    //! A block stops short of `iterations` once all its checks hold.
+    ldpc_receiver(const ldpc_format& format, double noise_var, int iterations);
+    ldpc_receiver(const ldpc_receiver&) = delete;
+
+    //! Decodes [time unit][tone], where `gains` may be nullptr. Returns the mean number
+    //! of iterations of the blocks.
+    float decode(const gr_complex* received, const gr_complex* gains);
+
+    //! A user's bits of the last frame.
+    void read(int user, uint8_t* bits) const;
+    //! The same as log(P(1) / P(0)).
+    void read(int user, float* llrs) const;
+
+private:
+    const ldpc_format d_format;
+    const float d_noise_var;
+    const int d_iterations;
+    const std::unique_ptr<ldpc_block_decoder> d_decoder;
+    std::vector<float> d_llrs;
+};
+
+} // namespace gr::tcmnoma

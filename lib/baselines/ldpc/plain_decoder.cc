@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The plain twin of simd_decoder.cc: sum-product as the textbooks give it.
+#include "baselines/ldpc/block_decoder.h"
+
+#include <cmath>
+
+namespace gr::tcmnoma {
+namespace {
+
+class plain_decoder : public ldpc_block_decoder
+{
+public:
+    explicit plain_decoder(const ldpc_format& format)
+        : d_format(format),
+          d_code(format.code),
+          d_beliefs(d_code.word_bits())
+    {
+        for (const auto& row : d_code.rows)
+            d_messages.resize(d_messages.size() + row.size() * d_code.lifting);
+    }
+
+    void demap(const received_block& block) override
+    {
+        std::fill(d_messages.begin(), d_messages.end(), 0);
+        std::fill(d_beliefs.begin(), d_beliefs.end(), 0);
+        std::fill(
+            &d_beliefs[d_code.message_bits], &d_beliefs[d_code.parity_start()], 1e9);
+        for (int bit = 0; bit < d_format.cell_bits; bit++)
+            d_code.for_each_run(
+                bit * block.cells, block.cells, [&](int cell, int place, int length) {
+                    for (int at = 0; at < length; at++)
+                        d_beliefs[place + at] += channel_belief(block, cell + at, bit);
+                });
+    }
+
+    void iterate() override
+    {
+        double* messages = d_messages.data();
+        for (const auto& row : d_code.rows)
+            for (int check = 0; check < d_code.lifting; check++, messages += row.size())
+                update(row, check, messages);
+    }
+
+    bool checks_hold() const override
+    {
+        for (const auto& row : d_code.rows)
+            for (int check = 0; check < d_code.lifting; check++) {
+                bool odd = false;
+                for (const auto edge : row)
+                    odd ^= d_beliefs[place(edge, check)] < 0;
+                if (odd)
+                    return false;
+            }
+        return true;
+    }
+
+    void read(int count, float* llrs) const override
+    {
+        std::transform(d_beliefs.begin(), d_beliefs.begin() + count, llrs, std::negate());
+    }
+
+private:
+    int place(ldpc_code::edge edge, int check) const
+    {
+        return edge.column * d_code.lifting + (check + edge.shift) % d_code.lifting;
+    }
+
+    double channel_belief(const received_block& block, int cell, int bit) const
+    {
+        const gr_complex gain = block.gains ? block.gains[cell] : 1;
+        const gr_complex matched = std::conj(gain) * block.samples[cell];
+        const double slope =
+            2 / block.noise_var * (bit % 2 ? matched.imag() : matched.real());
+        const double weight = std::norm(gain) / block.noise_var;
+        if (!std::isfinite(slope + weight))
+            return 0;
+        const auto metric = [&](double level) {
+            return level * (slope - weight * level);
+        };
+        double best = -HUGE_VAL, sums[2] = {};
+        for (const float level : d_format.levels)
+            best = std::max(best, metric(level));
+        for (size_t label = 0; label < d_format.levels.size(); label++)
+            sums[label >> bit / 2 & 1] += std::exp(
+                std::max<double>(metric(d_format.levels[label]) - best, level_floor));
+        return std::log(sums[0] / sums[1]);
+    }
+
+    void update(const ldpc_code::row& row, int check, double* messages)
+    {
+        const int degree = row.size();
+        double factors[base_graph::max_row_degree], before[base_graph::max_row_degree];
+        double product = 1;
+        for (int at = 0; at < degree; at++) {
+            const double belief = d_beliefs[place(row[at], check)] -= messages[at];
+            before[at] = product;
+            factors[at] =
+                std::tanh(std::clamp<double>(belief, -check_limit, check_limit) / 2);
+            product *= factors[at];
+        }
+        double after = 1;
+        for (int at = degree - 1; at >= 0; at--) {
+            messages[at] =
+                std::min<double>(2 * std::atanh(before[at] * after), check_limit);
+            d_beliefs[place(row[at], check)] += messages[at];
+            after *= factors[at];
+        }
+    }
+
+    const ldpc_format& d_format;
+    const ldpc_code& d_code;
+    std::vector<double> d_beliefs;  // [bit of the word]
+    std::vector<double> d_messages; // [row][check][edge]
+};
+
+} // namespace
+
+std::unique_ptr<ldpc_block_decoder> make_plain_ldpc_decoder(const ldpc_format& format)
+{
+    return std::make_unique<plain_decoder>(format);
+}
+
+} // namespace gr::tcmnoma
