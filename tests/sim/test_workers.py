@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The same sweep, however it is run, stopped or damaged, ends with the same counts."""
 
+import asyncio
 import json
 import os
 import signal
@@ -9,9 +10,11 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from unittest.mock import MagicMock
 
 import pytest
 from flowgraphs import ROOT, run_app
+from gnuradio.tcmnoma.sim.workers import open_workers
 
 APP = ROOT / "apps" / "ber_flowgraph.py"
 DASK = Path(__file__).with_name("loopback_dask.py")
@@ -123,6 +126,18 @@ def test_a_dask_cluster_gives_the_same_counts_though_a_worker_is_killed(start, e
     _, messages = app.communicate(timeout=120)
     assert app.returncode == 0, messages
     assert json.loads((tmp_path / "out.json").read_text()) == expected
+
+
+def test_waiting_for_a_cluster_survives_the_timeout_of_python_3_10(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+
+    class OwnTimeoutError(Exception):
+        """Before 3.11, asyncio's, which Dask raises, is not the built-in one."""
+
+    monkeypatch.setattr(asyncio, "TimeoutError", OwnTimeoutError)
+    monkeypatch.setattr(distributed, "Client", MagicMock())
+    monkeypatch.setattr(distributed, "wait", MagicMock(side_effect=OwnTimeoutError))
+    assert open_workers(1, "a mock", print).collect() == []
 
 
 def test_an_absent_scheduler_gets_one_message(start, tmp_path):

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where batches of frames run: in this process, in local processes, or on a Dask cluster."""
 
+import asyncio
 import multiprocessing
 import os
 import signal
@@ -147,7 +148,7 @@ class _Cluster(Workers):
                 done = wait(list(self._running), 0.5, "FIRST_COMPLETED").done
             # A finished value that was lost with its worker is computed again, and waited for.
             values = [future.result() for future in done]
-        except TimeoutError:
+        except (TimeoutError, asyncio.TimeoutError):  # two classes before Python 3.11
             return []
         except Exception as error:  # Dask raises whatever went wrong, wherever it did
             raise self._failure(error) from None
