@@ -46,17 +46,22 @@ def read_text(path: str | os.PathLike[str], limit: int) -> str:
 
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:
-    """Replace a file in one step, so that a crash leaves either the old text or the new."""
+    """Write UTF-8, as `write_bytes` does."""
+    write_bytes(path, text.encode("utf-8", "backslashreplace"))
+
+
+def write_bytes(path: str | os.PathLike[str], data: bytes) -> None:
+    """Replace a file in one step, so that a crash leaves either the old content or the new."""
     target = Path(path)
     try:
         if target.exists() and not target.is_file():  # such as /dev/stdout
-            target.write_text(text, encoding="utf-8")
+            target.write_bytes(data)
             return
         target = target.resolve()
         draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}")
         try:
-            with open(draft, "x", encoding="utf-8", newline="") as file:
-                file.write(text)
+            with open(draft, "xb") as file:
+                file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
             os.replace(draft, target)
