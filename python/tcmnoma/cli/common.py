@@ -5,7 +5,25 @@ import argparse
 import io
 import sys
 from collections.abc import Callable, Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
+
+
+class _Store(argparse.Action):
+    """A repeated flag loses no value in silence: lists are joined, and otherwise it warns."""
+
+    def __call__(self, parser: Any, namespace: Any, value: Any, flag: str | None = None) -> None:
+        if self.dest in parser.given:
+            earlier = getattr(namespace, self.dest)
+            if self.nargs in ("+", "*"):
+                value = [*earlier, *value]
+            elif value != earlier:
+                warn(f"{flag} takes one value: using {value}, and not {earlier}")
+        parser.given.add(self.dest)
+        setattr(namespace, self.dest, value)
+
+
+def warn(message: str) -> None:
+    print(f"warning: {message}", file=sys.stderr)
 
 
 class Parser(argparse.ArgumentParser):
@@ -13,6 +31,12 @@ class Parser(argparse.ArgumentParser):
 
     def __init__(self, *args: object, **kwargs: object) -> None:
         super().__init__(*args, **kwargs, allow_abbrev=False)  # type: ignore[arg-type,misc]
+        self.register("action", None, _Store)
+        self.given: set[str] = set()
+
+    def parse_known_args(self, *args: Any, **kwargs: Any) -> Any:
+        self.given = set()
+        return super().parse_known_args(*args, **kwargs)
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"{self.prog}: error: {message} (see --help)\n")
