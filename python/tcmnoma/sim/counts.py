@@ -5,6 +5,15 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 CONFIDENCE = 0.95
+_TAIL = (1 - CONFIDENCE) / 2
+# A decoder that loses its way at a random place gets half of the rest wrong.
+_LOST_SHARE = 1 / 4
+# Their errors die out within a few symbols. List and iterative decoders give no such promise.
+_STEADY_SCHEMES = ("scma", "ofdma", "ofdma-tcm")
+
+
+def can_lose_frames(scheme: str) -> bool:
+    return scheme not in _STEADY_SCHEMES
 
 
 @dataclass(frozen=True)
@@ -17,6 +26,7 @@ class Counts:
     frame_errors: int = 0
     squared_errors: int = 0  # the sum over frames of their bit errors squared
     user_errors: tuple[int, ...] = ()
+    loses_frames: bool = False  # whether the decoder can spoil much of a frame at once
 
     def __add__(self, other: "Counts") -> "Counts":
         return self._plus(other, 1)
@@ -33,6 +43,7 @@ class Counts:
             self.frame_errors + sign * other.frame_errors,
             self.squared_errors + sign * other.squared_errors,
             tuple(mine + sign * theirs for mine, theirs in pairs),
+            self.loses_frames or other.loses_frames,
         )
 
     @property
@@ -55,22 +66,36 @@ class Counts:
     def interval(self, unseen_burst: float | None = None) -> tuple[float, float]:
         """A 95% interval for the BER that takes frames, not bits, to be independent.
 
-        The total of errors is given a gamma distribution with the variance seen between frames;
-        the upper end allows for one more burst. With no errors, the upper end is the one-sided
-        bound on the FER times `unseen_burst` errors a frame, or half its bits if that is None.
+        The total of errors is given a gamma distribution with the variance seen between frames.
+        The upper end allows for one more burst: of the size seen, but of a quarter of a frame at
+        least if the decoder `loses_frames`, since bursts too rare to be seen may then set the BER.
+        With no errors, the upper end is the one-sided bound on the FER times such a burst; the
+        size seen is then `unseen_burst`, or half a frame if that is None.
         """
         from scipy.special import gammaincinv
 
+        frame = self.bits / self.frames
+        burst = self.burst if self.bit_errors else unseen_burst or frame / 2
+        if self.loses_frames:
+            burst = max(burst, _LOST_SHARE * frame)
         if self.bit_errors == 0:
-            share = 0.5 if unseen_burst is None else unseen_burst * self.frames / self.bits
-            return 0.0, (1 - (1 - CONFIDENCE) ** (1 / self.frames)) * share
+            return 0.0, (1 - (1 - CONFIDENCE) ** (1 / self.frames)) * burst / frame
 
         def quantile(mean: float, variance: float, level: float) -> float:
             return float(gammaincinv(mean**2 / variance, level)) * variance / mean / self.bits
 
-        total, tail = self.bit_errors, (1 - CONFIDENCE) / 2
+        total = self.bit_errors
         # The sample variance, with one more frame that is clean: few frames may all be alike.
         variance = (self.squared_errors * (self.frames + 1) - total**2) / self.frames
-        low = quantile(total, variance, tail)
-        high = quantile(total + self.burst, variance + self.burst**2, 1 - tail)
+        low = quantile(total, variance, _TAIL)
+        high = quantile(total + burst, variance + burst**2, 1 - _TAIL)
         return low, min(high, 1.0)
+
+    def fer_interval(self) -> tuple[float, float]:
+        """The exact 95% interval for the FER, Clopper and Pearson's."""
+        from scipy.special import betaincinv
+
+        bad, good = float(self.frame_errors), float(self.frames - self.frame_errors)
+        low = betaincinv(bad, good + 1, _TAIL) if bad else 0
+        high = betaincinv(bad + 1, good, 1 - _TAIL) if good else 1
+        return float(low), float(high)
