@@ -1,10 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from gnuradio import tcmnoma
+from gnuradio.tcmnoma import sim
 from gnuradio.tcmnoma.design.limits import shannon_limit_db
 from gnuradio.tcmnoma.sim.counts import Counts
 from gnuradio.tcmnoma.sim.results import Curve, Point, crossover
-from scipy.stats import chi2
+from scipy.stats import binom, chi2
 
 
 def counts_of(errors, frame_bits=6000):
@@ -24,6 +28,39 @@ def test_the_interval_covers_the_truth_when_errors_come_in_bursts(frames, fer, b
     ]
     low, high = np.transpose(intervals)
     assert 0.93 < np.mean((low <= truth) & (truth <= high)) < 0.999
+
+
+def test_the_interval_covers_the_truth_on_real_frames_whose_long_bursts_are_rare():
+    design, rng, errors = tcmnoma.load_design("paper"), np.random.default_rng(1), []
+    deviation = np.sqrt(tcmnoma.noise_variance(8.5, design.energy_per_bit(1000)) / 2)
+    for _ in range(8):
+        bits = rng.integers(0, 2, (1000, 6, 1000), np.uint8)
+        sent = tcmnoma.encode(design, bits)
+        noise = rng.standard_normal((*sent.shape, 2), np.float32).view(np.complex64)[..., 0]
+        decoded = tcmnoma.decode(design, sent + deviation * noise, 2 * deviation**2)
+        errors += np.sum(decoded != bits, axis=(1, 2)).tolist()
+    samples = [counts_of(sample) for sample in rng.choice(errors, (1000, 500))]
+
+    def coverage(loses_frames):
+        low, high = np.transpose(
+            [replace(s, loses_frames=loses_frames).interval() for s in samples]
+        )
+        return np.mean((low <= np.mean(errors) / 6000) & (np.mean(errors) / 6000 <= high))
+
+    assert coverage(sim.Link(sim.TcmNoma(design)).run(8.5, 1).loses_frames) > 0.93
+    assert coverage(False) < 0.8  # what the variance seen would give alone
+
+
+@pytest.mark.parametrize("bad, frames", [(1, 2), (7, 100), (30, 10**7)])
+def test_the_fer_interval_leaves_the_binomial_tails_out(bad, frames):
+    low, high = Counts(frames=frames, frame_errors=bad).fer_interval()
+    assert binom.sf(bad - 1, frames, low) == pytest.approx(0.025)
+    assert binom.cdf(bad, frames, high) == pytest.approx(0.025)
+
+
+def test_the_fer_interval_of_no_bad_frames_and_of_no_good_ones():
+    assert Counts(frames=50).fer_interval() == pytest.approx((0, 1 - 0.025**0.02))
+    assert Counts(frames=50, frame_errors=50).fer_interval() == pytest.approx((0.025**0.02, 1))
 
 
 def test_lone_errors_give_the_exact_poisson_interval():

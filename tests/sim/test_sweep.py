@@ -2,15 +2,22 @@
 import csv
 import json
 import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 from flowgraphs import ROOT
 from gnuradio.tcmnoma import Codebook, sim
+from gnuradio.tcmnoma.sim import checksums, sweep
+from gnuradio.tcmnoma.sim.labels import shared_conditions
 from gnuradio.tcmnoma.sim.results import save_csv
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 FIXTURE = ROOT / "tests" / "fixtures" / "results-v1.json"
+FIXTURE_2 = FIXTURE.with_name("results-v2.json")
 PSK, TCM = sim.Link(sim.Ofdma(), 120), sim.Link(sim.OfdmaTcm(), 120)
 SMALL = {"links": [PSK], "ebn0_db": [6, 11], "max_frames": 45, "min_frame_errors": 20, "seed": 1}
 
@@ -48,6 +55,7 @@ def test_batches_do_not_repeat_each_other():
         {"min_frame_errors": 44},
         {"ebn0_db": [6, 7, 11]},
         {"links": [TCM, PSK]},
+        {"links": [sim.Link(sim.Ofdma(), 120, "rayleigh"), PSK]},
     ],
     ids=str,
 )
@@ -72,7 +80,9 @@ def test_a_finished_sweep_is_not_run_again(tmp_path, monkeypatch):
         {"max_frames": 20},
         {"min_frame_errors": 3},
         {"ebn0_db": [6]},
+        {"ebn0_db": [], "snr_db": [6, 11]},
         {"links": [TCM]},
+        {"links": [sim.Link(sim.Ofdma(), 120, gain_error_db=-20)]},
         {"links": [sim.Link(sim.Ofdma(), 120, "rayleigh")]},
         {"links": [sim.Link(sim.Ofdma(), 126)]},
     ],
@@ -96,6 +106,48 @@ def test_counts_of_another_build_are_not_mixed_in(tmp_path):
     assert "another build" in run(tmp_path / "a.json")[1]
 
 
+def test_a_changed_python_baseline_is_another_build_and_a_changed_plot_is_not(
+    tmp_path, monkeypatch
+):
+    shutil.copytree(Path(sim.__file__).parent, tmp_path / "sim")
+    monkeypatch.setattr(checksums, "_SIM", tmp_path / "sim")
+    monkeypatch.setattr(checksums, "python_checksum", checksums.python_checksum.__wrapped__)
+    builds = []
+    for name in "plots.py", "plots.py", "ofdma.py":
+        with open(tmp_path / "sim" / name, "a") as file:
+            file.write("changed = True\n")
+        builds.append(checksums.build_checksum.__wrapped__())
+    assert builds[0] == builds[1] != builds[2]
+
+
+def test_a_changed_scheme_of_the_users_own_is_not_resumed(tmp_path):
+    def messages(body):
+        (tmp_path / "mine.py").write_text(
+            f"from gnuradio.tcmnoma import sim\nclass Mine(sim.Ofdma):\n    {body}\n"
+            "sim.Sweep([sim.Link(Mine(), 12)], [5], 1).run('a.json', notify=print)\n"
+        )
+        return subprocess.check_output([sys.executable, "mine.py"], cwd=tmp_path, text=True)
+
+    assert messages("tweak = 1") == ""
+    assert "resuming" in messages("tweak = 1")
+    assert "other curves" in messages("tweak = 2")
+
+
+def test_a_worker_with_other_code_counts_nothing():
+    with pytest.raises(ValueError, match="a worker has other code"):
+        sweep._Batch(PSK, 5, 0, 0, 0, 1, code=checksums.python_checksum() + 1)()
+
+
+def test_a_sweep_of_snr_resumes(tmp_path):
+    first, _ = run(tmp_path / "a.json", ebn0_db=[], snr_db=[10.1])
+    second, messages = run(tmp_path / "a.json", ebn0_db=[], snr_db=[10.1, 12])
+    assert "resuming" in messages
+    assert second.curves[0].points[0] == first.curves[0].points[0]
+    assert second == sim.load_results(tmp_path / "a.json")
+    with pytest.raises(ValueError, match="one of the two"):
+        run(snr_db=[10])
+
+
 def test_a_changed_codebook_of_the_same_name_is_another_curve():
     books = sim.load_codebook(), Codebook(sim.load_codebook().codewords[::-1]), sim.load_codebook()
     sweep = sim.Sweep([sim.Link(sim.Scma(book, "mine")) for book in books], [5])
@@ -108,7 +160,7 @@ def test_a_changed_codebook_of_the_same_name_is_another_curve():
         ('{"curves": []}', "not a results file"),
         ("[" * 100_000, "not a results file"),
         (FIXTURE.read_text()[:900], "not a results file"),
-        (FIXTURE.read_text().replace('"version": 1', '"version": 2'), "has version 2"),
+        (FIXTURE.read_text().replace('"version": 1', '"version": 3'), "has version 3"),
         (FIXTURE.read_text().replace('"frames": ', '"frames": 1'), "contradict"),
     ],
     ids=range(5),
@@ -130,13 +182,35 @@ def test_version_1_files_stay_readable(encoding, tmp_path):
             assert row[key] == pytest.approx(point[key])
 
 
+def test_version_1_migrates_whole_and_invents_no_snr(tmp_path):
+    old = sim.load_results(FIXTURE)
+    old.save_json(tmp_path / "a.json")
+    assert sim.load_results(tmp_path / "a.json") == old
+    new, stored = (json.loads(path.read_text()) for path in (tmp_path / "a.json", FIXTURE))
+    assert new["version"] == 2
+    assert all(new[key] == stored[key] for key in stored.keys() - {"version", "curves"})
+    assert new["curves"][0]["parameters"] == stored["curves"][0]["parameters"]
+    point = new["curves"][0]["points"][0]
+    assert point["snr_db"] is None
+    assert point["fer_low"] == pytest.approx(0.025 ** (1 / 20))
+
+
+def test_version_2_files_stay_readable():
+    results, stored = sim.load_results(FIXTURE_2), json.loads(FIXTURE_2.read_text())
+    assert results.snr_db == stored["snr_db"] != []
+    for curve, table in zip(results.curves, stored["curves"], strict=True):
+        assert (curve.label, curve.parameters) == (table["label"], table["parameters"])
+        for row, point in zip(curve.rows(), table["points"], strict=True):
+            assert all(row[key] == pytest.approx(value) for key, value in point.items())
+
+
 VALUES = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=3)
 
 
 @settings(max_examples=200)
 @given(data=st.data(), value=VALUES | st.lists(VALUES, max_size=6))
 def test_a_damaged_field_is_refused_or_harmless(data, value, tmp_path_factory):
-    document = json.loads(FIXTURE.read_text())
+    document = json.loads(data.draw(st.sampled_from([FIXTURE, FIXTURE_2])).read_text())
     curve = document["curves"][0]
     table = data.draw(st.sampled_from([document, curve, curve["parameters"], *curve["points"]]))
     table[data.draw(st.sampled_from(sorted(table)))] = value
@@ -149,6 +223,8 @@ def test_a_damaged_field_is_refused_or_harmless(data, value, tmp_path_factory):
     else:
         rows = [row for curve in results.curves for row in curve.rows()]
         assert all(0 <= row["ber_low"] <= row["ber"] <= row["ber_high"] <= 1 for row in rows)
+        assert all(0 <= row["fer_low"] <= row["fer"] <= row["fer_high"] <= 1 for row in rows)
+        assert all(shared_conditions([curve.parameters]) for curve in results.curves)
 
 
 def test_labels_stay_text_in_csv(tmp_path):

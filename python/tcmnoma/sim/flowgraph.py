@@ -7,10 +7,13 @@ from typing import Any
 
 from gnuradio import gr
 
-from ..checks import whole
+from ..checks import real, whole
 from ..tcmnoma_python import bit_source, channel, error_counter, interleaver, noise_variance
 from . import outer_code
-from .counts import Counts
+from .checksums import foreign_checksum
+from .counts import Counts, can_lose_frames
+from .gain_error import GainError
+from .groups import UserGroup
 from .modem import Modem
 
 CHANNELS = ("awgn", "rayleigh")
@@ -31,6 +34,8 @@ class Link:
 
     `frame_bits` counts each user's information bits, before any outer code. `doppler` is the
     largest shift over the rate of time units; 0 makes Rayleigh gains independent.
+    `gain_error_db` is the variance of the receiver's error in each gain, or None for no error.
+    `hard_decisions` keeps LLRs from the outer code, even if the scheme has them.
     """
 
     modem: Modem
@@ -39,6 +44,8 @@ class Link:
     doppler: float = 0.0
     interleave: bool = False
     outer_code: bool = False
+    gain_error_db: float | None = None
+    hard_decisions: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "channel", self.channel.lower())
@@ -46,6 +53,15 @@ class Link:
             raise ValueError(f"the channel is {self.channel!r}: use awgn or rayleigh")
         if self.doppler and self.channel == "awgn":
             raise ValueError(f"doppler is {self.doppler:g} on AWGN: use the rayleigh channel")
+        if self.gain_error_db is not None:
+            object.__setattr__(self, "gain_error_db", real("the gain error", self.gain_error_db))
+            if not -100 <= self.gain_error_db <= 0:
+                raise ValueError(
+                    f"the gain error is {self.gain_error_db:g} dB, where the gains have 0 dB: "
+                    "use -100 to 0, such as -20"
+                )
+        if self.hard_decisions and not self.outer_code:
+            raise ValueError("hard_decisions is for the outer code: set outer_code, or drop it")
         fewest, most = 1, MAX_FRAME_BITS
         if self.outer_code:
             fewest, most = outer_code.MIN_FRAME_BITS, (most - outer_code.coded_bits(0)) // 2
@@ -62,7 +78,8 @@ class Link:
 
     @property
     def label(self) -> str:
-        return self.modem.label + (", outer code" if self.outer_code else "")
+        code = ", outer code" if self.outer_code else ""
+        return self.modem.label + code + (" on hard decisions" if self.hard_decisions else "")
 
     @property
     def bits_per_frame(self) -> int:
@@ -76,6 +93,11 @@ class Link:
 
     def parameters(self) -> dict[str, Any]:
         """Every setting that bears on the errors, for the results file."""
+        unusual = {
+            "gain_error_db": self.gain_error_db,
+            "hard_decisions": self.hard_decisions or None,
+            "source": foreign_checksum(self.modem),
+        }
         return {
             "scheme": self.modem.scheme,
             **self.modem.parameters(),
@@ -87,6 +109,7 @@ class Link:
             "doppler": self.doppler,
             "interleave": self.interleave,
             "outer_code": self.outer_code,
+            **{name: value for name, value in unusual.items() if value is not None},
         }
 
     def run(self, ebn0_db: float, frames: int, seed: int = 0) -> Counts:
@@ -112,7 +135,7 @@ class Link:
         if seen.frames != frames:
             raise RuntimeError(f"the flowgraph ended after {seen.frames} of {frames} frames")
         totals = seen.bits, seen.bit_errors, seen.frames, seen.frame_errors, seen.squared_errors
-        return Counts(*totals, tuple(seen.user_errors))
+        return Counts(*totals, tuple(seen.user_errors), can_lose_frames(self.modem.scheme))
 
     @property
     def _modem_bits(self) -> int:
@@ -121,17 +144,27 @@ class Link:
     def _stages(self, ebn0_db: float, seed: int) -> list[tuple[gr.basic_block, int]]:
         """The blocks between source and counter, each with its number of outputs."""
         modem, bits, energy = self.modem, self._modem_bits, self.energy_per_bit
-        fading = self.channel != "awgn"
-        soft = self.outer_code and modem.soft_capable
-        received = 2 if fading else 1
+        if isinstance(modem, UserGroup):
+            transmitter = modem.transmitter(bits, derive_seed(seed, "other group"))
+            energy /= 10 ** (modem.gain_db / 10)
+        else:
+            transmitter = modem.transmitter(bits)
+        noise_var = noise_variance(ebn0_db, energy)
+        gains = self.channel != "awgn" or self.gain_error_db is not None
+        soft = self.outer_code and modem.soft_capable and not self.hard_decisions
+        received = 2 if gains else 1
         stages = [
             (channel(modem.tones, ebn0_db, energy, self.channel, self.doppler, seed), received)
         ]
         if self.interleave:
             shape = modem.tones, modem.time_units(bits)
             stages = [(interleaver(*shape), 1), *stages, (interleaver(*shape, True), received)]
-        receiver = modem.receiver(bits, noise_variance(ebn0_db, energy), fading, soft)
-        stages = [(modem.transmitter(bits), 1), *stages, (receiver, modem.users)]
+        if self.gain_error_db is not None:
+            error = GainError(modem.tones, self.gain_error_db, derive_seed(seed, "gain error"))
+            stages.append((error, received))
+            noise_var += 10 ** (self.gain_error_db / 10)  # times the signal's power, which is 1
+        receiver = modem.receiver(bits, noise_var, gains, soft)
+        stages = [(transmitter, 1), *stages, (receiver, modem.users)]
         if self.outer_code:
             stages = [
                 (outer_code.outer_encoder(modem.users, self.frame_bits), modem.users),

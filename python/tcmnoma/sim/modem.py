@@ -52,13 +52,17 @@ class Modem(Protocol):
 
 @dataclass(frozen=True)
 class TcmNoma:
-    """A TCM-NOMA design and its decoder; the settings are those of `tcmnoma.decode`."""
+    """A TCM-NOMA design and its decoder; the settings are those of `tcmnoma.decode`.
+
+    `name` stands for the design in labels, in place of its own name.
+    """
 
     design: Design
     decoder: str | None = None
     survivors: int = 25
     radius: float | None = None
     iterations: int = 30
+    name: str = ""
     scheme: ClassVar[str] = "tcm-noma"
 
     @property
@@ -89,7 +93,7 @@ class TcmNoma:
             detail += f", radius {self.radius:g}" if self.radius else ""
         elif detail == "iterative" and self.iterations != TcmNoma.iterations:
             detail = f"{self.iterations} iterations"
-        return f"TCM-NOMA {self.design.name}, {detail}"
+        return f"TCM-NOMA {self.name or self.design.name}, {detail}"
 
     def parameters(self) -> dict[str, Any]:
         settings: dict[str, dict[str, Any]] = {

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measuring links over a range of Eb/N0.
+"""Measuring links over a range of Eb/N0 or of SNR.
 
 A point's frames are cut into batches at fixed places, and each batch has its own seed. Batches
 are added in order, and the stopping rule is tried after each, so the counts do not depend on
@@ -9,17 +9,16 @@ who ran them, nor on interruptions.
 import itertools
 import os
 import time
-import zlib
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
 
-from .. import tcmnoma_python
 from ..checks import real, whole
+from .checksums import build_checksum, python_checksum
 from .counts import Counts
 from .flowgraph import MAX_FRAMES, Link, derive_seed
+from .labels import distinct_labels
 from .results import Curve, Point, Results, load_results
 from .workers import Workers, open_workers
 
@@ -27,6 +26,16 @@ MAX_POINTS, MAX_CURVES = 1000, 32
 _SMALLEST_BATCH_BITS, _LARGEST_BATCH_BITS = 100_000, 24_000_000
 _MOST_BATCH_FRAMES = 50_000
 _SAVE_SECONDS = 1.0
+
+
+def _axis(name: str, values: Iterable[float]) -> list[float]:
+    given = list(itertools.islice(values, MAX_POINTS + 1))
+    if len(given) > MAX_POINTS:
+        raise ValueError(f"there are over {MAX_POINTS} {name} values: use fewer")
+    for value in given:
+        if not -100 <= real(name, value) <= 200:
+            raise ValueError(f"{name} is {value:g}: use -100 to 200 dB")
+    return sorted({round(float(value), 6) + 0.0 for value in given})
 
 
 def _batch_around(link: Link, frame: int) -> tuple[int, int]:
@@ -50,8 +59,11 @@ class _Batch:
     tally: int  # whose it is
     first: int
     end: int
+    code: int = field(default_factory=python_checksum)
 
     def __call__(self) -> Counts:
+        if self.code != python_checksum():
+            raise ValueError("a worker has other code: install the same gr-tcmnoma everywhere")
         start, _ = _batch_around(self.link, self.first)
         seed = derive_seed(self.seed, f"{self.ebn0_db:.6f}", start)
         counts = self.link.run(self.ebn0_db, self.end - start, seed)
@@ -72,7 +84,7 @@ class _Tally:
 
 
 class Sweep:
-    """A measurement of each link at each Eb/N0.
+    """A measurement of each link at each Eb/N0, or else at each SNR (Es/N0).
 
     A point ends after `max_frames`, or after the batch that brings it to `min_frame_errors`
     (0 for never). `results` holds what has been measured, whatever ended the run.
@@ -81,25 +93,30 @@ class Sweep:
     def __init__(
         self,
         links: Sequence[Link],
-        ebn0_db: Iterable[float],
+        ebn0_db: Iterable[float] = (),
         max_frames: int = 5000,
         min_frame_errors: int = 100,
         seed: int = 0,
+        *,
+        snr_db: Iterable[float] = (),
     ) -> None:
-        given = list(itertools.islice(ebn0_db, MAX_POINTS + 1))
+        ebn0_db, snr_db = _axis("Eb/N0", ebn0_db), _axis("SNR", snr_db)
+        if bool(ebn0_db) == bool(snr_db):
+            raise ValueError("a sweep needs values of Eb/N0 or of SNR: give one of the two")
         whole("the number of curves", len(links), 1, MAX_CURVES)
-        whole("the number of Eb/N0 values", len(given), 1, MAX_POINTS)
         max_frames = whole("max_frames", max_frames, 1, MAX_FRAMES)
         min_frame_errors = whole("min_frame_errors", min_frame_errors, 0, MAX_FRAMES)
         seed = whole("seed", seed, 0, 2**64 - 1)
-        for value in given:
-            if not -100 <= real("Eb/N0", value) <= 200:
-                raise ValueError(f"Eb/N0 is {value:g}: use -100 to 200 dB")
-        values = sorted({round(float(value), 6) + 0.0 for value in given})
         self._links: list[Link] = []
-        self.results = Results(seed, values, max_frames, min_frame_errors, [], _build())
+        self.results = Results(
+            seed, ebn0_db, max_frames, min_frame_errors, [], build_checksum(), snr_db
+        )
         for link in links:
             self._add_curve(link)
+        curves = self.results.curves
+        labels = distinct_labels([c.label for c in curves], [c.parameters for c in curves])
+        for curve, label in zip(curves, labels, strict=True):
+            curve.label = label
 
     def run(
         self,
@@ -143,9 +160,11 @@ class Sweep:
         curves, parameters = self.results.curves, link.parameters()
         if any(curve.parameters == parameters for curve in curves):
             return
-        labels = itertools.chain([link.label], (f"{link.label} ({n})" for n in itertools.count(2)))
-        label = next(label for label in labels if all(label != curve.label for curve in curves))
-        curves.append(Curve(label, parameters, [Point(value) for value in self.results.ebn0_db]))
+        curve = Curve(link.label, parameters, [], link.energy_per_bit, self.results.by_snr)
+        offset = curve.ebn0_over_snr_db or 0.0
+        converted = [round(value + offset, 6) + 0.0 for value in self.results.snr_db]
+        curve.points = [Point(value) for value in self.results.ebn0_db or _axis("Eb/N0", converted)]
+        curves.append(curve)
         self._links.append(link)
 
     def _advance(self, tallies: list[_Tally], workers: Workers) -> None:
@@ -191,16 +210,26 @@ class Sweep:
         by_errors = counts.frame_errors / wanted if wanted else 0
         return min(1.0, max(counts.frames / self.results.max_frames, by_errors))
 
-    def _take_over(self, path: Path, notify: Callable[[str], None]) -> None:
+    def set_aside(
+        self, path: str | os.PathLike[str], notify: Callable[[str], None]
+    ) -> Results | None:
+        """Rename a results file of another sweep; return the content of one of this sweep."""
+        path = Path(path)
         if not path.is_file() or path.stat().st_size == 0:
-            return
+            return None
         old = load_results(path)
         difference = _difference(old, self.results)
-        if difference:
-            path = path.resolve()
-            names = (path.with_name(f"{path.stem}.{n}{path.suffix}") for n in itertools.count(1))
-            kept = path.rename(next(name for name in names if not os.path.lexists(name)))
-            notify(f"{path.name} held a sweep with {difference}; it is now {kept.name}")
+        if not difference:
+            return old
+        path = path.resolve()
+        names = (path.with_name(f"{path.stem}.{n}{path.suffix}") for n in itertools.count(1))
+        kept = path.rename(next(name for name in names if not os.path.lexists(name)))
+        notify(f"{path.name} held a sweep with {difference}; it is now {kept.name}")
+        return None
+
+    def _take_over(self, path: Path, notify: Callable[[str], None]) -> None:
+        old = self.set_aside(path, notify)
+        if old is None:
             return
         frames = 0
         for old_curve in old.curves:
@@ -219,23 +248,14 @@ def _difference(old: Results, new: Results) -> str | None:
     reasons = {
         "another seed": old.seed != new.seed,
         "other curves": any(curve.parameters not in wanted for curve in old.curves),
-        "other Eb/N0 values": not {point.ebn0_db for point in points} <= set(new.ebn0_db),
+        f"other {'SNR' if new.by_snr else 'Eb/N0'} values": any(
+            not {point.ebn0_db for point in curve.points} <= {p.ebn0_db for p in ours.points}
+            for curve in old.curves
+            for ours in new.curves
+            if ours.parameters == curve.parameters
+        ),
         "more frames": any(point.counts.frames > new.max_frames for point in points),
         "more frame errors": 0 < new.min_frame_errors < (old.min_frame_errors or MAX_FRAMES + 1),
         "another build of gr-tcmnoma": old.build != new.build,
     }
     return next((reason for reason, holds in reasons.items() if holds), None)
-
-
-@cache
-def _build() -> str:
-    """A checksum of the compiled code, since a changed decoder may make other errors."""
-    files = {tcmnoma_python.__file__}
-    maps = Path("/proc/self/maps")
-    if maps.exists():
-        lines = maps.read_text(errors="replace").splitlines()
-        files = {line[line.index("/") :] for line in lines if "/libgnuradio-tcmnoma" in line}
-    checksum = 0
-    for name in sorted(filter(os.path.isfile, files)):
-        checksum = zlib.crc32(Path(name).read_bytes(), checksum)
-    return f"{checksum:08x}"

@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The near or the far users of a cell, as a scheme whose errors can be counted."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from gnuradio import blocks, gr
+
+from ..checks import real
+from ..near_far import NearFar
+from ..tcmnoma_python import Design, bit_source, encoder
+from .modem import TcmNoma
+
+
+@dataclass(frozen=True)
+class UserGroup(TcmNoma):
+    """The "far" or the "near" users of a cell, while the other group sends random bits.
+
+    A link's SNR is that of the far users, and the near ones' is `near_gain_db` higher. Eb is the
+    energy for each bit of either group. The other settings are those of `TcmNoma`.
+    """
+
+    design: Design = field(init=False)
+    cell: NearFar = field(kw_only=True)
+    group: str = field(kw_only=True)
+    near_gain_db: float = field(kw_only=True)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "design", self.cell._group(self.group))
+        object.__setattr__(self, "group", self.group.lower())
+        if not 0 <= real("the near gain", self.near_gain_db) <= 100:
+            raise ValueError(f"the near gain is {self.near_gain_db:g}: use 0 to 100 dB")
+
+    @property
+    def gain_db(self) -> float:
+        """How much higher this group's SNR is than the link's."""
+        return self.near_gain_db if self.group == "near" else 0.0
+
+    @property
+    def label(self) -> str:
+        who = f"near users at +{self.gain_db:g} dB" if self.group == "near" else "far users"
+        return f"{super().label}, share {self.cell.near_share:g}, {who}"
+
+    def parameters(self) -> dict[str, Any]:
+        gain = {"near_gain_db": float(self.gain_db)} if self.group == "near" else {}
+        return super().parameters() | {
+            "group": self.group,
+            "near_share": self.cell.near_share,
+            **gain,
+        }
+
+    def energy_per_bit(self, frame_bits: int) -> float:
+        far_bits = self._far_bits(frame_bits)
+        bits = self.cell.far.users * far_bits + self.cell.near.users * self.cell.near_bits(far_bits)
+        return super().energy_per_bit(frame_bits) * frame_bits * self.users / bits
+
+    def time_units(self, frame_bits: int) -> int:
+        getattr(self.cell, self.group).time_units(frame_bits)  # refuses what would need padding
+        return super().time_units(frame_bits)
+
+    def transmitter(self, frame_bits: int, seed: int = 0) -> gr.basic_block:
+        """The seed is that of the other group's bits."""
+        far_bits = self._far_bits(frame_bits)
+        other, bits = (
+            ("near", self.cell.near_bits(far_bits)) if self.group == "far" else ("far", far_bits)
+        )
+        design = self.cell._group(other)
+        ours, theirs = super().transmitter(frame_bits), encoder(design, bits, superposed=True)
+        block = gr.hier_block2("group_transmitter", ours.input_signature(), ours.output_signature())
+        for source, coder, users in (
+            (block, ours, self.users),
+            (bit_source(design.users, seed), theirs, design.users),
+        ):
+            for user in range(users):
+                block.connect((source, user), (coder, user))
+        add = blocks.add_vcc(self.tones)
+        add.set_output_multiple(1)  # it waits for aligned groups, and may drop the stream's end
+        block.connect(ours, add, block)
+        block.connect(theirs, (add, 1))
+        return block
+
+    def _far_bits(self, frame_bits: int) -> int:
+        if self.group == "far":
+            return frame_bits
+        return (self.time_units(frame_bits) - self.design.tail_units) * self.cell.far.symbol_bits
