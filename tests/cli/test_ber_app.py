@@ -2,11 +2,14 @@
 import csv
 import json
 import shutil
+from dataclasses import replace
 
 import pytest
 from flowgraphs import run_app
+from gnuradio import tcmnoma
 from gnuradio.tcmnoma.cli.ber import main
 from gnuradio.tcmnoma.design.codebook import BUILT_IN
+from gnuradio.tcmnoma.design.parts import Parts
 
 QUICK = ["--max-frames", "2", "--ebn0", "8"]
 
@@ -39,7 +42,8 @@ def test_with_no_output_named_it_prints_a_table_and_saves_three_files(tmp_path):
     assert noisy.split()[:4] == ["7.00", "120000", str(point["bit_errors"]), f"{point['ber']:.2e}"]
     assert point["ber_low"] < point["ber"] == point["bit_errors"] / 120000 < point["ber_high"]
     assert sum(point["user_ber"]) / 6 == pytest.approx(point["ber"])
-    assert clean.split()[3] == f"<{curve['points'][1]['ber_high']:.1e}"
+    assert "3 bits a tone" in title
+    assert "no errors in 120000 bits" in clean
     with open(tmp_path / "ber.csv", newline="") as file:
         assert float(next(csv.DictReader(file))["user6_ber"]) == point["user_ber"][5]
     assert (tmp_path / "ber.png").read_bytes().startswith(b"\x89PNG")
@@ -82,6 +86,8 @@ def test_lists_of_values_give_a_curve_each():
         ("", "--seed 1"),
         ("", "--channel Rayleigh"),
         ("--channel rayleigh", "--doppler 50/1800"),
+        ("", "--gain-error -15"),
+        ("--channel rayleigh --scheme scma --interleave", "--gain-error -15"),
         ("--channel rayleigh --doppler 0.01", "--interleave"),
     ],
 )
@@ -94,17 +100,95 @@ def test_each_flag_reaches_the_flowgraph(base, change):
 
 
 @pytest.mark.parametrize(
-    "text, values",
+    "text, values, warning",
     [
-        ("6:7:0.5", [6, 6.5, 7]),
-        ("8, 6,8", [6, 8]),
-        ("-2:0", [-2, -1, 0]),
-        ("0:0.3:0.1", [0, 0.1, 0.2, 0.3]),
+        ("6:7:0.5", [6, 6.5, 7], ""),
+        ("8, 6,8", [6, 8], ""),
+        ("-2:0", [-2, -1, 0], ""),
+        ("0:0.3:0.1", [0, 0.1, 0.2, 0.3], ""),
+        ("5:5:1", [5], ""),
+        ("0:2:10", [0, 2, 4, 6, 8, 10], "MATLAB's order"),
+        ("6:0.5:7", [6, 6.5, 7], "6:7:0.5"),
+        ("-4:2:0", [-4, -2, 0], "MATLAB's order"),
+        ("0:4:10", [0, 4, 8], "ends at 8, short of 10"),
+        ("-10:2:10", [-10, 0], "write -10:10:2"),
+        ("6:7.5", [6, 7], "ends at 7, short of 7.5"),
     ],
 )
-def test_ranges_and_lists_of_ebn0(text, values):
+def test_ranges_and_lists_of_ebn0(text, values, warning, capsys):
     (curve,) = curves("--scheme", "ofdma", "--max-frames", "1", "--ebn0", text)
     assert [point["ebn0_db"] for point in curve["points"]] == values
+    messages = capsys.readouterr().err
+    assert warning in messages if warning else "warning" not in messages
+
+
+def test_a_repeated_flag_that_takes_one_value_says_which_it_drops(capsys):
+    (curve,) = curves("--scheme", "ofdma", *QUICK, "--max-frames", "3")
+    assert curve["points"][0]["frames"] == 3
+    assert "--max-frames takes one value: using 3, and not 2" in capsys.readouterr().err
+
+
+def test_channels_and_frame_lengths_give_a_curve_each_with_the_counts_of_a_lone_run():
+    flags = "--scheme scma --channel awgn rayleigh --doppler 0.1 --frame-bits 100,200"
+    found = curves(*flags.split(), *QUICK)
+    fading = "SCMA built-in-fading, Rayleigh with Doppler 0.1 of the symbol rate"
+    assert [curve["label"] for curve in found] == [
+        f"{start}, {bits} bits a user and frame"
+        for start in ("SCMA built-in, AWGN", fading)
+        for bits in (100, 200)
+    ]
+    flags = "--scheme scma --channel rayleigh --doppler 0.1 --frame-bits 200"
+    assert curves(*flags.split(), *QUICK)[0]["points"] == found[3]["points"]
+
+
+@pytest.mark.parametrize(
+    "name, rate, snr_db",
+    [
+        ("turbo-1", 1, 0.8),
+        ("turbo-1.5", 1.5, 3.6),
+        ("turbo-2", 2, 5.9),
+        ("turbo-4.5", 4.5, 15.1),
+        ("turbo-6", 6, 20),
+    ],
+)
+def test_each_rate_has_its_waterfall_near_its_snr(name, rate, snr_db, capsys):
+    (curve,) = curves("--design", name, "--snr", f"{snr_db - 2},{snr_db + 2}", "--max-frames", "3")
+    assert [point["frame_errors"] for point in curve["points"]] == [3, 0]
+    title, head, *_ = capsys.readouterr().out.splitlines()
+    assert f"; {rate} bit" in title
+    assert head.split()[0] == "SNR"
+
+
+def test_ldpc_takes_rates_and_picks_its_qam_by_the_channel():
+    found = curves("--bits-per-tone", "2,3", "--snr", "8", "--max-frames", "3")
+    assert [curve["points"][0]["frame_errors"] for curve in found] == [0, 3]
+    assert [curve["label"][-13:] for curve in found] == ["2 bits a tone", "3 bits a tone"]
+    found = curves("--scheme", "ofdma-ldpc", "--channel", "awgn,rayleigh", *QUICK)
+    assert ["16-QAM" in curve["label"] for curve in found] == [True, False]
+
+
+def test_near_and_far_users_get_a_curve_each_at_their_own_snr():
+    flags = "--design turbo-1.5 --near-design turbo --near-share 0.05 --near-gain 18 12"
+    found = curves(*flags.split(), "--snr", "2,6", "--max-frames", "4")
+    assert [[point["frame_errors"] for point in curve["points"]] for curve in found] == [
+        [4, 0],
+        [4, 0],
+        [4, 4],
+    ]
+    assert [curve["parameters"]["bits_per_tone"] for curve in found] == [1.5, 3, 3]
+    assert [curve["points"][0]["bits"] for curve in found] == [24000, 48000, 48000]
+    for curve in found:  # 4.5 bits a tone in all
+        assert curve["points"][0]["ebn0_db"] == pytest.approx(2 - 6.53, abs=0.05)
+    assert "near users at +18 dB" in found[1]["label"]
+
+
+def test_a_design_without_a_name_goes_by_its_file_and_is_not_taken_for_counts(tmp_path, capsys):
+    design = replace(Parts.of(tcmnoma.load_design("paper")), name="custom").assemble()
+    tcmnoma.save_design(design, "mine.json")
+    assert main(["--design", "./mine.json", "--plot", "mine.png", *QUICK]) == 0
+    assert capsys.readouterr().out.startswith("TCM-NOMA mine.json, 25 survivors")
+    assert tcmnoma.load_design("mine.json").fingerprint == design.fingerprint
+    assert (tmp_path / "mine.png.json").exists()
 
 
 @pytest.mark.parametrize(
@@ -138,6 +222,21 @@ def test_ranges_and_lists_of_ebn0(text, values):
         ("--channel rayleigh --doppler 1/0", "divides by 0"),
         ("--plot ber.gif", "end its name in .png"),
         ("--csv missing/a.csv", "does not exist"),
+        ("--plot -", "cannot go to standard output"),
+        ("--mat -", "cannot go to standard output"),
+        ("--json - --csv -", "two outputs"),
+        ("--csv a.csv --show fer", "--show is for the plot"),
+        ("--show ser", "'ser' is unknown"),
+        ("--snr 5 --ebn0 5", "not allowed with"),
+        ("--snr 500", "SNR is 500"),
+        ("--gain-error 20", "such as -20"),
+        ("--scheme ofdma --bits-per-tone 2", "--bits-per-tone is for --scheme ofdma-ldpc"),
+        ("--bits-per-tone 2.5", "2.5"),
+        ("--near-share 0.1", "--near-design turbo --near-gain 18"),
+        ("--near-design turbo", "--near-design turbo --near-gain 18"),
+        ("--near-design turbo --near-gain -3", "near gain is -3"),
+        ("--near-design turbo --near-gain 18 --near-share 5", "near_share is 5"),
+        ("--near-design turbo-2 --near-gain 18", "tones"),
         ("--json .", "is a folder"),
         ("--json a --csv ./a", "two outputs"),
     ],
@@ -151,7 +250,8 @@ def test_a_bad_flag_gets_one_line_and_writes_nothing(flags, message, capsys, tmp
 
 
 @pytest.mark.parametrize(
-    "flag, name", [("--json", "a.json"), ("--csv", "a.csv"), ("--plot", "a.png")]
+    "flag, name",
+    [("--json", "a.json"), ("--csv", "a.csv"), ("--plot", "a.png"), ("--mat", "a.mat")],
 )
 def test_an_unrelated_file_is_never_replaced(flag, name, tmp_path, capsys):
     (tmp_path / name).write_text("my notes")
@@ -164,7 +264,7 @@ def test_an_unrelated_file_is_never_replaced(flag, name, tmp_path, capsys):
 def test_its_own_outputs_are_replaced_and_names_stay_text(plot, tmp_path):
     name = r"$\nonsense{$,1.cb"
     shutil.copy(BUILT_IN["built-in"], tmp_path / name)
-    flags = [*QUICK, "--codebook", name, "--csv", "a.csv", "--plot", plot]
+    flags = [*QUICK, "--codebook", name, "--csv", "a.csv", "--mat", "a.mat", "--plot", plot]
     assert main(flags) == 0
     before = (tmp_path / "a.csv").read_text(), (tmp_path / plot).read_bytes()
     assert main([*flags, "--seed", "1"]) == 0

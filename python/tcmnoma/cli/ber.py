@@ -8,88 +8,103 @@ import sys
 from collections.abc import Sequence
 
 from ..sim import Sweep
-from ..sim.plots import describe_channel, plot_curves, printable
-from ..sim.results import Curve, Results, save_csv
+from ..sim.mat_file import save_mat
+from ..sim.plots import save_plot
+from ..sim.results import Results, to_csv
+from ..text import write_text
 from . import common
-from .ber_arguments import ebn0_values, make_links, make_parser
-from .outputs import check_csv, check_plot, check_writable
+from .ber_arguments import make_parser
+from .ber_links import make_links
+from .ber_table import format_table
+from .outputs import STDOUT, check_csv, check_json, check_mat, check_plot
 from .progress import notify, run_sweep, show_warnings
+from .values import decibels
+
+_CHECKS = {"json": check_json, "csv": check_csv, "mat": check_mat, "plot": check_plot}
 
 
-def format_table(curve: Curve) -> str:
-    lines = [
-        f"{printable(curve.label)}; {describe_channel(curve.parameters)}",
-        f"{'Eb/N0':>6} {'bits':>12} {'errors':>9} {'BER':>9} {'95% interval':>18} "
-        f"{'frames':>8} {'bad':>6} {'FER':>9}  BER of each user",
-    ]
-    for row in curve.rows():
-        if row["bit_errors"]:
-            ber, fer = f"{row['ber']:.2e}", f"{row['fer']:.2e}"
-            interval = f"{row['ber_low']:.1e} to {row['ber_high']:.1e}"
-        else:
-            ber, fer = f"<{row['ber_high']:.1e}", f"<{min(1, 3 / row['frames']):.1e}"
-            interval = "no errors"
-        users = " ".join(f"{rate:.1e}" if rate else f"{'-':^7}" for rate in row["user_ber"])
-        lines.append(
-            f"{row['ebn0_db']:6.2f} {row['bits']:12} {row['bit_errors']:9} {ber:>9} {interval:>18} "
-            f"{row['frames']:8} {row['frame_errors']:6} {fer:>9}  {users}"
-            + ("" if row["complete"] else "  (unfinished)")
-        )
-    return "\n".join(line.rstrip() for line in lines)
+def _json_beside(plot: str, taken: list[str]) -> str:
+    """NAME.json for NAME.png, unless that is some other file, such as a design."""
+    path = os.path.splitext(plot)[0] + ".json"
+    try:
+        check_json(path)
+    except ValueError:
+        return plot + ".json"
+    return plot + ".json" if path in taken else path
 
 
 def _choose_outputs(arguments: argparse.Namespace) -> list[str]:
-    if arguments.json is arguments.csv is arguments.plot is None:
-        arguments.json, arguments.csv, arguments.plot = "ber.json", "ber.csv", "ber.png"
-    checks = (
-        (arguments.json, check_writable),
-        (arguments.csv, check_csv),
-        (arguments.plot, check_plot),
-    )
+    """Fill in the outputs that go without saying, check all, and return their paths."""
+    named = [path for kind in _CHECKS for path in getattr(arguments, kind)]
+    if not named:
+        arguments.json, arguments.csv, arguments.plot = ["ber.json"], ["ber.csv"], ["ber.png"]
+    elif arguments.show and not arguments.plot:
+        raise ValueError("--show is for the plot: add --plot FILE, or drop the flag")
+    if arguments.plot and not arguments.json:
+        check_plot(arguments.plot[0])
+        arguments.json = [_json_beside(arguments.plot[0], named)]
     paths: list[str] = []
-    for path, check in checks:
-        if path is not None:
-            check(path)
+    for kind, check in _CHECKS.items():
+        setattr(arguments, kind, list(dict.fromkeys(getattr(arguments, kind))))
+        for path in getattr(arguments, kind):
+            if path != STDOUT or kind not in ("json", "csv"):
+                check(path)
             if os.path.realpath(path) in map(os.path.realpath, paths):
                 raise ValueError(f"{path} is named for two outputs: give each its own file")
             paths.append(path)
     return paths
 
 
+def _is_stream(path: str) -> bool:
+    return path == STDOUT or os.path.exists(path) > os.path.isfile(path)
+
+
 def _report(results: Results, arguments: argparse.Namespace) -> None:
+    texts = dict.fromkeys(arguments.json, results.to_json())
+    texts |= dict.fromkeys(arguments.csv, to_csv(results.curves))
+    piped = texts.pop(STDOUT, None)
     try:
-        if arguments.json and not os.path.isfile(arguments.json):
-            results.save_json(arguments.json)
-        if arguments.csv:
-            save_csv(results.curves, arguments.csv)
-        if arguments.plot:
-            plot_curves(results.curves, arguments.plot)
+        for path, text in texts.items():
+            write_text(path, text)
+        for path in arguments.mat:
+            save_mat(results, path)
+        for path in arguments.plot:
+            save_plot(results, path, show=list(dict.fromkeys(arguments.show or ["ber"])))
     finally:  # the files do not depend on stdout being read, nor the table on the disk
-        print("\n\n".join(map(format_table, results.curves)), flush=True)
+        table = "\n\n".join(map(format_table, results.curves))
+        print(table, file=sys.stdout if piped is None else sys.stderr, flush=True)
+        if piped is not None:
+            print(piped, end="", flush=True)
 
 
 def _measure(arguments: argparse.Namespace) -> int:
     show_warnings()
+    ranges = arguments.snr or arguments.ebn0 or [decibels("6:10:1")]
+    values = [value for values in ranges for value in values]
     sweep = Sweep(
         make_links(arguments),
-        ebn0_values(arguments),
+        [] if arguments.snr else values,
         arguments.max_frames,
         arguments.min_frame_errors,
         arguments.seed,
+        snr_db=values if arguments.snr else [],
     )
-    paths = _choose_outputs(arguments)
-    is_stream = arguments.json and os.path.exists(arguments.json) > os.path.isfile(arguments.json)
+    files = [path for path in _choose_outputs(arguments) if path != STDOUT]
+    kept = [path for path in arguments.json if not _is_stream(path)]
+    for path in kept[1:]:
+        sweep.set_aside(path, notify)
     try:
-        run_sweep(sweep, None if is_stream else arguments.json, arguments, "Measuring")
+        run_sweep(sweep, kept[0] if kept else None, arguments, "Measuring")
     finally:
         if any(point.counts.frames for curve in sweep.results.curves for point in curve.points):
             _report(sweep.results, arguments)
-            notify(f"saved {', '.join(paths)}")
+            if files:
+                notify(f"saved {', '.join(files)}")
     return 0
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    # argparse would take a range that starts below zero for a flag, but not after a space.
-    words = [f" {word}" if re.fullmatch(r"-[\d.][\d.:,-]*", word) else word for word in words]
+    # argparse would take a list or range that starts below zero for a flag, but not after a space.
+    words = [f" {word}" if re.fullmatch(r"-[\d.][\w.:,+ -]*", word) else word for word in words]
     return common.run(make_parser(), _measure, words)

@@ -12,25 +12,37 @@ import numpy as np
 from ..sim import Sweep, experiments, plots
 from ..sim.experiments import Series
 from ..sim.flowgraph import derive_seed
+from ..sim.labels import printable
 from ..sim.results import Curve, crossover, save_csv
 from . import common
-from .ber_arguments import add_list, add_worker_arguments, choice, load_scma
+from .ber_arguments import add_worker_arguments
+from .ber_links import load_scma
 from .outputs import check_csv, check_plot
 from .progress import notify, run_sweep, show_warnings
+from .values import add_list, choice
 
-FIGURES = ("headline", "awgn", "coded", "branches", "survivors", "rayleigh", "independent")
+FIGURES = (
+    "headline",
+    "awgn",
+    "coded",
+    "coded-hard",
+    "branches",
+    "survivors",
+    "rayleigh",
+    "independent",
+)
 TARGET_BER = 1e-5
 _QUICK_SHARE = 20
 
 
 def _make_parser() -> common.Parser:
     parser = common.Parser(
-        description="Redraw the five figures of the TCM-NOMA paper, and two that go past it.",
+        description="Redraw the five figures of the TCM-NOMA paper, and three that go past it.",
         epilog="It prints a summary of each figure. The same command resumes a stopped run.",
     )
     parser.add_argument("--quick", action="store_true", help=f"a {_QUICK_SHARE}th of the frames")
     add_list(parser, "--figure", choice(*FIGURES), "NAME", f"{', '.join(FIGURES)} (default: all)")
-    add_list(parser, "--codebook", str, "FILE.cb", "further SCMA codebooks to compare with")
+    add_list(parser, "--codebook", str, "FILE", "further SCMA codebooks to compare with")
     parser.add_argument("--output-dir", metavar="DIR", help="default: figures, or figures-quick")
     add_worker_arguments(parser)
     return parser
@@ -44,7 +56,7 @@ def _measure(series: Series, folder: Path, arguments: argparse.Namespace) -> Cur
     sweep = Sweep([link], series.ebn0_db, frames, errors, arguments.seed)
     name = re.sub(r"[^a-z0-9]+", "-", link.label.lower())[:60]
     key = derive_seed(json.dumps(link.parameters()), series.ebn0_db) >> 40
-    run_sweep(sweep, folder / f"{name}-{key:06x}.json", arguments, plots.printable(link.label))
+    run_sweep(sweep, folder / f"{name}-{key:06x}.json", arguments, printable(link.label))
     return sweep.results.curves[0]
 
 
@@ -53,10 +65,10 @@ def _summarise(curves: Sequence[Curve]) -> None:
         return "-" if value is None else f"{value:.2f} dB"
 
     scma = [curve for curve in curves if curve.parameters["scheme"] == "scma"]
-    labels = [plots.printable(curve.label) for curve in curves]
+    labels = [printable(curve.label) for curve in curves]
     width = max(map(len, labels))
     heads = [f"BER {TARGET_BER:.0e} at"]
-    heads += [f"beats {plots.printable(rival.label)} from" for rival in scma]
+    heads += [f"beats {printable(rival.label)} from" for rival in scma]
     print(" " * width, *heads, sep="  ")
     for curve, label in zip(curves, labels, strict=True):
         values = [curve.ebn0_at(TARGET_BER), *(crossover(curve, rival) for rival in scma)]
@@ -106,7 +118,7 @@ def _draw(arguments: argparse.Namespace) -> int:
         else:
             curves = [_measure(series, folder / "curves", arguments) for series in figures[name]]
             save_csv(curves, folder / f"{name}.csv")
-            plots.plot_curves(curves, image, by_survivors=name == "survivors")
+            plots.save_plot(curves, image)
             print(f"{name}:")
             _summarise(curves)
         print(flush=True)

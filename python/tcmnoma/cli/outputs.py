@@ -4,13 +4,17 @@
 import os
 from pathlib import Path
 
-from ..sim.plots import FORMATS, MAKER
-from ..sim.results import CSV_COLUMNS, MAX_FILE_BYTES
+from ..sim import mat_file, plots
+from ..sim.results import CSV_COLUMNS, MAX_FILE_BYTES, load_results
 from ..text import read_text
+
+STDOUT = "-"
 
 
 def check_writable(path: str | Path) -> bool:
     """Refuse a path that cannot be written; return whether it holds something already."""
+    if str(path) == STDOUT:
+        raise ValueError("this output cannot go to standard output, '-': give the name of a file")
     if not str(path) or str(path).endswith(os.sep) or os.path.isdir(path):
         raise ValueError(f"{str(path)!r} is a folder: give the name of a file")
     if os.path.exists(path) and not os.access(path, os.W_OK):
@@ -37,12 +41,25 @@ def check_csv(path: str | Path) -> None:
             )
 
 
+def check_json(path: str | Path) -> None:
+    if check_writable(path):
+        load_results(path)
+
+
+def check_mat(path: str | Path) -> None:
+    _check_maker(path, mat_file.MAKER, ".mat file")
+
+
 def check_plot(path: str | Path) -> None:
-    if Path(path).suffix.lower() not in FORMATS:
-        raise ValueError(f"the plot is named {path}: end its name in {', '.join(FORMATS)}")
+    if str(path) != STDOUT and Path(path).suffix.lower() not in plots.FORMATS:
+        raise ValueError(f"the plot is named {path}: end its name in {', '.join(plots.FORMATS)}")
+    _check_maker(path, plots.MAKER, "plot")
+
+
+def _check_maker(path: str | Path, maker: str, kind: str) -> None:
     if check_writable(path):
         with open(path, "rb") as file:
-            if MAKER.encode() not in file.read(MAX_FILE_BYTES):
+            if maker.encode() not in file.read(MAX_FILE_BYTES):
                 raise ValueError(
-                    f"{path} is not a plot of this app: choose another path, or remove it"
+                    f"{path} is not a {kind} of this app: choose another path, or remove it"
                 )

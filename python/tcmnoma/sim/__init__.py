@@ -3,19 +3,25 @@
 
 from ..design.codebook import load_codebook
 from .flowgraph import Link
+from .groups import UserGroup
+from .ldpc import OfdmaLdpc
 from .modem import Scma, TcmNoma
 from .ofdma import Ofdma, OfdmaTcm, tcm_trellis
+from .plots import plot_results
 from .results import load_results
 from .sweep import Sweep
 
 __all__ = [
     "Link",
     "Ofdma",
+    "OfdmaLdpc",
     "OfdmaTcm",
     "Scma",
     "Sweep",
     "TcmNoma",
+    "UserGroup",
     "load_codebook",
     "load_results",
+    "plot_results",
     "tcm_trellis",
 ]
