@@ -14,7 +14,11 @@ def brief(monkeypatch):
 
     def shortened(others):
         return {
-            name: [replace(s, ebn0_db=[s.ebn0_db[0], s.ebn0_db[-1]], max_frames=40) for s in series]
+            name: [
+                replace(s, ebn0_db=[s.ebn0_db[0], s.ebn0_db[-1]], max_frames=40)
+                for s in series
+                if len(s.ebn0_db) > 1
+            ]
             for name, series in real(others).items()
         }
 

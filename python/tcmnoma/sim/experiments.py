@@ -12,10 +12,13 @@ from ..design import load_design
 from ..design.codebook import BUILT_IN, load_codebook
 from ..tcmnoma_python import noise_variance
 from .flowgraph import TABLE_I_DOPPLER, Link, derive_seed
+from .ldpc import OfdmaLdpc
 from .modem import Modem, Scma, TcmNoma
 from .ofdma import Ofdma, OfdmaTcm
 
 SURVIVORS = (5, 10, 15, 25, 35)
+# The paper's a = 5 at 11 dB, if its distance is not squared; docs/results.md derives it.
+UNSQUARED_RADIUS = 217
 # Eb/N0, survivors and radius: the paper's fixed radius, then the derived one.
 BRANCH_SETTINGS = (
     *((ebn0_db, 25, 5) for ebn0_db in (8, 10, 12)),
@@ -49,21 +52,28 @@ def _on(frame_errors: int, **link: Any) -> Callable[[Modem, float, float, float,
 
 
 def ber_figures(others: list[Scma]) -> dict[str, list[Series]]:
-    """The curves of each figure; `others` are further SCMA codebooks to compare with."""
-    scma, scma_fading = (Scma(load_codebook(name), name) for name in BUILT_IN)
-    awgn, coded = _on(200), _on(100, outer_code=True)
-    # On fading, most bad frames have few errors, and the rare long bursts set the BER.
-    table_i = _on(500, channel="rayleigh", doppler=TABLE_I_DOPPLER, interleave=True)
-    independent = _on(200, channel="rayleigh")
+    """The curves of each figure; `others` are further SCMA codebooks to compare with.
 
-    paper = awgn(_noma("paper"), 5, 10, 0.5, 40_000)
-    scma_awgn, psk = awgn(scma, 4, 11, 1, 8000), awgn(Ofdma(), 4, 14, 1, 10_000)
-    tcm16, tcm64 = awgn(OfdmaTcm(16), 5, 9, 0.5, 10_000), awgn(OfdmaTcm(64), 5, 8, 0.5, 8000)
+    The limits on frames set the time that a run takes: nearly all of it goes on the last points
+    of each curve, where errors are too rare to end them.
+    """
+    scma, scma_fading = (Scma(load_codebook(name), name) for name in BUILT_IN)
+    awgn, coded = _on(100), _on(100, outer_code=True)
+    hard = _on(100, outer_code=True, hard_decisions=True)
+    # On fading, most bad frames have few errors, and the rare long bursts set the BER.
+    table_i = _on(300, channel="rayleigh", doppler=TABLE_I_DOPPLER, interleave=True)
+    independent = _on(100, channel="rayleigh")
+
+    paper = awgn(_noma("paper"), 5, 10, 0.5, 30_000)
+    paper_coded = coded(_noma("paper"), 9, 12, 0.5, 2000)
+    scma_awgn, psk = awgn(scma, 4, 11, 1, 6000), awgn(Ofdma(), 4, 14, 1, 6000)
+    tcm16, tcm64 = awgn(OfdmaTcm(16), 5, 8.5, 0.5, 6000), awgn(OfdmaTcm(64), 5, 8, 0.5, 4000)
     return {
         "headline": [
-            awgn(_noma("turbo"), 4.25, 5.125, 0.125, 30_000),
-            awgn(_noma("balanced", survivors=64), 5.5, 8, 0.5, 30_000),
+            awgn(_noma("turbo"), 4.25, 5, 0.125, 30_000),
+            awgn(_noma("balanced", survivors=64), 5.5, 8, 0.5, 10_000),
             paper,
+            awgn(OfdmaLdpc(), 4.5, 5.375, 0.125, 10_000),
             tcm64,
             tcm16,
             scma_awgn,
@@ -71,39 +81,43 @@ def ber_figures(others: list[Scma]) -> dict[str, list[Series]]:
         ],
         "awgn": [
             paper,
-            awgn(_noma("paper", radius=5), 6, 16, 1, 1000),
-            awgn(_noma("lattice"), 5, 12, 1, 10_000),
+            awgn(_noma("paper", radius=5), 8, 16, 1, 1000),
+            awgn(_noma("paper", radius=UNSQUARED_RADIUS), 11, 11, 1, 50),  # a second a frame
+            awgn(_noma("paper-shared"), 5, 11, 1, 8000),
+            awgn(_noma("lattice"), 5, 11, 1, 8000),
             tcm16,
             scma_awgn,
             psk,
-            *(awgn(other, 4, 16, 1, 4000) for other in others),
+            *(awgn(other, 4, 16, 1, 3000) for other in others),
         ],
         "coded": [
-            coded(_noma("paper"), 9, 12, 0.5, 2000),
-            coded(_noma("paper", radius=5), 10, 18, 2, 500),
-            coded(_noma("turbo"), 6.75, 7.75, 0.25, 1000),
-            coded(OfdmaTcm(16), 6, 8, 0.5, 1000),
-            coded(scma, 3, 7.5, 0.5, 2000),
-            coded(Ofdma(), 3, 7, 0.5, 3000),
-            *(coded(other, 3, 7.5, 0.5, 2000) for other in others),
+            paper_coded,
+            coded(_noma("paper", radius=5), 12, 18, 2, 300),
+            coded(_noma("turbo"), 6.75, 7.75, 0.25, 600),
+            coded(OfdmaTcm(16), 6, 8, 0.5, 500),
+            coded(Ofdma(), 3, 6.5, 0.5, 2000),
+            *(coded(modem, 3, 7.5, 0.5, 1500) for modem in (scma, *others)),
         ],
-        "survivors": [
-            awgn(_noma("paper", survivors=count), 5, 10, 1, 40_000) for count in SURVIVORS
+        "coded-hard": [
+            paper_coded,
+            hard(Ofdma(), 5, 11, 1, 1200),
+            *(hard(modem, 5, 11, 1, 1200) for modem in (scma, *others)),
         ],
+        "survivors": [awgn(_noma("paper", survivors=count), 5, 10, 1, 7000) for count in SURVIVORS],
         "rayleigh": [
-            table_i(_noma("paper-fading"), 8, 20, 1, 8000),
-            table_i(_noma("paper-fading", radius=6), 8, 24, 2, 500),
-            table_i(_noma("paper"), 8, 20, 2, 5000),
-            table_i(_noma("lattice"), 8, 20, 2, 5000),
-            table_i(_noma("turbo"), 7, 9, 0.25, 4000),
-            table_i(OfdmaTcm(64), 8, 26, 2, 300),
-            table_i(scma_fading, 8, 26, 2, 2000),
-            table_i(Ofdma(), 8, 26, 2, 500),
-            *(table_i(other, 8, 26, 2, 2000) for other in others),
+            table_i(_noma("paper-fading"), 8, 20, 1, 5000),
+            table_i(_noma("paper-fading", radius=6), 12, 24, 2, 300),
+            table_i(_noma("paper"), 8, 20, 2, 3000),
+            table_i(_noma("lattice"), 8, 20, 2, 3000),
+            table_i(_noma("turbo"), 7, 8.75, 0.25, 3000),
+            table_i(OfdmaTcm(64), 8, 26, 2, 100),
+            table_i(Ofdma(), 8, 26, 2, 300),
+            *(table_i(modem, 8, 26, 2, 1500) for modem in (scma_fading, *others)),
         ],
         "independent": [
-            independent(_noma("turbo"), 6.5, 8, 0.25, 6000),
-            independent(_noma("paper-fading"), 8, 20, 2, 5000),
+            independent(_noma("turbo"), 6.5, 8, 0.25, 5000),
+            independent(OfdmaLdpc(fading=True), 6.5, 8, 0.25, 5000),
+            independent(_noma("paper-fading"), 8, 20, 2, 3000),
             independent(scma_fading, 8, 26, 2, 2000),
             independent(Ofdma(), 8, 26, 2, 500),
         ],
