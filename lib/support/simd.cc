@@ -3,14 +3,31 @@
 
 #include "support/require.h"
 
-#include <hwy/targets.h>
-
 #include <atomic>
 #include <cstdlib>
 #include <mutex>
 
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "support/simd.cc"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+namespace gr::tcmnoma::HWY_NAMESPACE {
+
+int64_t own_target() { return HWY_TARGET; }
+
+} // namespace gr::tcmnoma::HWY_NAMESPACE
+
+#if HWY_ONCE
 namespace gr::tcmnoma {
+
+HWY_EXPORT(own_target);
+
 namespace {
+
+// Highway gives a better target a lower bit, so this covers those that it adds later.
+constexpr int64_t beyond_avx2 = HWY_AVX2 - 1;
 
 std::atomic<bool> plain{ false };
 
@@ -21,7 +38,7 @@ void apply(const std::string& level)
             level,
             "': use best, avx2 or plain");
     plain = level == "plain";
-    hwy::DisableTargets(level == "avx2" ? HWY_AVX3 | HWY_AVX3_DL : 0);
+    hwy::DisableTargets(level == "avx2" ? beyond_avx2 : 0);
     hwy::GetChosenTarget().Update(hwy::SupportedTargets());
 }
 
@@ -55,8 +72,9 @@ std::string simd_target()
 {
     if (use_plain_kernels())
         return "plain";
-    const int64_t targets = hwy::SupportedTargets() & HWY_TARGETS;
-    return hwy::TargetName(targets & -targets); // the lowest bit is the best target
+    // Not hwy::SupportedTargets(): calling it makes dispatch forget the disabled targets.
+    return hwy::TargetName(HWY_DYNAMIC_DISPATCH(own_target)());
 }
 
 } // namespace gr::tcmnoma
+#endif
