@@ -9,7 +9,9 @@ namespace gr::tcmnoma {
 TCMNOMA_API std::string choose_algorithm(const design& design,
                                          const decoder_options& options);
 
-//! Refuses a decoder that would need more than 1 GiB.
+constexpr double memory_limit = 0x1p30; //!< In bytes, for one decoder.
+
+//! Refuses a decoder that would need more.
 void require_memory(double bytes, const char* remedy);
 
 //! Refuses an exact search of more than 2^32 branches a frame.

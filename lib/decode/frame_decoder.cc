@@ -47,7 +47,7 @@ std::string choose_algorithm(const design& design, const decoder_options& option
 
 void require_memory(double bytes, const char* remedy)
 {
-    require(bytes <= 0x1p30,
+    require(bytes <= memory_limit,
             "the decoder would need ",
             std::lround(bytes / 0x1p20),
             " MiB, and the limit is 1024: ",

@@ -1,16 +1,32 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "decode/iterative/exchange.h"
 
+#include "code/permutation.h"
+#include "support/require.h"
 #include "support/simd.h"
 
 #include <algorithm>
 
 namespace gr::tcmnoma {
 
-std::unique_ptr<exchange> make_exchange(design::sptr design, int units)
+std::unique_ptr<exchange>
+make_exchange(design::sptr design, const edge_orders& orders, arithmetic kind)
 {
-    return use_plain_kernels() ? make_plain_exchange(design, units)
-                               : make_windowed_exchange(design, units);
+    if (!use_plain_kernels())
+        return make_windowed_exchange(design, orders, kind);
+    return kind == arithmetic::sum_product ? make_plain_exchange(design, orders)
+                                           : nullptr;
+}
+
+findings sum_of(const std::vector<findings>& users)
+{
+    findings sum;
+    for (const findings& user : users) {
+        sum.errors += user.errors;
+        sum.agreement += user.agreement;
+        sum.agreement_squared += user.agreement_squared;
+    }
+    return sum;
 }
 
 int user_on(const design& design, int edge)
@@ -38,20 +54,47 @@ void extrinsic_transfer(design::sptr design,
     const int slots = design->users_per_tone();
     const size_t size = size_t(units) << design->symbol_bits();
     std::vector<observation> seen((units + design->tail_units()) * design->tones());
-    std::vector<float> doubts(design->users());
+    std::vector<findings> users(design->users());
     observe(received, nullptr, noise_var, seen);
-    const auto tones = make_exchange(design, units);
-    tones->load(seen.data());
+    const auto tones =
+        make_exchange(design, edge_permutations(*design, units), arithmetic::sum_product);
+    tones->load(seen.data(), {});
     for (int tone = 0; tone < design->tones(); tone++) {
         for (int edge = tone * slots; edge < (tone + 1) * slots; edge++)
             for (const int sibling : sibling_edges(*design, edge))
                 tones->assume(sibling, priors + user_on(*design, edge) * size);
-        tones->update(tone, doubts.data());
-        tones->update(tone, doubts.data()); // now the windows know their neighbours
+        tones->update(tone, users.data());
+        tones->update(tone, users.data()); // now the windows know their neighbours
         for (int edge = tone * slots; edge < (tone + 1) * slots; edge++) {
             std::fill_n(messages + edge * size, size, 1);
             tones->weigh(edge, messages + edge * size);
         }
+    }
+}
+
+void run_passes(design::sptr design,
+                int units,
+                const gr_complex* received,
+                const gr_complex* gains,
+                double noise_var,
+                arithmetic kind,
+                float* messages,
+                std::vector<findings>& totals)
+{
+    const size_t size = size_t(units) << design->symbol_bits();
+    std::vector<observation> seen((units + design->tail_units()) * design->tones());
+    std::vector<findings> users(design->users(), { float(units) });
+    observe(received, gains, noise_var, seen);
+    const auto tones = make_exchange(design, edge_permutations(*design, units), kind);
+    require(tones != nullptr, "there is no max-log kernel at this SIMD level");
+    tones->load(seen.data(), {});
+    for (size_t pass = 0; pass < totals.size(); pass++) {
+        tones->update(pass % design->tones(), users.data());
+        totals[pass] = sum_of(users);
+    }
+    for (int edge = 0; edge < design->tones() * design->users_per_tone(); edge++) {
+        std::fill_n(messages + edge * size, size, 1);
+        tones->weigh(edge, messages + edge * size);
     }
 }
 

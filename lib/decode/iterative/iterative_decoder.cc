@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "code/permutation.h"
 #include "decode/decoders.h"
 #include "decode/iterative/exchange.h"
 
@@ -23,9 +24,11 @@ public:
         : d_design(design),
           d_units(frame_bits / design->symbol_bits()),
           d_iterations(options.iterations),
-          d_exchange(make_exchange(design, d_units)),
+          d_give_up(options.give_up),
+          d_exchange(make_exchange(
+              design, edge_permutations(*design, d_units), arithmetic::sum_product)),
           d_observations(design->time_units(frame_bits) * design->tones()),
-          d_doubts(design->users()),
+          d_findings(design->users()),
           d_beliefs(d_units << design->symbol_bits()),
           d_sums(2 * d_units)
     {
@@ -39,7 +42,7 @@ public:
                 const decoder_output& output) override
     {
         observe(received, gains, noise_var, d_observations);
-        d_exchange->load(d_observations.data());
+        d_exchange->load(d_observations.data(), { output.cancel });
         const auto [passes, accepted] = iterate(output);
         if (output.iterations)
             *output.iterations = float(passes) / d_design->tones();
@@ -57,22 +60,24 @@ private:
                 decide(user, output);
     }
 
-    //! Returns how many tones it ran BCJR on, and whether the caller accepted the bits.
+    //! Returns how many tones it ran BCJR on, and whether the caller needs no more.
     std::pair<int, bool> iterate(const decoder_output& output)
     {
         const double symbols = double(d_units) * d_design->users();
-        std::fill(d_doubts.begin(), d_doubts.end(), d_units);
-        double doubt = symbols;
+        std::fill(d_findings.begin(), d_findings.end(), findings{ float(d_units) });
+        double errors = symbols;
         int passes = 0, stalls = 0;
         for (int iteration = 0; iteration < d_iterations; iteration++) {
-            const double before = doubt;
+            const double before = errors;
             for (int tone = 0; tone < d_design->tones(); tone++) {
-                d_exchange->update(tone, d_doubts.data());
+                d_exchange->update(tone, d_findings.data());
                 passes++;
-                doubt = std::accumulate(d_doubts.begin(), d_doubts.end(), 0.0);
-                if (doubt < settled * symbols)
+                if (cancellation{ output.cancel })
+                    return { passes, true };
+                errors = sum_of(d_findings).errors;
+                if (errors < settled * symbols)
                     return { passes, false };
-                if (output.accept && doubt < promising) {
+                if (output.accept && errors < promising) {
                     decide_all(output);
                     if (output.accept())
                         return { passes, true };
@@ -80,10 +85,12 @@ private:
             }
             // A nearly sure frame that has stopped improving is done. An unsure one may
             // be creeping through the tunnel, and is given up only at a standstill.
-            if (doubt < 0.01 && doubt > before / 2)
+            if (errors < 0.01 && errors > before / 2)
                 break;
-            stalls = std::abs(doubt - before) < 1e-3 * before ? stalls + 1 : 0;
+            stalls = std::abs(errors - before) < 1e-3 * before ? stalls + 1 : 0;
             if (stalls == 3)
+                break;
+            if (d_give_up && errors > 0.02 * symbols && errors > 0.995 * before)
                 break;
         }
         return { passes, false };
@@ -123,11 +130,12 @@ private:
     design::sptr d_design;
     int d_units;
     int d_iterations;
+    bool d_give_up;
     std::unique_ptr<exchange> d_exchange;
     std::vector<observation> d_observations;
-    std::vector<float> d_doubts;  // [user]
-    std::vector<float> d_beliefs; // [symbol value][time]
-    std::vector<float> d_sums;    // [bit value][time]
+    std::vector<findings> d_findings; // [user]
+    std::vector<float> d_beliefs;     // [symbol value][time]
+    std::vector<float> d_sums;        // [bit value][time]
 };
 
 } // namespace

@@ -1,35 +1,35 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "decode/iterative/message_routes.h"
 
-#include "code/permutation.h"
-#include "decode/iterative/exchange.h"
-
 namespace gr::tcmnoma {
 
 message_routes::message_routes(const design& design,
                                const window_layout& layout,
-                               int units)
-    : rows(layout.rows()),
-      pairs(1 << (design.symbol_bits() - 1)),
-      quads(quads_for(2 * pairs))
+                               const edge_orders& orders)
+    : edge_messages(orders.size() * layout.cells()),
+      senders(std::max<int>(sibling_edges(design, 0).size(), 1))
 {
-    constexpr int lanes = window_layout::lanes;
-    const auto orders = edge_permutations(design, units);
-    const int edges = orders.size();
-    for (int row = 0; row < rows; row++)
-        for (int lane = 0; lane < lanes; lane++)
-            unit_of.push_back(layout.unit(row, lane));
-    places.assign(edges, std::vector<int32_t>(units));
-    for (int edge = 0; edge < edges; edge++)
-        for (size_t cell = 0; cell < unit_of.size(); cell++)
-            if (unit_of[cell] >= 0)
-                places[edge][orders[edge][unit_of[cell]]] =
-                    at(edge, cell / lanes) + 2 * (cell % lanes);
-    for (int edge = 0; edge < edges; edge++)
-        for (const int sibling : sibling_edges(design, edge))
-            for (const int unit : unit_of)
-                sources.push_back(unit < 0 ? at(edges, 0)
-                                           : places[sibling][orders[edge][unit]]);
+    std::vector<uint32_t> cells; // [time unit]
+    for (int window = 0; window < layout.windows(); window++)
+        for (int step = 0; step < layout.length; step++)
+            if (layout.unit(window, step) >= 0)
+                cells.push_back(layout.first_cell(window) + step * layout.lanes);
+
+    sent.assign(orders.size(), std::vector<uint32_t>(cells.size()));
+    for (size_t edge = 0; edge < orders.size(); edge++)
+        for (size_t unit = 0; unit < cells.size(); unit++)
+            sent[edge][orders[edge][unit]] = edge * layout.cells() + cells[unit];
+
+    for (size_t edge = 0; edge < orders.size(); edge++) {
+        const std::vector<int> siblings = sibling_edges(design, edge);
+        for (int sender = 0; sender < senders; sender++) {
+            auto& route = received.emplace_back(layout.cells(), certain());
+            for (size_t unit = 0; unit < cells.size(); unit++)
+                route[cells[unit]] = siblings.empty()
+                                         ? flat()
+                                         : sent[siblings[sender]][orders[edge][unit]];
+        }
+    }
 }
 
 } // namespace gr::tcmnoma

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "code/permutation.h"
 #include "decode/decoders.h"
 #include "decode/iterative/exchange.h"
 
@@ -28,19 +27,19 @@ void exponentiate(double* costs, int count)
 class plain_exchange : public exchange
 {
 public:
-    plain_exchange(design::sptr design, int units)
+    plain_exchange(design::sptr design, const edge_orders& orders)
         : d_design(design),
-          d_units(units),
+          d_units(orders[0].size()),
           d_slots(design->users_per_tone()),
           d_symbols(1 << design->symbol_bits()),
           d_inputs(design->code(0).inputs),
-          d_states(design->code(0).states())
+          d_states(design->code(0).states()),
+          d_orders(orders)
     {
-        const int edges = design->tones() * d_slots;
+        const int units = d_units, edges = design->tones() * d_slots;
         require_memory(8.0 * units *
                            (2 * d_inputs + d_states + (edges + d_slots) * d_symbols),
                        "use shorter frames");
-        d_orders = edge_permutations(*design, units);
         for (int edge = 0; edge < edges; edge++)
             d_siblings.push_back(sibling_edges(*design, edge));
         d_messages.resize(size_t(edges) * units * d_symbols);
@@ -49,16 +48,17 @@ public:
         d_alphas.resize(size_t(units + 1) * d_states);
     }
 
-    void load(const observation* frame) override
+    void load(const observation* frame, cancellation cancelled) override
     {
+        d_cancelled = cancelled;
         d_frame = frame;
         std::fill(d_messages.begin(), d_messages.end(), 1);
     }
 
-    void update(int tone, float* doubts) override
+    void update(int tone, findings* users) override
     {
         forward(tone);
-        backward(tone, doubts);
+        backward(tone, users);
     }
 
     void assume(int edge, const float* beliefs) override
@@ -116,7 +116,7 @@ private:
         const tone_code& code = d_design->code(tone);
         std::fill(d_alphas.begin(), d_alphas.end(), 0);
         d_alphas[0] = 1;
-        for (int unit = 0; unit < d_units; unit++) {
+        for (int unit = 0; unit < d_units && !d_cancelled; unit++) {
             gather_priors(tone, unit);
             double* likelihoods = &d_likelihoods[size_t(unit) * 2 * d_inputs];
             for (int index = 0; index < 2 * d_inputs; index++)
@@ -136,7 +136,7 @@ private:
         }
     }
 
-    void backward(int tone, float* doubts)
+    void backward(int tone, findings* users)
     {
         const tone_code& code = d_design->code(tone);
         const int tones = d_design->tones();
@@ -145,9 +145,9 @@ private:
             beta[state] = tail_cost(code, state, d_frame + d_units * tones + tone, tones);
         exponentiate(beta, d_states);
         for (const int user : code.users)
-            doubts[user] = 0;
+            users[user] = {};
 
-        for (int unit = d_units; unit-- > 0;) {
+        for (int unit = d_units; unit-- > 0 && !d_cancelled;) {
             const double* likelihoods = &d_likelihoods[size_t(unit) * 2 * d_inputs];
             const double* alpha = &d_alphas[size_t(unit) * d_states];
             double earlier[1 << max_registers] = {};
@@ -164,12 +164,12 @@ private:
             std::copy_n(earlier, d_states, beta);
             normalise(beta, d_states, 1e-30);
             for (int slot = 0; slot < d_slots; slot++)
-                doubts[code.users[slot]] += send(tone, slot, unit, posterior);
+                send(tone, slot, unit, posterior, users[code.users[slot]]);
         }
     }
 
-    //! Stores one extrinsic message, and returns the chance that its symbol is wrong.
-    double send(int tone, int slot, int unit, const double* posterior)
+    //! Stores one extrinsic message, and adds to its user's findings.
+    void send(int tone, int slot, int unit, const double* posterior, findings& user)
     {
         const int edge = tone * d_slots + slot;
         double* message = &d_messages[place(edge, d_orders[edge][unit])];
@@ -186,14 +186,19 @@ private:
             sum += message[symbol] * known[symbol];
             best = std::max(best, message[symbol] * known[symbol]);
         }
-        return 1 - best / sum;
+        const double agreement =
+            d_symbols * sum / std::accumulate(known, known + d_symbols, 0.0) - 1;
+        user.errors += 1 - best / sum;
+        user.agreement += agreement;
+        user.agreement_squared += agreement * agreement;
     }
 
     design::sptr d_design;
     int d_units, d_slots, d_symbols, d_inputs, d_states;
-    std::vector<std::vector<uint32_t>> d_orders; // [edge][time unit]
-    std::vector<std::vector<int>> d_siblings;    // [edge]
+    edge_orders d_orders;
+    std::vector<std::vector<int>> d_siblings; // [edge]
     const observation* d_frame = nullptr;
+    cancellation d_cancelled;
     std::vector<double> d_messages;    // [edge][user's time][symbol value]
     std::vector<double> d_priors;      // [time unit][slot][symbol value]
     std::vector<double> d_likelihoods; // [time unit][index]
@@ -202,9 +207,10 @@ private:
 
 } // namespace
 
-std::unique_ptr<exchange> make_plain_exchange(design::sptr design, int units)
+std::unique_ptr<exchange> make_plain_exchange(design::sptr design,
+                                              const edge_orders& orders)
 {
-    return std::make_unique<plain_exchange>(design, units);
+    return std::make_unique<plain_exchange>(design, orders);
 }
 
 } // namespace gr::tcmnoma

@@ -1,51 +1,51 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "code/tone_code.h"
+#include <algorithm>
+#include <cstddef>
 
 namespace gr::tcmnoma {
 
-//! A tone's trellis with parallel branches merged, as index tables for the SIMD kernel.
-struct merged_trellis {
-    //! Offsets in bytes among vectors: of an input, of its head and of its last symbol.
-    struct member {
-        uint32_t input, head, last;
-    };
-
-    merged_trellis(const tone_code& code, uint32_t vector_bytes);
-
-    int branches;                 //!< Distinct next states of a state.
-    std::vector<uint16_t> branch; //!< [input], in bytes among vectors
-    std::vector<member> members;  //!< [branch][parallel]
-    std::vector<uint16_t> next;   //!< [state][branch]
-    std::vector<uint16_t> source; //!< [next state][branch]
-    //! [branch]: the parity of the source when the next state is in the lower half. It is
-    //! the opposite in the upper half, because the feedback reaches the top register.
-    std::vector<uint16_t> source_parity;
-    int twist; //!< The feedback without its top tap.
-};
-
 /*!
- * How a frame is cut into windows that run side by side in SIMD lanes.
+ * How a frame is cut into *windows* of successive time units, which run side by side in
+ * SIMD lanes.
  *
- * A *row* holds one time unit from each of the 16 windows of a *group*. The frame is
- * padded at its start, with symbols known to be 0, which keep the encoder in state 0.
+ * A *group* is as many successive windows as the widest vector has lanes. A *row* holds
+ * one time unit from each window of a group, and a *cell* is one lane of one row. The
+ * frame is padded at its start with symbols known to be 0, which keep the encoder in
+ * state 0.
  */
 struct window_layout {
-    static constexpr int lanes = 16;
+    //! Longer windows would outgrow the cache.
+    static constexpr int longest = 32;
 
-    explicit window_layout(int units);
-
-    int rows() const { return groups * length; }
-    //! The time unit at a row and lane; negative in the padding.
-    int unit(int row, int lane) const
+    //! \param reach The time units that a recursion should cross in each pass.
+    window_layout(int units, int lanes, int reach)
+        : lanes(lanes),
+          groups((units - 1) / (lanes * longest) + 1),
+          length((units - 1) / (lanes * groups) + 1),
+          padding(lanes * groups * length - units),
+          lead_ins((std::min(reach, units) - 1) / length)
     {
-        return (row / length * lanes + lane) * length + row % length - padding;
     }
 
+    int windows() const { return groups * lanes; }
+    size_t cells() const { return size_t(windows()) * length; }
+    //! The cell of a window's first time unit. The others follow a row apart.
+    size_t first_cell(int window) const
+    {
+        return size_t(window / lanes) * length * lanes + window % lanes;
+    }
+    //! The time unit at a step of a window; negative in the padding.
+    int unit(int window, int step) const { return window * length + step - padding; }
+
+    int lanes;
     int groups;
     int length; //!< Of a window.
     int padding;
+    //! How often a pass runs the bare recursions first, each time handing their results
+    //! on to the next window, because the windows are shorter than the reach.
+    int lead_ins;
 };
 
 } // namespace gr::tcmnoma

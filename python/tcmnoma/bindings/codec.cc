@@ -29,13 +29,17 @@ array<gr_complex> encode_frames(design::sptr design, const array<uint8_t>& bits)
     return signal;
 }
 
-//! Returns bits, LLRs and branch counts (both empty unless asked for), and iterations.
+/*!
+ * Returns bits, LLRs and branch counts (both empty unless asked for), and iterations.
+ * With `exact`, an iterative decoder runs sum-product alone, as it does for LLRs.
+ */
 py::tuple decode_frames(design::sptr design,
                         const array<gr_complex>& received,
                         const std::optional<array<gr_complex>>& gains,
                         double noise_var,
                         const decoder_options& options,
-                        bool count)
+                        bool count,
+                        bool exact)
 {
     require(received.ndim() == 3 && received.shape(2) == design->tones() &&
                 (!gains ||
@@ -45,7 +49,9 @@ py::tuple decode_frames(design::sptr design,
     const py::ssize_t frames = received.shape(0), users = design->users();
     const py::ssize_t units = received.shape(1) - design->tail_units();
     const py::ssize_t frame_bits = units * design->symbol_bits();
-    const auto decoder = frame_decoder::make(design, frame_bits, options);
+    decoder_options chosen = options;
+    chosen.soft |= exact && design->permuted();
+    const auto decoder = frame_decoder::make(design, frame_bits, chosen);
     array<uint8_t> bits({ frames, users, frame_bits });
     array<float> llrs({ options.soft ? frames : 0, users, frame_bits });
     array<float> iterations(frames);
@@ -83,15 +89,54 @@ array<float> transfer(design::sptr design,
     return messages;
 }
 
+//! Returns one frame's messages after so many passes, and the findings after each.
+py::tuple passes(design::sptr design,
+                 const array<gr_complex>& received,
+                 const std::optional<array<gr_complex>>& gains,
+                 double noise_var,
+                 bool max_log,
+                 size_t count)
+{
+    const py::ssize_t units = received.size() / design->tones() - design->tail_units();
+    require(units > 0 && (!gains || gains->size() == received.size()),
+            "wrong shape of samples");
+    array<float> messages({ py::ssize_t(design->tones() * design->users_per_tone()),
+                            py::ssize_t(1) << design->symbol_bits(),
+                            units });
+    std::vector<findings> totals(count);
+    run_passes(design,
+               units,
+               received.data(),
+               gains ? gains->data() : nullptr,
+               noise_var,
+               max_log ? arithmetic::max_log : arithmetic::sum_product,
+               messages.mutable_data(),
+               totals);
+    py::list found;
+    for (const findings& sum : totals)
+        found.append(py::make_tuple(sum.errors, sum.agreement, sum.agreement_squared));
+    return py::make_tuple(messages, found);
+}
+
 } // namespace
 
 void bind_codec(py::module&, py::module& internal)
 {
     py::class_<decoder_options>(internal, "DecoderOptions")
-        .def(py::init<std::string, int, double, int, bool>());
+        .def(py::init<std::string, int, double, int, bool>())
+        .def_readwrite("give_up", &decoder_options::give_up);
     internal.def("encode", &encode_frames);
-    internal.def("decode", &decode_frames);
+    internal.def("decode",
+                 &decode_frames,
+                 "design"_a,
+                 "received"_a,
+                 "gains"_a,
+                 "noise_var"_a,
+                 "options"_a,
+                 "count"_a,
+                 "exact"_a = false);
     internal.def("extrinsic_transfer", &transfer);
+    internal.def("run_passes", &passes);
     internal.def("choose_algorithm", &choose_algorithm);
     internal.def("time_permutation", &time_permutation);
     internal.def("select_simd", &select_simd);

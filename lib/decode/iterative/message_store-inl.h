@@ -1,0 +1,227 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::tcmnoma::HWY_NAMESPACE {
+
+/*!
+ * Keeps the messages and decisions of the windowed kernel, and carries them through the
+ * permutations.
+ *
+ * In a vector, each lane belongs to another message. In the store, the values of one
+ * message lie together, so that one copy moves it. Where a symbol has more than four
+ * values, they are split into *parts* of four, each stored like a message of its own.
+ */
+template <typename Math>
+class message_store
+{
+public:
+    using lane = typename Math::lane;
+    using vec = typename Math::vec;
+
+    message_store(const design& design,
+                  const window_layout& layout,
+                  const edge_orders& orders)
+        : d_layout(layout),
+          d_routes(design, layout, orders),
+          d_bits(design.symbol_bits()),
+          d_symbols(1 << d_bits),
+          d_slots(design.users_per_tone()),
+          d_part_values(std::min(d_symbols, 4)),
+          d_part_size(size_t(d_routes.messages()) * d_part_values / Math::packing),
+          d_values(allocate<lane>(d_part_size * d_symbols / d_part_values)),
+          d_decisions(allocate<lane>(d_routes.edge_messages))
+    {
+        float probabilities[1 << max_symbol_bits] = { 1 };
+        put(d_routes.certain(), probabilities);
+        std::fill_n(probabilities, d_symbols, 1.0f / d_symbols);
+        put(d_routes.flat(), probabilities);
+    }
+
+    //! Makes every message flat.
+    void clear()
+    {
+        const size_t width = d_part_values / Math::packing;
+        const vec flat = Set(d, d_values[d_routes.flat() * width]);
+        for (int part = 0; part < d_symbols / d_part_values; part++)
+            for (size_t at = 0; at < d_routes.edge_messages * width; at += Lanes(d))
+                StoreU(flat, d, &d_values[part * d_part_size + at]);
+    }
+
+    //! Writes priors [step][slot][symbol] for the vector of windows from `window` on.
+    void receive(int tone, int window, vec* priors) const
+    {
+        for (int slot = 0; slot < d_slots; slot++)
+            if (d_part_values == 2)
+                receive<2>(tone * d_slots + slot, window, priors + slot * d_symbols);
+            else
+                receive<4>(tone * d_slots + slot, window, priors + slot * d_symbols);
+    }
+
+    //! Stores messages, laid out like the priors, and decisions [step][slot].
+    void send(int tone, int window, const vec* messages, const vec* decisions)
+    {
+        if (d_part_values == 2)
+            send<2>(tone, window, messages, decisions);
+        else
+            send<4>(tone, window, messages, decisions);
+    }
+
+    // These three are as in `exchange`.
+
+    void weigh(int edge, float* beliefs) const
+    {
+        const size_t units = d_routes.sent[edge].size();
+        for (int first = 0; first < d_symbols; first += Math::packing)
+            for (size_t time = 0; time < units; time++) {
+                vec values[Math::packing];
+                Math::unpack(Set(d, d_values[place(d_routes.sent[edge][time], first)]),
+                             values);
+                for (int each = 0; each < Math::packing; each++)
+                    beliefs[(first + each) * units + time] *=
+                        Math::to_probability(GetLane(values[each]));
+            }
+    }
+
+    void assume(int edge, const float* beliefs)
+    {
+        const size_t units = d_routes.sent[edge].size();
+        for (size_t time = 0; time < units; time++)
+            put(d_routes.sent[edge][time], beliefs + time, units);
+    }
+
+    void copy_decisions(int edge, uint8_t* HWY_RESTRICT bits) const
+    {
+        const lane* decisions = d_decisions.get();
+        const auto copy = [&](auto width) {
+            for (const uint32_t message : d_routes.sent[edge]) {
+                const int symbol = decisions[message];
+                repeat(width, [&](int bit) { *bits++ = symbol >> bit & 1; });
+            }
+        };
+        if (d_bits == 1)
+            copy(constant<1>());
+        else if (d_bits == 2)
+            copy(constant<2>());
+        else
+            copy(d_bits);
+    }
+
+private:
+    static constexpr auto d = Math::d;
+    static constexpr size_t lanes = MaxLanes(d);
+
+    size_t place(uint32_t message, int symbol) const
+    {
+        return symbol / 4 * d_part_size +
+               (size_t(message) * d_part_values + symbol % 4) / Math::packing;
+    }
+
+    void put(uint32_t message, const float* probabilities, size_t stride = 1)
+    {
+        for (int first = 0; first < d_symbols; first += Math::packing) {
+            vec values[Math::packing];
+            for (int each = 0; each < Math::packing; each++)
+                values[each] = Set(
+                    d, Math::from_probability(probabilities[(first + each) * stride]));
+            d_values[place(message, first)] = GetLane(Math::pack(values));
+        }
+    }
+
+    template <int Values>
+    HWY_FLATTEN void receive(int edge, int window, vec* priors) const
+    {
+        const int length = d_layout.length, symbols = d_symbols,
+                  stride = d_slots * symbols;
+        constexpr int width = Values / Math::packing;
+        for (int sender = 0; sender < d_routes.senders; sender++)
+            for (int first = 0; first < symbols; first += Values) {
+                // Scalar copies are quicker than gather instructions.
+                HWY_ALIGN lane copies[window_layout::longest][lanes * width];
+                const lane* part = &d_values[place(0, first)];
+                const uint32_t* route =
+                    &d_routes.received[edge * d_routes.senders + sender]
+                                      [d_layout.first_cell(window)];
+                for (int step = 0; step < length; step++, route += Math::lanes)
+#pragma GCC unroll 16
+                    for (size_t at = 0; at < lanes; at++)
+                        std::memcpy(&copies[step][at * width],
+                                    part + size_t(route[at]) * width,
+                                    width * sizeof(lane));
+                for (int step = 0; step < length; step++) {
+                    vec values[Values], *prior = priors + step * stride + first;
+                    load_values<Values>(copies[step], values);
+                    repeat(constant<Values>(), [&](int at) {
+                        prior[at] =
+                            sender ? Math::times(prior[at], values[at]) : values[at];
+                    });
+                }
+            }
+        if (d_routes.senders > 1) // or a product over many tones would underflow
+            for (int step = 0; step < length; step++, priors += stride) {
+                const vec scale = scale_of<Math>(symbols, priors);
+                for (int symbol = 0; symbol < symbols; symbol++)
+                    priors[symbol] = Math::scaled(priors[symbol], scale);
+            }
+    }
+
+    template <int Values>
+    HWY_FLATTEN void send(int tone, int window, const vec* messages, const vec* decisions)
+    {
+        const int length = d_layout.length, slots = d_slots, symbols = d_symbols;
+        for (int slot = 0; slot < slots; slot++) {
+            const size_t message =
+                (tone * slots + slot) * d_layout.cells() + d_layout.first_cell(window);
+            lane* decided = &d_decisions[message];
+            for (int step = 0; step < length; step++)
+                Store(decisions[step * slots + slot], d, decided + step * Math::lanes);
+            for (int first = 0; first < symbols; first += Values) {
+                lane* out = &d_values[place(message, first)];
+                for (int step = 0; step < length; step++)
+                    store_values<Values>(
+                        messages + (step * slots + slot) * symbols + first,
+                        out + step * Math::lanes * Values / Math::packing);
+            }
+        }
+    }
+
+    template <int Values>
+    static HWY_INLINE void load_values(const lane* stored, vec* values)
+    {
+        constexpr int width = Values / Math::packing;
+        vec packed[width];
+        if constexpr (width == 1)
+            packed[0] = LoadU(d, stored);
+        else if constexpr (width == 2)
+            LoadInterleaved2(d, stored, packed[0], packed[1]);
+        else
+            LoadInterleaved4(d, stored, packed[0], packed[1], packed[2], packed[3]);
+        repeat(constant<width>(),
+               [&](int at) { Math::unpack(packed[at], values + at * Math::packing); });
+    }
+
+    template <int Values>
+    static HWY_INLINE void store_values(const vec* values, lane* stored)
+    {
+        constexpr int width = Values / Math::packing;
+        const auto packed = [&](int at) {
+            return Math::pack(values + at * Math::packing);
+        };
+        if constexpr (width == 1)
+            StoreU(packed(0), d, stored);
+        else if constexpr (width == 2)
+            StoreInterleaved2(packed(0), packed(1), d, stored);
+        else
+            StoreInterleaved4(packed(0), packed(1), packed(2), packed(3), d, stored);
+    }
+
+    window_layout d_layout;
+    message_routes d_routes;
+    int d_bits, d_symbols, d_slots;
+    int d_part_values;
+    size_t d_part_size;              // in lanes
+    aligned_array<lane> d_values;    // [part][message][value], packed
+    aligned_array<lane> d_decisions; // [message]
+};
+
+} // namespace gr::tcmnoma::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

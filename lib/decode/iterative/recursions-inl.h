@@ -1,0 +1,169 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The half of BCJR that knows of states and branches, and not of users.
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::tcmnoma::HWY_NAMESPACE {
+
+//! The sum of a(i) times b(i), for i up to `count`.
+template <typename Math, typename Count, typename A, typename B>
+HWY_INLINE typename Math::vec sum_of_products(Count count, const A& a, const B& b)
+{
+    auto sum = Math::times(a(0), b(0));
+    repeat(count, [&](int at) {
+        if (at > 0)
+            sum = Math::times_plus(a(at), b(at), sum);
+    });
+    return sum;
+}
+
+//! What scales an even count of values to a sum of 1.
+template <typename Math, typename Count>
+HWY_INLINE typename Math::vec scale_of(Count count, const typename Math::vec* values)
+{
+    auto even = values[0], odd = values[1]; // two chains, which overlap
+    repeat(count, [&](int at) {
+        if (at > 1 && at % 2 == 0) {
+            even = Math::plus(even, values[at]);
+            odd = Math::plus(odd, values[at + 1]);
+        }
+    });
+    return Math::scale_for(Math::plus(even, odd));
+}
+
+//! The forward and backward recursions of one tone, over a vector of windows.
+template <typename Math>
+class recursions
+{
+public:
+    using vec = typename Math::vec;
+    virtual ~recursions() = default;
+
+    /*!
+     * \param gammas [step][parity][branch]
+     * \param alphas [step][state], given for step 0, and written up to step `length`
+     */
+    virtual void forward(int length, const vec* gammas, vec* alphas) const = 0;
+
+    /*!
+     * Takes beta[state] from the window's end to its start. Given `alphas`, it also
+     * replaces each gamma by its *context*: alpha times beta, summed over the branches
+     * that have this gamma.
+     */
+    virtual void
+    backward(int length, vec* gammas, const vec* alphas, vec* beta) const = 0;
+};
+
+//! For codes of these sizes in Ungerboeck's form, or with sizes of 0 for any code.
+template <typename Math, int States, int Branches>
+class shaped_recursions : public recursions<Math>
+{
+public:
+    using vec = typename Math::vec;
+
+    static bool fits(const merged_trellis& trellis)
+    {
+        return States == 0 || (trellis.states == States && trellis.branches == Branches &&
+                               trellis.parity_bit == States / 2);
+    }
+
+    explicit shaped_recursions(const merged_trellis& trellis)
+        : d_states(size_of<States>(trellis.states)),
+          d_half(size_of<States / 2>(trellis.states / 2)),
+          d_parity_bit(size_of<States / 2>(trellis.parity_bit)),
+          d_branches(size_of<Branches>(trellis.branches))
+    {
+        for (int state = 0; state < d_states; state++)
+            d_offsets[state] = trellis.source_of_destination[state] * sizeof(vec);
+    }
+
+    HWY_FLATTEN void forward(int length, const vec* gammas, vec* alphas) const override
+    {
+        for (int step = 0; step < length; step++, gammas += 2 * d_branches) {
+            vec next[most_states];
+            repeat(d_states, [&](int destination) {
+                next[destination] = sum_of_products<Math>(
+                    d_branches,
+                    [&](int branch) { return alphas[destination ^ branch]; },
+                    [&](int branch) {
+                        return gamma(gammas, destination ^ branch, branch);
+                    });
+            });
+            const vec scale = scale_of<Math>(d_states, next);
+            alphas += d_states;
+            repeat(d_states, [&](int destination) {
+                *at_offset(alphas, d_offsets[destination]) =
+                    Math::scaled_state(next[destination], scale);
+            });
+        }
+    }
+
+    HWY_FLATTEN void
+    backward(int length, vec* gammas, const vec* alphas, vec* beta) const override
+    {
+        for (int step = length; step-- > 0;) {
+            vec* now = gammas + step * 2 * d_branches;
+            vec onward[most_states], earlier[most_states];
+            repeat(d_states, [&](int destination) {
+                onward[destination] = *at_offset(beta, d_offsets[destination]);
+            });
+            repeat(d_states, [&](int source) {
+                earlier[source] = sum_of_products<Math>(
+                    d_branches,
+                    [&](int branch) { return onward[source ^ branch]; },
+                    [&](int branch) { return gamma(now, source, branch); });
+            });
+            const vec scale = scale_of<Math>(d_states, earlier);
+            repeat(d_states, [&](int source) {
+                beta[source] = Math::scaled_state(earlier[source], scale);
+            });
+            if (alphas)
+                write_contexts(alphas + step * d_states, onward, now);
+        }
+    }
+
+private:
+    static constexpr int most_states = States ? States : 1 << max_registers;
+
+    HWY_INLINE vec gamma(const vec* gammas, int source, int branch) const
+    {
+        return gammas[(source & d_parity_bit ? d_branches : 0) + branch];
+    }
+
+    HWY_INLINE void
+    write_contexts(const vec* alpha, const vec* onward, vec* HWY_RESTRICT contexts) const
+    {
+        repeat(constant<2>(), [&](int parity) {
+            const auto source = [&](int nth) { // of this parity
+                return nth + (nth & -d_parity_bit) + parity * d_parity_bit;
+            };
+            repeat(d_branches, [&](int branch) {
+                contexts[parity * d_branches + branch] = sum_of_products<Math>(
+                    d_half,
+                    [&](int nth) { return alpha[source(nth)]; },
+                    [&](int nth) { return onward[source(nth) ^ branch]; });
+            });
+        });
+    }
+
+    size_type<States> d_states;
+    size_type<States / 2> d_half, d_parity_bit;
+    size_type<Branches> d_branches;
+    uint32_t d_offsets[most_states]; // [destination]: of the state among sources
+};
+
+template <typename Math>
+std::unique_ptr<recursions<Math>> make_recursions(const merged_trellis& trellis)
+{
+    return first_that_fits<recursions<Math>,
+#if HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
+                           shaped_recursions<Math, 16, 8>,
+                           shaped_recursions<Math, 16, 4>,
+                           shaped_recursions<Math, 8, 4>,
+                           shaped_recursions<Math, 32, 4>,
+                           shaped_recursions<Math, 32, 8>,
+#endif
+                           shaped_recursions<Math, 0, 0>>(trellis);
+}
+
+} // namespace gr::tcmnoma::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
