@@ -112,6 +112,8 @@ def test_each_flag_reaches_the_flowgraph(base, change):
         ("-4:2:0", [-4, -2, 0], "MATLAB's order"),
         ("0:4:10", [0, 4, 8], "ends at 8, short of 10"),
         ("-10:2:10", [-10, 0], "write -10:10:2"),
+        ("-10:5:15", [-10, 5], "write -10:15:5"),
+        ("0:5:5", [0, 5], ""),
         ("6:7.5", [6, 7], "ends at 7, short of 7.5"),
     ],
 )

@@ -84,14 +84,16 @@ def decibels(text: str) -> list[float]:
             f"reading {text} in MATLAB's order, from {first:g} to {last:g} in steps of {step:g};"
             f" the order here is first:last:step, {first:g}:{last:g}:{step:g}"
         )
+    hint = ""
+    if could_swap and not swapped and step > last:
+        hint = (
+            f"; the order is first:last:step, so for steps of {last:g} up to {step:g}"
+            f" write {first:g}:{step:g}:{last:g}"
+        )
     if last - values[-1] > 1e-6:
-        message = f"{text} ends at {values[-1]:g}, short of {last:g}"
-        if could_swap and not swapped:
-            message += (
-                f"; the order is first:last:step, so for steps of {last:g} up to {step:g}"
-                f" write {first:g}:{step:g}:{last:g}"
-            )
-        warn(message)
+        warn(f"{text} ends at {values[-1]:g}, short of {last:g}{hint}")
+    elif hint and len(values) == 2:
+        warn(f"{text} has only the points {first:g} and {last:g}{hint}")
     return values
 
 
