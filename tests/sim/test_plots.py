@@ -16,7 +16,8 @@ def test_a_point_without_errors_is_a_mark_below_every_rate():
     results = sim.Sweep([PSK], [6, 30], max_frames=5).run()
     figure = sim.plot_results(results)
     axes = figure.axes[0]
-    curve, mark = axes.lines[:2]
+    curve, mark, _, fall = axes.lines[:4]
+    assert fall.get_xydata().tolist() == [[6, curve.get_ydata()[0]], [30, axes.get_ylim()[0]]]
     np.testing.assert_equal(curve.get_ydata(), [results.curves[0].rows()[0]["ber"], np.nan])
     assert mark.get_transform().transform(mark.get_xydata())[0, 1] == pytest.approx(axes.bbox.y0)
     assert axes.get_ylim()[0] < 1 / 3600

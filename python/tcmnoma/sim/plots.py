@@ -144,7 +144,7 @@ def _draw_curves(axes: Any, curves: list[Curve], rate: str, against: str, size: 
     """Points without errors have no rate to show, so they get a mark on the lower edge."""
     labels = distinct_labels([c.label for c in curves], [c.parameters for c in curves])
     trials = "bits" if rate == "ber" else "frames"
-    handles, clean, lowest, marked = [], [], 0.5, 0
+    handles, clean, falls, lowest, marked = [], [], [], 0.5, 0
     for index, (curve, label) in enumerate(zip(curves, labels, strict=True)):
         rows, colour = curve.rows(), f"C{index}"
         x, y, low, high, count = (
@@ -179,12 +179,18 @@ def _draw_curves(axes: Any, curves: list[Curve], rate: str, against: str, size: 
                 zorder=3,
             )
             axes.update_datalim([(value, 1) for value in x], updatey=False)
+            falls += [
+                (x[at : at + 2], y[at], colour) for at in np.flatnonzero(seen[:-1] > seen[1:])
+            ]
             marked += 1
             clean += [row["bits"] for row in rows if not row[rate]]
     if clean:
         label = f"No errors in {min(clean):,} bits" + (" or more" if len(set(clean)) > 1 else "")
         handles += axes.plot([], [], "kv", fillstyle="none", markersize=size + 1, label=label)
-    axes.set_ylim(10 ** math.floor(math.log10(lowest / 1.5)), 1.3)
+    edge = 10 ** math.floor(math.log10(lowest / 1.5))
+    for ends, last, colour in falls:  # or the steepest curve would seem to stop above the others
+        axes.plot(ends, [last, edge], ":", color=colour, alpha=0.6, linewidth=size / 4)
+    axes.set_ylim(edge, 1.3)
     return handles
 
 
