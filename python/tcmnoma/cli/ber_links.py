@@ -57,7 +57,9 @@ def make_links(arguments: Namespace) -> list[Link]:
 
 
 def load_scma(path: str) -> Scma:
-    return Scma(load_codebook(path), path.lower() if path.lower() in BUILT_IN else Path(path).stem)
+    _, colon, array = Path(path).suffix.partition(":")  # of FILE.mat:ARRAY
+    name = path.lower() if path.lower() in BUILT_IN else Path(path).stem + colon + array
+    return Scma(load_codebook(path), name)
 
 
 def _links(schemes: list[str], arguments: Namespace) -> Iterator[Link]:
