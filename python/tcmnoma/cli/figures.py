@@ -31,7 +31,8 @@ FIGURES = (
     "rayleigh",
     "independent",
 )
-TARGET_BER = 1e-5
+TARGETS = {"ber": 1e-5, "fer": 1e-3}
+_WITH_FER = ("headline", "independent")  # the others show what the paper does: the BER
 _QUICK_SHARE = 20
 
 
@@ -67,11 +68,12 @@ def _summarise(curves: Sequence[Curve]) -> None:
     scma = [curve for curve in curves if curve.parameters["scheme"] == "scma"]
     labels = [printable(curve.label) for curve in curves]
     width = max(map(len, labels))
-    heads = [f"BER {TARGET_BER:.0e} at"]
+    heads = [f"{rate.upper()} {level:.0e} at" for rate, level in TARGETS.items()]
     heads += [f"beats {printable(rival.label)} from" for rival in scma]
     print(" " * width, *heads, sep="  ")
     for curve, label in zip(curves, labels, strict=True):
-        values = [curve.ebn0_at(TARGET_BER), *(crossover(curve, rival) for rival in scma)]
+        values = [curve.crossing(level, rate) for rate, level in TARGETS.items()]
+        values += [crossover(curve, rival) for rival in scma]
         cells = (decibels(v).rjust(len(head)) for v, head in zip(values, heads, strict=True))
         print(label.ljust(width), *cells, sep="  ")
 
@@ -118,7 +120,7 @@ def _draw(arguments: argparse.Namespace) -> int:
         else:
             curves = [_measure(series, folder / "curves", arguments) for series in figures[name]]
             save_csv(curves, folder / f"{name}.csv")
-            plots.save_plot(curves, image)
+            plots.save_plot(curves, image, show=list(TARGETS) if name in _WITH_FER else "ber")
             print(f"{name}:")
             _summarise(curves)
         print(flush=True)

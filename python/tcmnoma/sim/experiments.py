@@ -64,16 +64,16 @@ def ber_figures(others: list[Scma]) -> dict[str, list[Series]]:
     table_i = _on(300, channel="rayleigh", doppler=TABLE_I_DOPPLER, interleave=True)
     independent = _on(100, channel="rayleigh")
 
-    paper = awgn(_noma("paper"), 5, 10, 0.5, 30_000)
-    paper_coded = coded(_noma("paper"), 9, 12, 0.5, 2000)
+    paper = _on(1000)(_noma("paper"), 5, 10, 0.5, 100_000)  # rare long bursts set its BER too
+    paper_coded = coded(_noma("paper"), 9, 12, 0.5, 6000)
     scma_awgn, psk = awgn(scma, 4, 11, 1, 6000), awgn(Ofdma(), 4, 14, 1, 6000)
     tcm16, tcm64 = awgn(OfdmaTcm(16), 5, 8.5, 0.5, 6000), awgn(OfdmaTcm(64), 5, 8, 0.5, 4000)
     return {
         "headline": [
-            awgn(_noma("turbo"), 4.25, 5, 0.125, 30_000),
-            awgn(_noma("balanced", survivors=64), 5.5, 8, 0.5, 10_000),
+            awgn(_noma("turbo"), 4.25, 5, 0.125, 100_000),
+            awgn(_noma("balanced", survivors=64), 5.5, 8, 0.5, 100_000),
             paper,
-            awgn(OfdmaLdpc(), 4.5, 5.375, 0.125, 10_000),
+            awgn(OfdmaLdpc(), 4.75, 5.5, 0.125, 40_000),
             tcm64,
             tcm16,
             scma_awgn,
@@ -82,9 +82,9 @@ def ber_figures(others: list[Scma]) -> dict[str, list[Series]]:
         "awgn": [
             paper,
             awgn(_noma("paper", radius=5), 8, 16, 1, 1000),
-            awgn(_noma("paper", radius=UNSQUARED_RADIUS), 11, 11, 1, 50),  # a second a frame
-            awgn(_noma("paper-shared"), 5, 11, 1, 8000),
-            awgn(_noma("lattice"), 5, 11, 1, 8000),
+            awgn(_noma("paper", radius=UNSQUARED_RADIUS), 11, 11, 1, 100),  # a second a frame
+            awgn(_noma("paper-shared"), 5, 11, 1, 20_000),
+            awgn(_noma("lattice"), 5, 11, 1, 20_000),
             tcm16,
             scma_awgn,
             psk,
@@ -103,20 +103,22 @@ def ber_figures(others: list[Scma]) -> dict[str, list[Series]]:
             hard(Ofdma(), 5, 11, 1, 1200),
             *(hard(modem, 5, 11, 1, 1200) for modem in (scma, *others)),
         ],
-        "survivors": [awgn(_noma("paper", survivors=count), 5, 10, 1, 7000) for count in SURVIVORS],
+        "survivors": [
+            awgn(_noma("paper", survivors=count), 5, 10, 1, 10_000) for count in SURVIVORS
+        ],
         "rayleigh": [
             table_i(_noma("paper-fading"), 8, 20, 1, 5000),
             table_i(_noma("paper-fading", radius=6), 12, 24, 2, 300),
             table_i(_noma("paper"), 8, 20, 2, 3000),
             table_i(_noma("lattice"), 8, 20, 2, 3000),
-            table_i(_noma("turbo"), 7, 8.75, 0.25, 3000),
+            table_i(_noma("turbo"), 7, 9, 0.25, 5000),
             table_i(OfdmaTcm(64), 8, 26, 2, 100),
             table_i(Ofdma(), 8, 26, 2, 300),
             *(table_i(modem, 8, 26, 2, 1500) for modem in (scma_fading, *others)),
         ],
         "independent": [
-            independent(_noma("turbo"), 6.5, 8, 0.25, 5000),
-            independent(OfdmaLdpc(fading=True), 6.5, 8, 0.25, 5000),
+            independent(_noma("turbo"), 6.75, 8, 0.25, 20_000),
+            independent(OfdmaLdpc(fading=True), 6.75, 8, 0.25, 20_000),
             independent(_noma("paper-fading"), 8, 20, 2, 3000),
             independent(scma_fading, 8, 26, 2, 2000),
             independent(Ofdma(), 8, 26, 2, 500),
