@@ -42,6 +42,7 @@ ldpc_format::ldpc_format(
 const base_graph& ldpc_format::checked_graph() const
 {
     require(cell_bits % 2 == 0, "cell_bits is ", cell_bits, ": use an even number");
+    require_range("the number of bits in a frame", total_bits(), 6, 6'000'000);
     const double rate = double(total_bits()) / (time_units * tones * cell_bits);
     require_range("the code rate", rate, 0.0, 0.95);
     return base_graph::choose(total_bits(), rate);

@@ -100,8 +100,7 @@ private:
         }
         double after = 1;
         for (int at = degree - 1; at >= 0; at--) {
-            messages[at] =
-                std::min<double>(2 * std::atanh(before[at] * after), check_limit);
+            messages[at] = 2 * std::atanh(before[at] * after);
             d_beliefs[place(row[at], check)] += messages[at];
             after *= factors[at];
         }

@@ -116,8 +116,7 @@ update_row(ldpc_memory& memory, const ldpc_code::row& row, int16_t* messages)
         memory.rotations[row[edge].column] = row[edge].shift;
     }
 
-    // Downwards, so that the lanes past the last check are overwritten by the second
-    // copy.
+    // Downwards, so that the second copy overwrites the lanes past the last check.
     for (int check = (lifting - 1) / width * width; check >= 0; check -= width) {
         size_vec own[base_graph::max_row_degree], before[base_graph::max_row_degree];
         short_vec signs = Zero(shorts);

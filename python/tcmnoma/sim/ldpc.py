@@ -13,7 +13,7 @@ from ..tcmnoma_python import _internal
 _USERS, _TONES = 6, 4
 ITERATIONS = 100
 # For each rate in bits a tone, the QAM that needs the least SNR on AWGN and on Rayleigh fading.
-BEST_QAM = {1: (4, 4), 1.5: (4, 16), 2: (16, 16), 3: (16, 64), 4.5: (64, 256), 6: (256, 1024)}
+BEST_QAM = {1: (4, 16), 1.5: (4, 16), 2: (16, 16), 3: (16, 64), 4.5: (64, 256), 6: (256, 1024)}
 
 
 @dataclass(frozen=True)
