@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The stages of the search: random starts, hill climbing, and the choice of permutations."""
+"""The search's stages: random starts, hill climbing, polishing and choosing permutations."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -14,10 +14,12 @@ from ..file import require_text
 from ..limits import shannon_limit_db
 from ..parts import Mapping
 from .genome import Family, Genome, mutate, random_genome
+from .polish import polish
 from .trials import Trials
 
 _EXIT_SHARES = [0.0, 0.25, 0.5, 0.75]
 _CLIMBERS = 8
+_FINALISTS = 3
 _ROUND = 250  # candidates that see the same frames; new frames keep a lucky one from lasting
 
 
@@ -77,9 +79,20 @@ class _Search:
         climbed = [
             self.climb(start, self.effort, self.frames, tones_alike=True) for start in self.starts()
         ]
+        if self.family.permuted:
+            finalists = self.cheapest(climbed, 8 * self.frames)[:_FINALISTS]
+            climbed = [
+                self.climb(self.polish(genome, 6), self.effort, 2 * self.frames, tones_alike=True)
+                for genome in finalists
+            ]
         best = self.cheapest(climbed, 8 * self.frames)[0]
         best = self.climb(best, 2 * self.effort, 4 * self.frames, tones_alike=False)
-        return self.choose_permutations(best) if self.family.permuted else best
+        return self.choose_permutations(self.polish(best, 30)) if self.family.permuted else best
+
+    def polish(self, genome: Genome, steps_per_effort: int) -> Genome:
+        steps = steps_per_effort * self.effort
+        self.report(f"moving the points in {steps} steps")
+        return polish(genome, steps, self.trials, self.random)
 
     def valid(self, propose: Callable[[], Genome]) -> Iterator[tuple[Genome, Design]]:
         """Endless proposals, less those that make no design or need a longer tail than most."""
@@ -104,7 +117,12 @@ class _Search:
 
     def cheapest(self, genomes: list[Genome], frames: int) -> list[Genome]:
         trials = self.trials(frames)
-        return sorted(genomes, key=lambda genome: trials.costs(genome.design()).mean())
+
+        def cost(genome: Genome) -> float:
+            design = genome.design()
+            return trials.costs(design).mean() + trials.penalty(design)
+
+        return sorted(genomes, key=cost)
 
     def starts(self) -> list[Genome]:
         proposals = self.valid(lambda: random_genome(self.family, self.random))
@@ -130,7 +148,7 @@ class _Search:
         proposals = self.valid(lambda: mutate(best, self.random, tones_alike))
         for done in range(0, candidates, _ROUND):
             trials = self.trials(frames)
-            costs = trials.costs(best.design())
+            costs = trials.costs(best.design()) + trials.penalty(best.design())
             self.report(
                 f"{done} of {candidates} candidates at {self.ebn0_db} dB: cost {costs.mean():.2f}"
             )
@@ -147,15 +165,16 @@ class _Search:
             replace(best, permutation_seed=1 + 1000 * n) for n in range(1 + self.frames // 8)
         ]
         floors = [trials.floor(genome.design()) for genome in genomes]
-        self.report(f"errors above the waterfall, by permutation: {[int(n) for n in floors]}")
+        self.report(f"bad frames above the waterfall, by permutation: {floors}")
         return genomes[int(np.argmin(floors))]
 
 
 def _race(design: Design, trials: Trials, rival: NDArray[np.float64]) -> NDArray[np.float64] | None:
     """The design's costs if they beat the rival's. Gives up as soon as that looks unlikely."""
-    costs = np.zeros(0)
+    costs, penalty = np.zeros(0), trials.penalty(design)
     while len(costs) < trials.frames:
-        costs = np.append(costs, trials.costs(design, slice(len(costs), max(2 * len(costs), 1))))
+        more = slice(len(costs), max(2 * len(costs), 1))
+        costs = np.append(costs, trials.costs(design, more) + penalty)
         count = len(costs)
         slack = rival.std() / np.sqrt(count) * (1 - count / trials.frames)
         if (costs - rival[:count]).mean() >= 0.7 * slack:

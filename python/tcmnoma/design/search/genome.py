@@ -3,7 +3,7 @@
 
 The signal set is concentric rings with equally many points, close to a Gaussian. Its points
 are numbered by Gray codes of phase and ring, and a tone's labelling is any invertible map
-over GF(2) from labels to those numbers.
+over GF(2) from labels to those numbers. Each point may then be shifted off its ring.
 """
 
 from dataclasses import dataclass, replace
@@ -16,7 +16,7 @@ from .. import mapping as maps
 from ..parts import BitOrder, Mapping, Parts, Points, Tone
 from ..signal_set import split
 
-MOTHER_QAM = 1024
+MOTHER_QAM = 256**2  # fine enough to keep 512 points apart
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ class Genome:
     staggered: bool  # every other ring is turned by half a step
     tones: list[ToneGenes]
     permutation_seed: int = 1
+    shifts: Points | None = None  # by number, where the rings have a power of about 1
 
     def design(self, name: str = "candidate", origin: str = "") -> Design:
         """Raises ValueError if points coincide or a code cannot be terminated."""
@@ -70,6 +71,11 @@ class Genome:
         ]
         return Parts(name, origin, family.mapping, family.symbol_bits, tones).assemble()
 
+    def opposites(self) -> np.ndarray:
+        """For each point's number, that of the point across the origin."""
+        numbers = np.arange(2**self.family.label_bits)
+        return numbers ^ 3 * (len(numbers) // len(self.radii)) // 4
+
     def _positions(self) -> Points:
         """By number, rounded to sums of the mother constellation."""
         slots, rings = self.family.slots, len(self.radii)
@@ -77,9 +83,11 @@ class Genome:
         ring, phase = np.meshgrid(_gray_rank(rings), _gray_rank(phases), indexing="ij")
         turn = (phase + 0.25 + 0.5 * self.staggered * (ring % 2)) / phases
         reach = slots * (int(np.sqrt(MOTHER_QAM)) - 1)
-        points = reach / max(self.radii) * np.array(self.radii)[ring] * np.exp(2j * np.pi * turn)
+        points = (np.array(self.radii)[ring] * np.exp(2j * np.pi * turn)).ravel()
+        points += 0 if self.shifts is None else self.shifts
+        points *= reach / abs(points).max()
         corner = reach * (1 + 1j)
-        return 2 * np.round((points.ravel() + corner) / 2) - corner
+        return 2 * np.round((points + corner) / 2) - corner
 
 
 def _gray_rank(size: int) -> np.ndarray:

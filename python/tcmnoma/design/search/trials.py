@@ -6,9 +6,12 @@ from numpy.typing import NDArray
 
 from ...tcmnoma_python import Design, _internal, noise_variance
 from ..exit_chart import gaussian
+from ..floor import error_floor
+from ..limits import shannon_limit_db
 
-FRAME_UNITS = 500
-_ITERATIONS = 20
+_FRAME_BITS = 1000
+_ITERATIONS = 30
+_FLOOR = 3e-4  # of the estimate, which lies about ten times above the frame error rate
 _SURVIVORS = 24  # fewer than in use, so that lost paths are common enough to count
 
 
@@ -20,9 +23,12 @@ class Trials:
     ) -> None:
         self.frames = frames
         self._ebn0_db = ebn0_db
-        size = (frames, like.users, FRAME_UNITS * like.symbol_bits)
+        self._units = _FRAME_BITS // like.symbol_bits
+        size = (frames, like.users, self._units * like.symbol_bits)
+        rate = like.users * like.symbol_bits / like.tones
+        self._fading_db = shannon_limit_db(rate, fading=True) - shannon_limit_db(rate) + 1.2
         self._bits = random.randint(2, size=size, dtype=np.uint8)
-        self._noise = gaussian(random, (frames, FRAME_UNITS + like.registers, like.tones))
+        self._noise = gaussian(random, (frames, self._units + like.registers, like.tones))
         self._gains = gaussian(random, self._noise.shape)
 
     def costs(self, design: Design, frames: slice = slice(None)) -> NDArray[np.float64]:
@@ -36,24 +42,33 @@ class Trials:
             floor, branches, _ = self._run(design, frames, 2)
             return np.log2(1 + errors) + np.log2(1 + floor) + 2 * np.log2(branches.mean(axis=1))
 
-        def effort(above_db: float, fading: bool = False) -> NDArray[np.float64]:
-            errors, _, iterations = self._run(design, frames, above_db, fading)
-            return np.where(errors > 0, _ITERATIONS + np.log2(1 + errors), iterations)
+        errors, _, iterations = self._run(design, frames, 0)
+        return np.log2(np.where(errors > 0, _ITERATIONS + errors / 24, iterations))
 
-        return effort(0) + 0.4 * effort(2.8, fading=True) + 4 * effort(7.2)
+    def penalty(self, design: Design) -> float:
+        """What a design's error floor adds to the cost of each frame, above the waterfall on
+        AWGN and on Rayleigh fading."""
+        if not design.permuted:
+            return 0
+        floors = [
+            error_floor(design, self._noise_var(design, above_db), self._units, fading)
+            for above_db, fading in ((0.5, False), (self._fading_db, True))
+        ]
+        return 0.1 * float(np.log2(1 + (max(floors) / _FLOOR) ** 2))
 
-    def floor(self, design: Design) -> float:
-        """Bit errors a little above the waterfall, with at most 20 counted in a frame."""
-        awgn, _, _ = self._run(design, slice(None), 0.3)
-        fading, _, _ = self._run(design, slice(None), 3.0, fading=True)
-        return float(np.minimum(awgn, 20).sum() + np.minimum(fading, 20).sum())
+    def floor(self, design: Design) -> int:
+        """Bad frames above the waterfall on Rayleigh fading."""
+        return int(np.count_nonzero(self._run(design, slice(None), self._fading_db, True)[0]))
+
+    def _noise_var(self, design: Design, above_db: float) -> float:
+        return noise_variance(self._ebn0_db + above_db, design.energy_per_bit(self._bits.shape[2]))
 
     def _run(
         self, design: Design, frames: slice, above_db: float, fading: bool = False
     ) -> tuple[NDArray[np.int64], NDArray[np.uint32], NDArray[np.float32]]:
         """Each frame's bit errors, branches and iterations."""
         bits = self._bits[frames]
-        noise_var = noise_variance(self._ebn0_db + above_db, design.energy_per_bit(bits.shape[2]))
+        noise_var = self._noise_var(design, above_db)
         signal = _internal.encode(design, bits)
         used = (frames, slice(signal.shape[1]))
         gains = np.ascontiguousarray(self._gains[used]) if fading else None

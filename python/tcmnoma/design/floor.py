@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""An estimate of a permuted design's error floor, which is too low to simulate in a search.
+
+One wrong symbol sends a tone's recursive encoder astray, and a second can bring it back. When
+each user is on two tones, both symbols are wrong on their other tones too, where they need
+partners again. The likeliest wrong frames are the short cycles of such pairs. Their expected
+number, over all permutations, is summed here with Bhattacharyya's bound for each.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..tcmnoma_python import Design, _internal
+from .mapping import users_on
+
+_LONGEST_CYCLE = 8
+
+
+def error_floor(design: Design, noise_var: float, units: int, fading: bool = False) -> float:
+    """A figure some times above the frame error rate; 0 unless users are on two tones."""
+    users = [user for row in design.mapping for user in users_on(row)]
+    if users.count(0) != 2:
+        return 0.0
+    changes = 2**design.symbol_bits - 1
+    size = design.users_per_tone * changes
+    pairs, alone = np.zeros((len(users) * changes,) * 2), np.zeros(len(users) * changes)
+    for number, (checks, order, *_) in enumerate(_internal.design_to_tuple(design)[-1]):
+        likeness = _likeness(design.constellation(number), noise_var, fading)
+        words = [
+            sum((change >> bit & 1) << at for at, (who, bit) in enumerate(order) if who == user)
+            for user in users_on(design.mapping[number])
+            for change in range(1, changes + 1)
+        ]
+        here = slice(number * size, (number + 1) * size)
+        pairs[here, here], alone[here] = _events(checks, np.array(words), changes, likeness)
+
+    same_user = np.equal.outer(users, users) & ~np.eye(len(users), dtype=bool)
+    crossing = np.kron(same_user, np.eye(changes))
+    step, walks, total = pairs @ crossing, np.eye(len(alone)), 0.0
+    for length in range(1, _LONGEST_CYCLE + 1):
+        total += units * alone @ crossing @ walks @ alone / 2  # chains between two lone symbols
+        walks = walks @ step
+        total += np.trace(walks) / (2 * length)
+    return float(total)
+
+
+def _likeness(points: NDArray[np.complex64], noise_var: float, fading: bool) -> NDArray[np.float64]:
+    """For each difference between two labels, the mean Bhattacharyya factor of their points."""
+    labels = np.arange(len(points))
+    apart = abs(points[labels[:, None] ^ labels] - points) ** 2 / (4 * noise_var)
+    return (1 / (1 + apart) if fading else np.exp(-apart)).mean(axis=1, dtype=np.float64)
+
+
+def _events(
+    checks: list[int], words: NDArray[np.int64], changes: int, likeness: NDArray[np.float64]
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The summed factors of the error events of each two wrong symbols, and of each one."""
+    pushes = np.zeros_like(words)
+    for place, check in enumerate(checks[1:]):
+        pushes ^= (words >> place & 1) * (check >> 1)
+    states = np.arange(1, 1 << checks[0].bit_length() - 1)
+    parity = states & 1
+    onward = states >> 1 ^ parity * (checks[0] >> 1)
+    wander = (onward[:, None] == states) * np.minimum(likeness[parity], 1 - 1e-9 * parity)[:, None]
+    ending = (onward[:, None] == pushes) * likeness[parity[:, None] + 2 * words]
+    starting = (pushes[:, None] == states) * likeness[2 * words, None]
+    in_turn = starting @ np.linalg.solve(np.eye(len(states)) - wander, ending)
+    slots = np.arange(len(words)) // changes
+    together = (pushes[:, None] == pushes) & (slots[:, None] != slots)
+    at_once = together * likeness[2 * (words[:, None] ^ words)]
+    return in_turn + in_turn.T + at_once, (pushes == 0) * likeness[2 * words]
