@@ -6,8 +6,11 @@ import pytest
 from flowgraphs import run_app
 from gnuradio import tcmnoma
 from gnuradio.tcmnoma.cli.design_app import main
+from gnuradio.tcmnoma.cli.design_plots import draw_trellis
 from gnuradio.tcmnoma.design import design_to_json
 from gnuradio.tcmnoma.design.exit_chart import ExitMeter
+from gnuradio.tcmnoma.design.parts import Parts
+from matplotlib.figure import Figure
 from signals import error_rate, preset
 
 
@@ -55,6 +58,41 @@ def test_the_app_prints_distances_and_plots(tmp_path):
     assert run_app("tcmnoma_design.py", "show", "d.json", cwd=tmp_path).stdout == result.stdout
 
 
+def test_two_designs_are_layered_saved_and_drawn(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    command = "layer --strong turbo-1.5 --weak paper --weak-share 0.1 --output d.json"
+    assert main([*command.split(), "--trellis-plot", "t.svg"]) == 0
+    design = tcmnoma.load_design("d.json")
+    assert [layer.name for layer in design.layers] == ["turbo-1.5", "paper"]
+    assert error_rate(design, 25, 2) == 0
+    printed = capsys.readouterr().out
+    assert "The strong layer has 0.9 of" in printed and printed.count("parity checks") == 8
+    assert (tmp_path / "t.svg").read_text().count('id="LineCollection') == 8
+
+
+def test_the_drawn_trellis_has_the_branches_that_the_encoder_takes():
+    design, axes = preset("paper"), Figure().subplots()
+    tone = Parts.of(design).tones[0]
+    assert draw_trellis(axes, tone) == 8
+    drawn = {(int(a[1]), int(b[1])) for a, b in axes.collections[0].get_segments()}
+    bits = np.random.default_rng(1).integers(2, size=(1, 6, 8000))
+    sent = tcmnoma.encode(design, bits)[0, :, 0]
+    state, taken = 0, set()
+    for label in abs(sent[:, None] - design.constellation(0)).argmin(axis=1):
+        assert label & 1 == state & 1
+        checks = [check for at, check in enumerate(tone.parity_checks) if label >> at & 1]
+        before, state = state, np.bitwise_xor.reduce([state, *checks]) >> 1
+        taken.add((before, state))
+    assert taken == drawn
+
+
+def test_the_search_serves_its_largest_words(tmp_path):
+    flags = "--users 4 --symbol-bits 4 --effort 1 --output"
+    assert main(["search", *flags.split(), str(tmp_path / "d.json")]) == 0
+    design = tcmnoma.load_design(tmp_path / "d.json")
+    assert len(design.constellation(0)) == 512 and error_rate(design, 30, 2) == 0
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
@@ -70,6 +108,9 @@ def test_the_app_prints_distances_and_plots(tmp_path):
         ("search --effort 0 --output d.json", "effort is 0"),
         ("search --ebn0 nan --output d.json", "nan"),
         ("show missing.json", "missing.json"),
+        ("layer --strong turbo-1 --weak turbo --weak-share 0.1", "6 tones"),
+        ("layer --strong turbo-6 --weak turbo --weak-share 0.1", "layered already"),
+        ("layer --strong turbo --weak turbo --weak-share 9", "is 9"),
     ],
 )
 def test_bad_flags_get_one_line(arguments, words, tmp_path, monkeypatch, capsys):

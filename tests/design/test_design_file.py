@@ -13,6 +13,7 @@ from signals import built, preset
 
 FIXTURE = ROOT / "tests" / "fixtures" / "design-v1.json"
 TEXT = FIXTURE.read_text(encoding="utf-8")
+LAYERED = FIXTURE.with_name("design-v2.json").read_text(encoding="utf-8")
 
 
 def test_a_version_1_file_opens_whole():
@@ -20,6 +21,28 @@ def test_a_version_1_file_opens_whole():
     assert (design.name, design.users, design.tones, design.permuted) == ("Größe 1", 4, 4, True)
     assert design.fingerprint == 0x19DE673D
     assert json.loads(design_to_json(design)) == json.loads(TEXT)
+
+
+def test_a_version_2_file_opens_whole():
+    design = design_from_json(LAYERED)
+    assert (design.name, design.weak_share, design.fingerprint) == ("Größe 2", 0.1, 0x9A741676)
+    assert [layer.fingerprint for layer in design.layers] == [0x19DE673D] * 2
+    assert design_to_json(design) == LAYERED
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ('"version": 2', '"version": 1', "unknown field 'strong'"),
+        ('"weak_share": 0.1', '"weak_share": 0.9', "0.9"),
+        ('"weak_share": 0.1', '"weak_share": "0,1"', "'0,1'"),
+        ('"weak_share": 0.1,', "", "lacks the field 'weak_share'"),
+        ('"signal_set": 1', '"signal_set": 9', "in the strong layer.*is 9"),
+    ],
+)
+def test_damaged_layers_are_named(old, new, words):
+    with pytest.raises(ValueError, match=words):
+        design_from_json(LAYERED.replace(old, new, 1))
 
 
 @pytest.mark.parametrize("name", tcmnoma.PRESETS)
@@ -115,9 +138,9 @@ VALUES = st.recursive(
 
 
 @settings(max_examples=600)
-@given(st.lists(st.integers(0, 50), min_size=1, max_size=5), VALUES, st.booleans())
-def test_fuzzed_values(route, value, delete):
-    document = child = json.loads(TEXT)
+@given(st.lists(st.integers(0, 50), min_size=1, max_size=5), VALUES, st.booleans(), st.booleans())
+def test_fuzzed_values(route, value, delete, layered):
+    document = child = json.loads(LAYERED if layered else TEXT)
     for step in route:
         if isinstance(child, dict | list):
             parent = child

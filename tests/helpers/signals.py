@@ -48,7 +48,8 @@ def error_rate(design, ebn0_db, frames, frame_bits=1000, fading=False, **options
     for first in range(0, frames, 250):
         count = min(250, frames - first)
         bits, *received = transmit(design, ebn0_db, count, frame_bits, 900 + first, fading)
-        errors += np.count_nonzero(tcmnoma.decode(design, *received, **options) != bits)
+        decoded = tcmnoma.decode(design, *received, frame_bits=frame_bits, **options)
+        errors += np.count_nonzero(decoded != bits)
     return errors / (frames * design.users * frame_bits)
 
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""tcmnoma_design.py: build, search for or inspect a design."""
+"""tcmnoma_design.py: build, search for, layer or inspect a design."""
 
 import argparse
 import shlex
@@ -8,21 +8,26 @@ from collections.abc import Sequence
 
 from ..design import PRESETS, load_design, save_design
 from ..design.build import BIT_ASSIGNMENTS, CRITERIA, SIGNAL_SETS, Recipe, build_design
-from ..design.file import parse_octal
+from ..design.file import parse_octal, require_text
+from ..design.layers import add_layers
 from ..design.mapping import generate_mapping, parse_mapping
 from ..design.parts import Mapping
 from ..design.search import Plan, search_design
 from ..tcmnoma_python import Design
 from .common import Parser, run
-from .design_report import describe, plot_exit_chart, plot_partition
+from .design_plots import plot_exit_chart, plot_partition, plot_trellises
+from .design_report import describe
 from .outputs import check_plot, check_writable
 
-_NOT_PART_OF_ORIGIN = {"command", "output", "force", "plot", "exit_plot"}
+_PLOTS = {"plot": plot_partition, "trellis_plot": plot_trellises, "exit_plot": plot_exit_chart}
+_NOT_PART_OF_ORIGIN = {"command", "output", "force", *_PLOTS}
 
 
 def _parser() -> Parser:
-    parser = Parser(prog="tcmnoma_design.py", description="Build, search for or inspect a design.")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="show|build|search")
+    parser = Parser(prog="tcmnoma_design.py", description="Make or inspect a design.")
+    commands = parser.add_subparsers(
+        dest="command", required=True, metavar="show|build|search|layer"
+    )
 
     show = commands.add_parser("show", help="print a design's codes and distances")
     show.add_argument("design", help=f"a design file, or one of {', '.join(PRESETS)}")
@@ -44,11 +49,19 @@ def _parser() -> Parser:
     add("--ebn0", type=float, metavar="DB", help="where candidates are compared")
     add("--effort", type=int, metavar="N", help="candidates in each climb (default: 100)")
 
-    for command in (show, build, search):
+    layer = commands.add_parser("layer", help="add two designs with unequal power")
+    add = layer.add_argument
+    add("--strong", required=True, metavar="DESIGN", help="the one that is decoded first")
+    add("--weak", required=True, metavar="DESIGN", help="the one that is decoded second")
+    add("--weak-share", required=True, type=float, metavar="S", help="its share of the power")
+    add("--name", help="default: custom")
+
+    for command in (show, build, search, layer):
         add = command.add_argument
         add("--output", metavar="FILE", help="write the design file")
         add("--force", action="store_true", help="replace the design file if it exists")
         add("--plot", metavar="FILE", help="plot the first levels of the partition")
+        add("--trellis-plot", metavar="FILE", help="draw each tone's trellis")
         add("--exit-plot", metavar="FILE", help="plot EXIT curves")
     return parser
 
@@ -89,6 +102,11 @@ def _origin(arguments: argparse.Namespace) -> str:
 def _make(arguments: argparse.Namespace) -> Design:
     if arguments.command == "show":
         return load_design(arguments.design)
+    if arguments.command == "layer":
+        strong, weak = load_design(arguments.strong), load_design(arguments.weak)
+        name = require_text("the name", arguments.name or "custom", 100)
+        origin = require_text("the command", _origin(arguments), 2000)
+        return add_layers(strong, weak, arguments.weak_share, name, origin)
     kind = Recipe if arguments.command == "build" else Plan
     given = {
         name: value
@@ -111,8 +129,8 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
         raise ValueError("the search's result would be lost: give --output FILE")
     if arguments.output is not None and check_writable(arguments.output) and not arguments.force:
         raise ValueError(f"{arguments.output} exists: choose another name, or add --force")
-    for path in (arguments.plot, arguments.exit_plot):
-        if path is not None:
+    for flag in _PLOTS:
+        if (path := getattr(arguments, flag)) is not None:
             check_plot(path)
 
 
@@ -122,10 +140,9 @@ def _command(arguments: argparse.Namespace) -> int:
     if arguments.output:
         save_design(design, arguments.output)
     print(describe(design))
-    if arguments.plot:
-        plot_partition(design, arguments.plot)
-    if arguments.exit_plot:
-        plot_exit_chart(design, arguments.exit_plot)
+    for flag, plot in _PLOTS.items():
+        if path := getattr(arguments, flag):
+            plot(design, path)
     return 0
 
 

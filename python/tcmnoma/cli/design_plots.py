@@ -1,0 +1,111 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Drawings of a design: its partitions, trellises and EXIT curves."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from ..design.exit_chart import ExitMeter
+from ..design.limits import shannon_limit_db
+from ..design.partition import level_distances
+from ..design.parts import Parts, Tone
+from ..design.trellis import next_states
+from ..sim.plots import save_figure
+from ..tcmnoma_python import Design
+
+
+def _layers(design: Design) -> dict[str, Design]:
+    """The plain designs in one, by the words that set them apart in a title."""
+    if not design.layers:
+        return {"": design}
+    return dict(zip(("strong layer, ", "weak layer, "), design.layers, strict=True))
+
+
+def plot_partition(design: Design, path: str) -> None:
+    """A row for each tone, and a column for each of the first levels of its tree."""
+    tones = {
+        f"{role}tone {tone + 1}": layer.constellation(tone)
+        for role, layer in _layers(design).items()
+        for tone in range(layer.tones)
+    }
+    levels = min(4, min(map(len, tones.values())).bit_length() - 2)
+    figure = Figure(figsize=(3 * levels + 1, 3 * len(tones) + 0.4), layout="constrained")
+    figure.suptitle(f"Partition of {design.name}: a colour for each subset", parse_math=False)
+    grid = figure.subplots(len(tones), levels, squeeze=False, sharex=True, sharey=True)
+    for (name, points), row in zip(tones.items(), grid, strict=True):
+        least = level_distances(points.astype(complex))
+        for level, axes in enumerate(row, 1):
+            subset = np.arange(len(points)) % 2**level
+            palette, top = ("tab10", 9) if level < 4 else ("tab20", 19)
+            axes.scatter(points.real, points.imag, 16, subset, cmap=palette, vmin=0, vmax=top)
+            axes.set_title(f"{name}, level {level}: Δ² = {least[level]:.3f}", fontsize=9)
+            axes.set_aspect("equal")
+    save_figure(axes, path)
+
+
+def plot_trellises(design: Design, path: str) -> None:
+    """One time unit of each tone's trellis."""
+    tones = {
+        f"{role}tone {number}": tone
+        for role, layer in _layers(design).items()
+        for number, tone in enumerate(Parts.of(layer).tones, 1)
+    }
+    columns = min(len(tones), 3 if design.tones % 3 == 0 else 4)
+    rows = -(-len(tones) // columns)
+    figure = Figure(figsize=(max(3 * columns, 7), 5 * rows + 0.6), layout="constrained")
+    figure.suptitle(
+        f"Trellises of {design.name}: blue branches send parity bit 0, and orange ones 1",
+        parse_math=False,
+    )
+    for number, (name, tone) in enumerate(tones.items(), 1):
+        axes = figure.add_subplot(rows, columns, number)
+        branches = draw_trellis(axes, tone)
+        checks = " ".join(f"{check:02o}" for check in tone.parity_checks)
+        axes.set_title(
+            f"{name}\nparity checks {checks}\n{branches} branches a state;"
+            f" points on each: {len(tone.codewords) // 2 // branches}",
+            fontsize=9,
+        )
+    save_figure(axes, path)
+
+
+def draw_trellis(axes: Any, tone: Tone, units: int = 1, alpha: float = 0.7) -> int:
+    """Draw every branch of some time units, and return how many leave a state."""
+    following = next_states(tone.parity_checks, 2 ** (len(tone.parity_checks) - 1))
+    states = len(following)
+    pairs = [(state, end) for state, row in enumerate(following) for end in np.unique(row)]
+    for unit in range(units):
+        lines = [[(unit, state), (unit + 1, end)] for state, end in pairs]
+        colours = [f"C{state & 1}" for state, _ in pairs]
+        width = min(1, 12 / states)
+        axes.add_collection(LineCollection(lines, colors=colours, linewidths=width, alpha=alpha))
+    axes.scatter(
+        *np.meshgrid(range(units + 1), range(states)), min(14, 220 / states), "k", zorder=3
+    )
+    axes.set(xticks=range(units + 1), yticks=range(0, states, max(states // 16, 1)))
+    axes.set(xlabel="time unit", ylabel="state", ylim=(states - 0.5, -0.5))
+    axes.set_frame_on(False)
+    return len(pairs) // states
+
+
+def plot_exit_chart(design: Design, path: str) -> None:
+    """A panel for each layer, taken alone."""
+    shares = np.linspace(0, 1, 21).tolist()
+    layers = _layers(design)
+    figure = Figure(figsize=(6 * len(layers), 6), layout="constrained")
+    for number, (role, layer) in enumerate(layers.items(), 1):
+        axes = figure.add_subplot(1, len(layers), number)
+        meter = ExitMeter(layer, 20_000, seed=1)
+        limit_db = shannon_limit_db(layer.users * layer.symbol_bits / layer.tones)
+        for above_db in (0, 0.6, 1.2, 2.4):
+            ebn0_db = round(limit_db + above_db, 1)
+            axes.plot(shares, meter.curve(layer, ebn0_db, shares), label=f"Eb/N0 = {ebn0_db} dB")
+        axes.plot([0, 1], [0, 1], "k:")
+        axes.set(xlabel="a priori information", ylabel="extrinsic information")
+        axes.set(xlim=(0, 1), ylim=(0, 1))
+        axes.set_title(f"EXIT curves of {design.name}, {role}AWGN", parse_math=False)
+        axes.grid(alpha=0.3)
+        axes.legend()
+    save_figure(axes, path)
