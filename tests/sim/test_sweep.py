@@ -162,8 +162,9 @@ def test_a_changed_codebook_of_the_same_name_is_another_curve():
         (FIXTURE.read_text()[:900], "not a results file"),
         (FIXTURE.read_text().replace('"version": 1', '"version": 3'), "has version 3"),
         (FIXTURE.read_text().replace('"frames": ', '"frames": 1'), "contradict"),
+        (FIXTURE.read_text().replace('"awgn"', '"rice"'), "channel is 'rice'"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_any_other_file_is_refused_and_left_alone(text, message, tmp_path):
     (tmp_path / "a.json").write_text(text)
@@ -202,6 +203,14 @@ def test_version_2_files_stay_readable():
         assert (curve.label, curve.parameters) == (table["label"], table["parameters"])
         for row, point in zip(curve.rows(), table["points"], strict=True):
             assert all(row[key] == pytest.approx(value) for key, value in point.items())
+
+
+def test_a_file_that_another_program_saved_again_reads_the_same(tmp_path):
+    document = json.loads(
+        FIXTURE_2.read_text().replace('"rayleigh"', '"Rayleigh "'), parse_int=float
+    )
+    (tmp_path / "a.json").write_text(json.dumps(document, sort_keys=True))
+    assert sim.load_results(tmp_path / "a.json") == sim.load_results(FIXTURE_2)
 
 
 VALUES = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=3)

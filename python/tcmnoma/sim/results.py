@@ -15,6 +15,7 @@ import numpy as np
 
 from ..text import read_text, write_text
 from .counts import CONFIDENCE, Counts, can_lose_frames
+from .flowgraph import CHANNELS
 
 FORMAT, VERSION = "gr-tcmnoma results", 2
 MAX_FILE_BYTES = 64 << 20
@@ -241,8 +242,15 @@ def load_results(path: str | os.PathLike[str]) -> Results:
         ) from None
 
 
+def _whole(value: Any) -> Any:
+    """Other programs save a count as 1000.0 or 1e+06."""
+    return int(value) if type(value) is float and value.is_integer() and value < 2**53 else value
+
+
 def _get(table: object, key: str, kind: type) -> Any:
     value = table.get(key) if isinstance(table, dict) else None
+    if kind is int:
+        value = _whole(value)
     if type(value) is not kind or (type(value) is int and not 0 <= value < 1 << 80):
         raise ValueError(f"{key} is {value!r:.40}")
     return value
@@ -257,7 +265,11 @@ def _number(key: str, value: Any, low: float = -1000, high: float = 1000) -> flo
 def _read_curve(table: Any, by_snr: bool) -> Curve:
     parameters = _get(table, "parameters", dict)
     for key, kind in _PARAMETER_KINDS.items():
-        _get(parameters, key, kind)
+        parameters[key] = _get(parameters, key, kind)
+    for key in "scheme", "channel":
+        parameters[key] = parameters[key].strip().lower()
+    if parameters["channel"] not in CHANNELS:
+        raise ValueError(f"channel is {parameters['channel']!r:.40}")
     _number("bits_per_tone", parameters.get("bits_per_tone"), 1e-2, 64)
     _number("doppler", parameters.get("doppler"), 0, 0.5)
     _number("gain_error_db", parameters.get("gain_error_db", 0))
@@ -274,7 +286,7 @@ def _read_point(table: Any, parameters: dict[str, Any]) -> Point:
     users, frame_bits = parameters["users"], parameters["frame_bits"]
     counts = Counts(
         **{key: _get(table, key, int) for key in _TOTALS},
-        user_errors=tuple(_get(table, "user_errors", list)),
+        user_errors=tuple(map(_whole, _get(table, "user_errors", list))),
         loses_frames=can_lose_frames(parameters["scheme"]),
     )
     ebn0_db, errors = _number("ebn0_db", table.get("ebn0_db")), counts.bit_errors
