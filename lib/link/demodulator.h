@@ -3,6 +3,7 @@
 
 #include "link/estimation/channel_estimator.h"
 #include "link/framing/header.h"
+#include "link/sync/row_transform.h"
 #include "link/sync/synchroniser.h"
 
 #include <gnuradio/tcmnoma/burst.h>
@@ -37,29 +38,15 @@ public:
     soft_frame read_payload(const gr_complex* burst,
                             const acquisition& found,
                             const header& fields,
-                            int cells,
+                            int payload_cells,
                             burst_report& report);
 
 private:
-    void begin(const gr_complex* burst, const acquisition& found, int rows);
-    void transform(int row, double drift);
-    void learn_head(const header& fields);
-    line_fit track_clock();
-    double track_phase();
-    void turn_row(int row, double phase, double delay);
-    gr_complex match(int row) const;
+    std::pair<grid, channel_estimate> read_head(const tuned_burst& burst, int rows);
 
     const format& d_format;
-    fft::fft_complex_fwd d_fft;
+    row_transform d_transform;
     channel_estimator d_estimator;
-
-    const gr_complex* d_burst = nullptr;
-    double d_frequency = 0;
-    gr_complex d_dc;
-    std::vector<gr_complex> d_mixer; // undoes the carrier offset within a row
-    grid d_cells;                    // with the chips taken off
-    channel_estimate d_head;         // the reference for tracking
-    channel_estimate d_channel;
 };
 
 } // namespace gr::tcmnoma::ofdm
