@@ -73,10 +73,11 @@ documentation: |-
   Outputs:
   - user: each user's packets that passed their CRC, as PDUs. The metadata has user, sequence,
     sample, snr_db, frequency_offset and clock_offset_ppm.
-  - report: a dictionary for every burst, which adds status, fingerprint and lost.
+  - report: a dictionary for every burst, which adds status, design, version, fingerprint and lost.
 
   Parameters:
-  - Design, FFT Size, Cyclic Prefix: as at the transmitter.
+  - Design: sets the number of ports. The receiver follows it, and every preset with as many users.
+  - FFT Size, Cyclic Prefix: as at the transmitter.
   - Sample Rate: only scales the frequency offset.
   - Survivors: for designs that take the two-layer decoder.
   - Most Iterations: for designs that take the iterative decoder, such as "turbo".

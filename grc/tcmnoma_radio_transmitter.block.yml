@@ -41,6 +41,8 @@ asserts:
 templates:
   imports: from gnuradio.tcmnoma import radio as tcmnoma_radio
   make: tcmnoma_radio.transmitter(${design}, ${fft_size}, ${prefix}, ${backoff_db})
+  callbacks:
+  - set_design(${design})
 
 documentation: |-
   Sends the users' packets as OFDM bursts. A burst leaves as soon as any user has a packet.
@@ -52,7 +54,8 @@ documentation: |-
   no filter or resampler before it.
 
   Parameters:
-  - Design: the id of a TCM-NOMA Design block. It sets the number of ports.
+  - Design: the id of a TCM-NOMA Design block. It sets the number of ports. It may change while the
+    flowgraph runs, to one with as many users, and takes effect between bursts.
   - FFT Size: 64, 128, 256, 512 or 1024. Three quarters of the carriers are used.
   - Cyclic Prefix: in samples, from 4 to a quarter of the FFT size. It must cover the echoes.
   - Back-off: how far the mean power lies below full scale.

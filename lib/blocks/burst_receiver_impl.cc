@@ -7,7 +7,7 @@
 #include <gnuradio/tcmnoma/burst_receiver.h>
 
 #include <atomic>
-#include <utility>
+#include <set>
 
 namespace gr::tcmnoma {
 namespace {
@@ -18,7 +18,7 @@ constexpr int max_missed_bursts = 4096;
 class burst_receiver_impl : public burst_receiver
 {
 public:
-    burst_receiver_impl(design::sptr design,
+    burst_receiver_impl(const std::vector<design::sptr>& designs,
                         int fft_size,
                         int prefix,
                         double sample_rate,
@@ -29,12 +29,12 @@ public:
                      io_signature::make(1, 1, sizeof(gr_complex)),
                      io_signature::make(0, 0, 0)),
           d_sample_rate(require_range("the sample rate", sample_rate, 1e-3, 1e12)),
-          d_decoder(design, fft_size, prefix, options, threads),
+          d_decoder(designs, fft_size, prefix, options, threads),
           d_on_burst(std::move(on_burst)),
-          d_good(design->users()),
-          d_lost(design->users())
+          d_good(designs[0]->users()),
+          d_lost(designs[0]->users())
     {
-        for (int user = 0; user < design->users(); ++user)
+        for (int user = 0; user < designs[0]->users(); ++user)
             message_port_register_out(user_port(user));
         message_port_register_out(pmt::mp("report"));
     }
@@ -50,32 +50,66 @@ public:
     double snr_db() const override { return d_snr_db; }
     double frequency_offset() const override { return d_frequency_offset; }
 
+    bool stop() override
+    {
+        d_decoder.restart(0);
+        d_resuming = true;
+        d_held = 0;
+        return true;
+    }
+
     int work(int count, gr_vector_const_void_star& inputs, gr_vector_void_star&) override
     {
-        const auto* samples = static_cast<const gr_complex*>(inputs[0]);
-        d_decoder.push(samples + d_held, count - d_held);
-        const std::chrono::microseconds patience(count == d_held ? 200 : 0);
+        if (std::exchange(d_resuming, false))
+            d_decoder.restart(nitems_read(0));
+        try {
+            return advance(static_cast<const gr_complex*>(inputs[0]), count);
+        } catch (const std::exception& error) {
+            // If it reached the scheduler, the other blocks would wait for ever.
+            d_logger->warn("the receiver ends: {}", error.what());
+            return WORK_DONE;
+        }
+    }
+
+private:
+    int advance(const gr_complex* samples, int count)
+    {
+        const int taken = d_held + d_decoder.push(samples + d_held, count - d_held);
+        const std::chrono::microseconds patience(taken < count     ? 20000
+                                                 : count == d_held ? 200
+                                                                   : 0);
         for (const burst_report& report : d_decoder.collect(patience)) {
             tally(report);
+            warn(report);
             publish(report);
             if (d_on_burst)
                 d_on_burst(report);
         }
         // While a burst is being decoded, one sample stays unconsumed. The scheduler then
         // calls again even if no more come, and cannot end the block before its time.
-        d_held = d_decoder.busy();
-        return count - d_held;
+        d_held = taken > 0 && d_decoder.busy();
+        return taken - d_held;
     }
 
-private:
+    void warn(const burst_report& report)
+    {
+        if (!d_warned.insert(report.status).second)
+            return;
+        if (report.status == burst_status::other_design)
+            d_logger->warn("a burst is of another design (fingerprint {:08x}): use the "
+                           "transmitter's design",
+                           report.fingerprint);
+        if (report.status == burst_status::off_frequency)
+            d_logger->warn(
+                "a burst lies {:+.1f}% of the sample rate from the centre, and "
+                "the range is 12%: retune, or raise the rate at both ends",
+                100 * report.frequency_offset);
+    }
+
     void tally(const burst_report& report)
     {
         d_snr_db = report.snr_db;
         d_frequency_offset = report.frequency_offset * d_sample_rate;
-        if (report.status == burst_status::other_design && !std::exchange(d_warned, true))
-            d_logger->warn("a burst is of another design (fingerprint {:08x}): use the "
-                           "transmitter's design",
-                           report.fingerprint);
         if (report.status != burst_status::decoded && report.status != burst_status::cut)
             return;
         const uint16_t missed =
@@ -108,6 +142,8 @@ private:
                                            pmt::init_u8vector(packet->size(), *packet)));
         facts = with("status", pmt::mp(to_string(report.status)));
         facts = with("fingerprint", pmt::from_uint64(report.fingerprint));
+        facts = with("design", pmt::mp(report.design));
+        facts = with("version", pmt::from_long(report.version));
         facts = with("lost", pmt::init_s32vector(report.lost.size(), report.lost));
         message_port_pub(pmt::mp("report"), facts);
     }
@@ -115,9 +151,10 @@ private:
     const double d_sample_rate;
     ofdm::burst_decoder d_decoder;
     const handler d_on_burst;
+    bool d_resuming = true;
     int d_held = 0;
     std::optional<int> d_sequence;
-    bool d_warned = false;
+    std::set<burst_status> d_warned;
     std::vector<std::atomic<uint64_t>> d_good, d_lost;
     std::atomic<double> d_snr_db{ 0 }, d_frequency_offset{ 0 };
 };
@@ -132,13 +169,29 @@ burst_receiver::sptr burst_receiver::make(design::sptr design,
                                           int threads,
                                           handler on_burst)
 {
-    return gnuradio::make_block_sptr<burst_receiver_impl>(std::move(design),
-                                                          fft_size,
-                                                          prefix,
-                                                          sample_rate,
-                                                          options,
-                                                          threads,
-                                                          std::move(on_burst));
+    return make(std::move(design),
+                std::vector<design::sptr>(),
+                fft_size,
+                prefix,
+                sample_rate,
+                options,
+                threads,
+                std::move(on_burst));
+}
+
+burst_receiver::sptr burst_receiver::make(design::sptr design,
+                                          const std::vector<design::sptr>& further,
+                                          int fft_size,
+                                          int prefix,
+                                          double sample_rate,
+                                          const decoder_options& options,
+                                          int threads,
+                                          handler on_burst)
+{
+    std::vector<design::sptr> designs{ std::move(design) };
+    designs.insert(designs.end(), further.begin(), further.end());
+    return gnuradio::make_block_sptr<burst_receiver_impl>(
+        designs, fft_size, prefix, sample_rate, options, threads, std::move(on_burst));
 }
 
 } // namespace gr::tcmnoma

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "link/burst_finder.h"
-#include "link/length_cache.h"
+#include "link/coder_cache.h"
 #include "support/worker_pool.h"
 
 #include <gnuradio/tcmnoma/frame_decoder.h>
@@ -16,29 +16,32 @@ namespace gr::tcmnoma::ofdm {
 class TCMNOMA_API burst_decoder
 {
 public:
-    burst_decoder(design::sptr design,
+    //! The options must suit the first design. Others that they do not suit get defaults.
+    burst_decoder(const std::vector<design::sptr>& designs,
                   int fft_size,
                   int prefix,
                   const decoder_options& options,
                   int threads);
+    ~burst_decoder() { d_cancel = true; }
 
-    //! Waits only while the queue for the threads is full.
-    void push(const gr_complex* samples, size_t count);
-    //! The reports that are ready, after waiting so long for each that is not.
+    //! Never waits. Returns how many samples it took: fewer if the threads' queue is
+    //! full.
+    size_t push(const gr_complex* samples, size_t count);
+    //! The reports that are ready, after waiting so long for the first.
     std::vector<burst_report> collect(std::chrono::microseconds patience);
     //! Whether more reports will come without more samples.
     bool busy() const { return !d_pool.empty(); }
+    //! Quickly drops all that is in flight. The next sample has the given number.
+    void restart(int64_t sample);
 
 private:
-    void start(found_burst burst);
-    bool finish_oldest(std::chrono::microseconds patience);
-    void decode(found_burst& burst, length_cache<frame_decoder>& decoders) const;
+    void hand_out();
+    void decode(found_burst& burst, coder_cache<frame_decoder>& decoders) const;
 
-    design::sptr d_design;
     decoder_options d_options;
     burst_finder d_finder;
-    std::vector<length_cache<frame_decoder>> d_decoders; // [worker]
-    std::vector<burst_report> d_ready;
+    std::vector<coder_cache<frame_decoder>> d_decoders; // [worker]
+    std::atomic<bool> d_cancel{ false };
     worker_pool<found_burst> d_pool; // last, so that it is joined first
 };
 

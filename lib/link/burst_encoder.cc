@@ -19,6 +19,13 @@ burst_encoder::burst_encoder(design::sptr design,
     d_fingerprint = d_design->fingerprint();
 }
 
+void burst_encoder::set_design(design::sptr design)
+{
+    if (require_design(design) != d_design)
+        d_fingerprint = design->fingerprint();
+    d_design = std::move(design);
+}
+
 std::vector<gr_complex> burst_encoder::encode(const burst_packets& packets)
 {
     check_packets(*d_design, packets);
@@ -30,10 +37,9 @@ std::vector<gr_complex> burst_encoder::encode(const burst_packets& packets)
 
     auto cells = encode_header(pack_header(fields), d_format.header_cells());
     cells.resize((rows - format::preamble_rows) * row_cells, 1.0f);
-    auto& encoder = d_encoders.get(fields.length, [&] {
-        return std::make_unique<frame_encoder>(d_design,
-                                               frame_bits(*d_design, fields.length));
-    });
+    const int bits = frame_bits(*d_design, fields.length);
+    auto& encoder = d_encoders.get(
+        d_design, bits, [&] { return std::make_unique<frame_encoder>(d_design, bits); });
     encoder.encode(pack_payload(*d_design, fields, packets).data(),
                    &cells[d_format.header_cells()]);
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/coder_cache.h"
 #include "link/framing/format.h"
-#include "link/length_cache.h"
 
 #include <gnuradio/fft/fft.h>
 #include <gnuradio/tcmnoma/burst.h>
@@ -18,6 +18,8 @@ public:
 
     //! A whole burst, with its guards. Each call takes the next sequence number.
     std::vector<gr_complex> encode(const burst_packets& packets);
+    //! For the bursts that follow.
+    void set_design(design::sptr design);
     //! Samples so far whose magnitude was brought down to 1.
     uint64_t clipped() const { return d_clipped; }
 
@@ -30,7 +32,7 @@ private:
     float d_scale;
     uint32_t d_fingerprint;
     fft::fft_complex_rev d_ifft;
-    length_cache<frame_encoder> d_encoders;
+    coder_cache<frame_encoder> d_encoders;
     uint16_t d_sequence = 0;
     uint64_t d_clipped = 0;
 };

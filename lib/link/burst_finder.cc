@@ -2,6 +2,7 @@
 #include "link/burst_finder.h"
 
 #include "link/framing/payload.h"
+#include "support/require.h"
 
 #include <algorithm>
 #include <numeric>
@@ -14,13 +15,10 @@ constexpr float max_sample = 1e15f; // sums of squares must fit a float
 
 } // namespace
 
-burst_finder::burst_finder(design::sptr design,
+burst_finder::burst_finder(const std::vector<design::sptr>& designs,
                            int fft_size,
-                           int prefix,
-                           handler on_burst)
-    : d_design(design),
-      d_fingerprint(design->fingerprint()),
-      d_on_burst(std::move(on_burst)),
+                           int prefix)
+    : d_users(require_design(designs.at(0))->users()),
       d_format(fft_size, prefix),
       d_detector(d_format),
       d_synchroniser(d_format),
@@ -32,14 +30,30 @@ burst_finder::burst_finder(design::sptr design,
       d_samples(d_history),
       d_first(-d_history)
 {
+    for (const design::sptr& design : designs)
+        d_designs.emplace(require_design(design)->fingerprint(), design);
 }
 
-void burst_finder::push(const gr_complex* samples, size_t count)
+void burst_finder::restart(int64_t sample)
 {
-    for (size_t done = 0; done < count; done += piece) {
-        append(samples + done, std::min(piece, count - done));
+    d_found.clear();
+    d_open.reset();
+    d_detector = detector(d_format);
+    d_samples.assign(d_history, 0);
+    d_first = sample - d_history;
+    d_searched = sample;
+}
+
+size_t burst_finder::push(const gr_complex* samples, size_t count)
+{
+    size_t done = 0;
+    while (done < count && d_found.empty()) {
+        const size_t taken = std::min(piece, count - done);
+        append(samples + done, taken);
         advance();
+        done += taken;
     }
+    return done;
 }
 
 void burst_finder::append(const gr_complex* samples, size_t count)
@@ -84,7 +98,7 @@ void burst_finder::examine(int64_t peak)
         return;
     burst_report report;
     report.sample = peak + found->start;
-    report.packets.resize(d_design->users());
+    report.packets.resize(d_users);
     if (d_open && report.sample < d_open->report.sample + d_format.fft_size() / 2)
         return; // the same preamble again
     const auto fields =
@@ -97,40 +111,44 @@ void burst_finder::examine(int64_t peak)
 
     if (d_open)
         close(burst_status::cut);
+    report.version = fields->version;
     if (fields->version != format_version)
         return hand_on(report, burst_status::other_version);
     report.sequence = fields->sequence;
     report.fingerprint = fields->fingerprint;
-    if (fields->fingerprint != d_fingerprint)
+    const auto known = d_designs.find(fields->fingerprint);
+    const design::sptr code = known == d_designs.end() ? nullptr : known->second;
+    report.design = code ? code->name() : "";
+    if (!code || code->users() != d_users)
         return hand_on(report, burst_status::other_design);
-    const int rows = d_format.rows(payload_cells(*d_design, fields->length));
+    const int rows = d_format.rows(payload_cells(*code, fields->length));
     const int64_t end = report.sample + d_demodulator.extent(rows);
-    d_open = open_burst{ *found, *fields, end, report };
+    d_open = open_burst{ *found, *fields, code, end, report };
 }
 
 void burst_finder::close(burst_status status)
 {
-    found_burst burst{ d_open->report, d_open->fields, {} };
+    found_burst burst{ d_open->report, d_open->fields, d_open->code, {} };
     burst.report.status = status;
     if (status == burst_status::cut) {
-        burst.report.lost.resize(d_design->users());
+        burst.report.lost.resize(d_users);
         std::iota(burst.report.lost.begin(), burst.report.lost.end(), 0);
     } else {
         burst.frame =
             d_demodulator.read_payload(at(burst.report.sample),
                                        d_open->found,
                                        burst.fields,
-                                       payload_cells(*d_design, burst.fields.length),
+                                       payload_cells(*burst.code, burst.fields.length),
                                        burst.report);
     }
     d_open.reset();
-    d_on_burst(std::move(burst));
+    d_found.push_back(std::move(burst));
 }
 
 void burst_finder::hand_on(burst_report report, burst_status status)
 {
     report.status = status;
-    d_on_burst({ std::move(report), {}, {} });
+    d_found.push_back({ std::move(report), {}, {}, {} });
 }
 
 } // namespace gr::tcmnoma::ofdm

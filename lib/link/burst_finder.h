@@ -6,13 +6,15 @@
 
 #include <gnuradio/tcmnoma/design.h>
 
-#include <functional>
+#include <deque>
+#include <map>
 
 namespace gr::tcmnoma::ofdm {
 
 struct found_burst {
     burst_report report;
     header fields;
+    design::sptr code;
     soft_frame frame; //!< Empty unless there is a payload to decode.
 };
 
@@ -26,16 +28,21 @@ struct found_burst {
 class burst_finder
 {
 public:
-    using handler = std::function<void(found_burst)>;
+    //! It follows those designs that have as many users as the first.
+    burst_finder(const std::vector<design::sptr>& designs, int fft_size, int prefix);
 
-    burst_finder(design::sptr design, int fft_size, int prefix, handler on_burst);
-
-    void push(const gr_complex* samples, size_t count);
+    //! Takes samples until a burst is found or they run out; returns how many.
+    size_t push(const gr_complex* samples, size_t count);
+    //! The bursts found, oldest first, for the caller to take away.
+    std::deque<found_burst>& found() { return d_found; }
+    //! Forgets the stream so far. The next sample has the given number.
+    void restart(int64_t sample);
 
 private:
     struct open_burst {
         acquisition found;
         header fields;
+        design::sptr code;
         int64_t end;
         burst_report report;
     };
@@ -47,9 +54,9 @@ private:
     void hand_on(burst_report report, burst_status status);
     const gr_complex* at(int64_t sample) const { return &d_samples[sample - d_first]; }
 
-    design::sptr d_design;
-    uint32_t d_fingerprint;
-    handler d_on_burst;
+    int d_users;
+    std::map<uint32_t, design::sptr> d_designs; // by fingerprint
+    std::deque<found_burst> d_found;
     format d_format;
     detector d_detector;
     synchroniser d_synchroniser;

@@ -13,8 +13,8 @@ demodulator::demodulator(const format& format)
 }
 
 header_bytes demodulator::read_header(const gr_complex* burst,
-                                    const acquisition& found,
-                                    burst_report& report)
+                                      const acquisition& found,
+                                      burst_report& report)
 {
     const int rows = d_format.head_rows();
     auto [cells, head] =

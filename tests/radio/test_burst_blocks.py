@@ -2,6 +2,8 @@
 """The two hierarchical blocks, in flowgraphs."""
 
 import queue
+import sys
+import time
 
 import numpy as np
 import pmt
@@ -9,6 +11,8 @@ import pytest
 from flowgraphs import finish
 from gnuradio import blocks, channels, gr, pdu, tcmnoma
 from gnuradio.tcmnoma import radio
+from gnuradio.tcmnoma.design.build import Recipe, build_design
+from gnuradio.tcmnoma.design.mapping import generate_mapping
 from gnuradio.tcmnoma.tcmnoma_python import _internal
 from impairments import ECHOES, OCCUPIED, POWER, traffic
 from stand_in import split_bursts
@@ -151,3 +155,116 @@ def test_bad_parameters():
         radio.receiver(sample_rate=0)
     with pytest.raises(ValueError, match="nonesuch"):
         radio.receiver("nonesuch")
+
+
+def test_the_receiver_follows_the_transmitter_through_every_preset():
+    reports, top, transmitter = [], gr.top_block(), radio.transmitter()
+    top.connect(transmitter, radio.receiver(on_burst=reports.append))
+    for name in tcmnoma.PRESETS:
+        transmitter.set_design(name)
+        transmitter.send([name.encode()] * 6)
+    transmitter.finish()
+    finish(top)
+    expected = [(name, [name.encode()] * 6) for name in tcmnoma.PRESETS]
+    assert [(report.design, report.packets) for report in reports] == expected
+
+
+def test_a_design_with_other_users_is_refused_or_named():
+    four = build_design(Recipe("four", generate_mapping(4, 2, 4), 1, signal_set="shared"))
+    with pytest.raises(ValueError, match="'four' has 4 users"):
+        radio.transmitter().set_design(four)
+    sent = [_internal.BurstEncoder(d).encode([b"x"] * d.users) for d in (TURBO, four)]
+    reports, top = [], gr.top_block()
+    receiver = radio.receiver(four, on_burst=reports.append)
+    top.connect(blocks.vector_source_c(np.concatenate(sent)), receiver)
+    finish(top)
+    assert [(r.status, r.design) for r in reports] == [
+        ("other_design", "turbo"),
+        ("decoded", "four"),
+    ]
+
+
+def test_the_fastest_preset_rises_with_the_snr():
+    names = [radio.fastest_preset(snr_db) for snr_db in (np.nan, 0, 2.5, 4.5, 6.6, 11, 16, 21, 99)]
+    assert names[:5] == [None, None, "turbo-1", "turbo-1.5", "turbo-2"]
+    assert names[5:] == ["turbo", "turbo-4.5", "turbo-6", "turbo-6"]
+
+
+class SlowSender(gr.sync_block):
+    """Sends a packet, pauses for longer than the transmitter lingers, and sends another."""
+
+    def __init__(self):
+        super().__init__("slow sender", [np.uint8], None)
+        self.message_port_register_out(pmt.intern("pdus"))
+
+    def work(self, inputs, _):
+        time.sleep(inputs[0][0])
+        self.message_port_pub(pmt.intern("pdus"), as_pdu(b"slow"))
+        return 1
+
+
+def test_the_transmitter_waits_for_every_sender_on_a_port():
+    top, transmitter, receiver = gr.top_block(), radio.transmitter(), radio.receiver()
+    packet_source(top, transmitter, 0, [b"quick"])
+    slow = SlowSender()
+    top.connect(blocks.vector_source_b([0, 1]), slow)
+    top.msg_connect(slow, "pdus", transmitter, "user0")
+    top.connect(transmitter, receiver)
+    finish(top)
+    assert (receiver.good()[0], transmitter.dropped()) == (3, 0)
+
+
+def test_an_interrupted_burst_is_sent_again_whole():
+    top, transmitter, sink = gr.top_block(), radio.transmitter(), blocks.vector_sink_c()
+    head = blocks.head(gr.sizeof_gr_complex, 1000)
+    top.connect(transmitter, head, sink)
+    transmitter.send([bytes(3900)] * 6)
+    finish(top)
+    sink.reset()
+    head.set_length(10**9)
+    transmitter.finish()
+    finish(top)
+    tags = [(tag.offset, str(tag.key), pmt.to_python(tag.value)) for tag in sink.tags()]
+    (samples,) = split_bursts(np.array(sink.data(), np.complex64), tags, "burst_len")
+    np.testing.assert_array_equal(samples, _internal.BurstEncoder(TURBO).encode([bytes(3900)] * 6))
+
+
+def test_the_link_survives_interruptions_at_random_moments():
+    rng, arrived = np.random.default_rng(3), queue.Queue()
+    top, transmitter = gr.top_block(), radio.transmitter()
+    receiver = radio.receiver(on_burst=arrived.put)
+    top.connect(transmitter, blocks.throttle(gr.sizeof_gr_complex, 2e6), receiver)
+    bursts = traffic(rng, 60, 494)
+    top.start()
+    for index, packets in enumerate(bursts):
+        transmitter.send(packets)
+        if index % 5 == 0:
+            time.sleep(rng.uniform(0, 0.03))
+            for step in [top.lock, top.unlock] if index % 2 else [top.stop, top.wait, top.start]:
+                step()
+    transmitter.finish()
+    top.wait()
+    reports = [report for report in arrived.queue if any(report.packets)]
+    assert [report.sequence for report in reports[-4:]] == [56, 57, 58, 59]
+    for report in reports:
+        assert all(p in (None, bursts[report.sequence][u]) for u, p in enumerate(report.packets))
+
+
+def test_a_second_run_counts_its_samples_afresh_and_joins_no_halves():
+    samples, reports, top = _internal.BurstEncoder(TURBO).encode([b"x"] * 6), [], gr.top_block()
+    source = blocks.vector_source_c(np.r_[samples, samples[:2000]])
+    top.connect(source, radio.receiver(on_burst=reports.append))
+    for _ in range(2):
+        source.rewind()
+        finish(top)
+    assert [(report.status, report.sample) for report in reports] == [("decoded", 64)] * 2
+
+
+def test_exit_in_the_handler_ends_the_flowgraph():
+    top, transmitter = gr.top_block(), radio.transmitter()
+    receiver = radio.receiver(on_burst=lambda _: sys.exit())
+    top.connect(transmitter, receiver)
+    for _ in range(30):
+        transmitter.send([b"a"] * 6)
+    finish(top)
+    assert receiver.good() == [1] * 6

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <vector>
 
 namespace gr::tcmnoma {
@@ -18,17 +19,17 @@ using burst_packets = std::vector<std::optional<std::vector<uint8_t>>>;
 enum class burst_status {
     decoded,       //!< The payload was decoded; `lost` tells for whom that failed.
     cut,           //!< Another burst began before this one ended.
-    other_design,  //!< The fingerprint is not that of the receiver's design.
+    other_design,  //!< The fingerprint is of no design that the receiver follows.
     other_version, //!< The header is sound, but of a format that this release lacks.
     bad_header,    //!< A preamble, but no header that passes its CRC.
+    off_frequency, //!< A preamble whose carrier offset is past the receiver's range.
 };
 
 //! "decoded", "cut" and so on.
 constexpr const char* to_string(burst_status status)
 {
-    constexpr const char* names[] = {
-        "decoded", "cut", "other_design", "other_version", "bad_header"
-    };
+    constexpr const char* names[] = { "decoded",       "cut",        "other_design",
+                                      "other_version", "bad_header", "off_frequency" };
     return names[static_cast<int>(status)];
 }
 
@@ -43,6 +44,8 @@ struct burst_report {
     double clock_offset_ppm = 0; //!< Positive if the receiver samples faster.
     burst_packets packets;       //!< For each user, the packet if it passed its CRC.
     std::vector<int> lost;       //!< Users with neither a packet nor a sound idle mark.
+    std::string design; //!< The name of the burst's design; empty if it is unknown.
+    int version = 0;    //!< Of the burst format; 0 without a header.
 };
 
 } // namespace gr::tcmnoma

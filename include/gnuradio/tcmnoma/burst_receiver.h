@@ -22,16 +22,27 @@ public:
     using handler = std::function<void(const burst_report&)>;
 
     /*!
-     * \param design      The design, which like the next two must be the transmitter's.
-     * \param fft_size    The FFT size.
+     * \param design      The design that is decoded. It sets the number of ports.
+     * \param fft_size    The FFT size, which like the prefix must be the transmitter's.
      * \param prefix      Samples in the cyclic prefix.
      * \param sample_rate Only scales the frequency offset in the messages.
      * \param options     The decoder.
      * \param threads     Bursts decoded at once, 1 to 64. Their order is kept.
      * \param on_burst    Called in the block's thread for every burst. Unlike a message
-     *                    port, a slow handler holds the stream back. It must not throw.
+     *                    port, a slow handler holds the stream back. If it throws, the
+     *                    block ends.
      */
     static sptr make(design::sptr design,
+                     int fft_size = default_fft_size,
+                     int prefix = default_prefix,
+                     double sample_rate = 1,
+                     const decoder_options& options = {},
+                     int threads = 2,
+                     handler on_burst = {});
+    //! The same, but it also follows bursts of those `further` designs that have as many
+    //! users.
+    static sptr make(design::sptr design,
+                     const std::vector<design::sptr>& further,
                      int fft_size = default_fft_size,
                      int prefix = default_prefix,
                      double sample_rate = 1,

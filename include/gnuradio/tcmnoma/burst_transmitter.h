@@ -23,8 +23,8 @@ public:
     /*!
      * \param design     The design.
      * \param fft_size   64, 128, 256, 512 or 1024.
-     * \param prefix     Samples in the cyclic prefix, from 4 to a quarter of the FFT
-     * size. \param backoff_db How far the mean power lies below that of a sample of 1.
+     * \param prefix     Samples in the cyclic prefix, from 4 to fft_size / 4.
+     * \param backoff_db How far the mean power lies below that of a sample of 1.
      */
     static sptr make(design::sptr design,
                      int fft_size = default_fft_size,
@@ -41,8 +41,15 @@ public:
 
     //! Samples whose magnitude was brought down to 1.
     virtual uint64_t clipped() const = 0;
-    //! Messages that were not PDUs of bytes, were too long, or met a full queue.
+    //! Messages that were not PDUs of bytes, were too long, met a full queue or came
+    //! after the stream had ended.
     virtual uint64_t dropped() const = 0;
+
+    /*!
+     * Changes the design from the next burst on; it must have as many users. Bursts that
+     * send() has queued keep the design that they were queued with.
+     */
+    virtual void set_design(design::sptr design) = 0;
 };
 
 } // namespace gr::tcmnoma

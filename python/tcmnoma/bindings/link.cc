@@ -56,7 +56,9 @@ void bind_kernels(py::module& internal)
         .def_readonly("frequency_offset", &burst_report::frequency_offset)
         .def_readonly("clock_offset_ppm", &burst_report::clock_offset_ppm)
         .def_property_readonly("packets", &packets_of)
-        .def_readonly("lost", &burst_report::lost);
+        .def_readonly("lost", &burst_report::lost)
+        .def_readonly("design", &burst_report::design)
+        .def_readonly("version", &burst_report::version);
 
     py::class_<ofdm::burst_encoder>(internal, "BurstEncoder")
         .def(py::init<design::sptr, int, int, double>(),
@@ -69,6 +71,7 @@ void bind_kernels(py::module& internal)
                  const auto samples = encoder.encode(from_python(packets));
                  return sample_array(samples.size(), samples.data());
              })
+        .def("set_design", &ofdm::burst_encoder::set_design)
         .def("clipped", &ofdm::burst_encoder::clipped);
 
     py::class_<ofdm::burst_decoder>(internal, "BurstDecoder")
@@ -76,9 +79,11 @@ void bind_kernels(py::module& internal)
                          int fft_size,
                          int prefix,
                          int survivors,
-                         int threads) {
+                         int threads,
+                         std::vector<design::sptr> designs) {
+                 designs.insert(designs.begin(), design);
                  return std::make_unique<ofdm::burst_decoder>(
-                     design,
+                     designs,
                      fft_size,
                      prefix,
                      options_of(survivors, decoder_options().iterations),
@@ -88,10 +93,16 @@ void bind_kernels(py::module& internal)
              "fft_size"_a = default_fft_size,
              "prefix"_a = default_prefix,
              "survivors"_a = decoder_options().survivors,
-             "threads"_a = 1)
+             "threads"_a = 1,
+             "further"_a = std::vector<design::sptr>())
         .def("push", [](ofdm::burst_decoder& decoder, const sample_array& samples) {
-            decoder.push(samples.data(), samples.size());
-            return decoder.collect(std::chrono::hours(1));
+            std::vector<burst_report> reports;
+            for (py::ssize_t done = 0; done < samples.size() || decoder.busy();) {
+                done += decoder.push(samples.data() + done, samples.size() - done);
+                for (burst_report& report : decoder.collect(std::chrono::seconds(1)))
+                    reports.push_back(std::move(report));
+            }
+            return reports;
         });
 
     internal.def("parse_burst_header", [](const ofdm::header_bytes& bytes) -> py::object {
@@ -118,12 +129,14 @@ void bind_link(py::module&, py::module& internal)
                  const py::gil_scoped_release release;
                  return block.send(packets, timeout);
              })
+        .def("set_design", &burst_transmitter::set_design)
         .def("finish", &burst_transmitter::finish)
         .def("clipped", &burst_transmitter::clipped)
         .def("dropped", &burst_transmitter::dropped);
 
     block_class<burst_receiver, gr::sync_block>(internal, "burst_receiver")
         .def(py::init([](design::sptr design,
+                         const std::vector<design::sptr>& further,
                          int fft_size,
                          int prefix,
                          double sample_rate,
@@ -132,6 +145,7 @@ void bind_link(py::module&, py::module& internal)
                          int threads,
                          std::function<void(burst_report)> on_burst) {
             return burst_receiver::make(design,
+                                        further,
                                         fft_size,
                                         prefix,
                                         sample_rate,

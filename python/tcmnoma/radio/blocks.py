@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The two ends of the link, as hierarchical blocks with a PDU port for each user."""
 
+import functools
 import logging
 import os
 from collections.abc import Callable, Sequence
@@ -8,7 +9,7 @@ from typing import Any, TypeAlias
 
 from gnuradio import gr
 
-from ..design import load_design
+from ..design.file import PRESETS, as_design, load_design
 from ..tcmnoma_python import Design, _internal
 
 DESIGN = "turbo"
@@ -17,6 +18,15 @@ PREFIX = 16
 BACKOFF_DB = 12.0
 SURVIVORS = 64
 LENGTH_TAG = "burst_len"
+# From the slowest up. In plain noise each loses under 1% of bursts there, at any length.
+NEEDED_SNR_DB = {
+    "turbo-1": 1.5,
+    "turbo-1.5": 4.2,
+    "turbo-2": 6.4,
+    "turbo": 10.2,
+    "turbo-4.5": 15.7,
+    "turbo-6": 20.6,
+}
 
 DesignLike: TypeAlias = Design | str | os.PathLike[str]
 
@@ -27,8 +37,15 @@ def widen_buffer(source: Any) -> None:
     source.set_min_output_buffer(2**18)
 
 
-def _resolve(design: DesignLike) -> Design:
-    return design if isinstance(design, Design) else load_design(design)
+def fastest_preset(snr_db: float) -> str | None:
+    """The name of the fastest preset that a link with this SNR carries, or None if none does."""
+    carried = [name for name, needed in NEEDED_SNR_DB.items() if snr_db >= needed]
+    return carried[-1] if carried else None
+
+
+@functools.cache
+def _presets() -> tuple[Design, ...]:
+    return tuple(load_design(name) for name in PRESETS)
 
 
 def _samples(ports: int) -> gr.io_signature:
@@ -50,7 +67,7 @@ class transmitter(gr.hier_block2):
         backoff_db: float = BACKOFF_DB,
     ) -> None:
         super().__init__("tcmnoma_radio_transmitter", _samples(0), _samples(1))
-        design = _resolve(design)
+        design = as_design(design)
         self._block = _internal.burst_transmitter(design, fft_size, prefix, backoff_db)
         self.connect(self._block, self)
         for user in range(design.users):
@@ -65,6 +82,13 @@ class transmitter(gr.hier_block2):
         """
         return self._block.send(packets, timeout)
 
+    def set_design(self, design: DesignLike) -> None:
+        """Change the design from the next burst on. It must have as many users.
+
+        Bursts that send() has queued keep the design that they were queued with.
+        """
+        self._block.set_design(as_design(design))
+
     def finish(self) -> None:
         """End the stream once all that is queued has left."""
         self._block.finish()
@@ -74,12 +98,12 @@ class transmitter(gr.hier_block2):
         return self._block.clipped()
 
     def dropped(self) -> int:
-        """Messages that were not PDUs of bytes, were too long, or met a full queue."""
+        """Messages that were not PDUs of bytes, were too long, met a full queue or came late."""
         return self._block.dropped()
 
 
 def _guarded(on_burst: Callable[[Any], None]) -> Callable[[Any], None]:
-    """An exception that reached the scheduler would leave the flowgraph hanging."""
+    """An error costs one call. SystemExit and the like go on to the block, which ends."""
 
     def call(report: Any) -> None:
         try:
@@ -93,10 +117,12 @@ def _guarded(on_burst: Callable[[Any], None]) -> Callable[[Any], None]:
 class receiver(gr.hier_block2):
     """Samples in; PDUs on the ports "user0", "user1", ... and a "report" on each burst out.
 
-    `design`, `fft_size` and `prefix` must be the transmitter's. `sample_rate` only scales the
-    frequency offset. `survivors` is for the two-layer decoder and `iterations` for the
-    iterative one. `threads` bursts are decoded at once. `on_burst` is called with each burst's
-    report in the receiver's thread, so it holds the stream back where a message queue would grow.
+    It follows `design`, which sets the number of ports, and every preset with as many users.
+    `fft_size` and `prefix` must be the transmitter's. `sample_rate` only scales the frequency
+    offset. `survivors` is for the two-layer decoder and `iterations` for the iterative one.
+    `threads` bursts are decoded at once. `on_burst` is called with each burst's report in the
+    receiver's thread, so it holds the stream back where a message queue would grow. If it calls
+    sys.exit(), the receiver ends.
     """
 
     def __init__(
@@ -111,10 +137,18 @@ class receiver(gr.hier_block2):
         on_burst: Callable[[Any], None] | None = None,
     ) -> None:
         super().__init__("tcmnoma_radio_receiver", _samples(1), _samples(0))
-        design = _resolve(design)
+        design = as_design(design)
         handler = None if on_burst is None else _guarded(on_burst)
         self._block = _internal.burst_receiver(
-            design, fft_size, prefix, sample_rate, survivors, iterations, threads, handler
+            design,
+            _presets(),
+            fft_size,
+            prefix,
+            sample_rate,
+            survivors,
+            iterations,
+            threads,
+            handler,
         )
         self.connect(self, self._block)
         for port in [*(f"user{user}" for user in range(design.users)), "report"]:
