@@ -17,6 +17,8 @@ set(ENABLE_PYTHON OFF CACHE INTERNAL "Keeps GNU Radio's CMake from choosing the 
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
 find_package(hwy 1.0 REQUIRED)
 find_package(Threads REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(isal REQUIRED IMPORTED_TARGET libisal)
 include(cmake/python.cmake)
 
 add_compile_options(-Wall -Wextra $<$<BOOL:${TCMNOMA_WERROR}>:-Werror>)

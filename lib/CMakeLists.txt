@@ -6,7 +6,7 @@ target_include_directories(gnuradio-tcmnoma
   PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(gnuradio-tcmnoma
   PUBLIC gnuradio::gnuradio-runtime
-  PRIVATE gnuradio::gnuradio-fft Volk::volk hwy::hwy Threads::Threads)
+  PRIVATE gnuradio::gnuradio-fft Volk::volk hwy::hwy PkgConfig::isal Threads::Threads)
 target_compile_features(gnuradio-tcmnoma PUBLIC cxx_std_17)
 # The compiler fuses no multiply-add by itself, so that what is sent is the same on every
 # processor. A kernel that wants one asks for it.

@@ -40,3 +40,4 @@ void bind_codec(py::module& module, py::module& internal);
 void bind_blocks(py::module& module, py::module& internal);
 void bind_baselines(py::module& module, py::module& internal);
 void bind_link(py::module& module, py::module& internal);
+void bind_files(py::module& module, py::module& internal);

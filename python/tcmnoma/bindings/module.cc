@@ -10,4 +10,5 @@ PYBIND11_MODULE(tcmnoma_python, module)
     bind_blocks(module, internal);
     bind_baselines(module, internal);
     bind_link(module, internal);
+    bind_files(module, internal);
 }

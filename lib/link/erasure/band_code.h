@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/erasure/field.h"
+
+#include <gnuradio/tcmnoma/api.h>
+
+#include <array>
+
+namespace gr::tcmnoma::erasure {
+
+constexpr uint32_t band_width = 1024;
+constexpr uint32_t max_blocks = 1u << 31;
+
+//! The blocks from `first` to before `end`.
+struct span {
+    uint32_t first, end;
+};
+
+/*!
+ * The rateless code of docs/file-transfer.md. The data is `blocks` blocks of
+ * `symbol_bytes`. The first `blocks` symbols are those blocks, shuffled. Each later one
+ * is a repair symbol: a random combination of a band of neighbouring blocks.
+ */
+class TCMNOMA_API band_code
+{
+public:
+    using factor_list = std::array<uint8_t, band_width>;
+
+    explicit band_code(uint32_t blocks);
+
+    uint32_t blocks() const { return d_blocks; }
+
+    //! The blocks that a symbol is made of.
+    span span_of(uint32_t symbol) const;
+
+    //! Makes a symbol from the blocks of its span.
+    void encode(uint32_t symbol, const uint8_t* blocks, uint8_t* out) const;
+
+    uint32_t centre(uint32_t repair_symbol) const;
+    span band_around(uint32_t centre) const;
+    static factor_list factors(uint32_t repair_symbol);
+
+private:
+    uint32_t shuffled(uint32_t symbol) const;
+
+    uint32_t d_blocks;
+    int d_half_bits = 1;
+};
+
+} // namespace gr::tcmnoma::erasure
