@@ -18,7 +18,7 @@ from gnuradio import blocks, gr, tcmnoma
 from gnuradio.tcmnoma import radio
 from gnuradio.tcmnoma.cli.reception import Reception
 from gnuradio.tcmnoma.files.assembly import Assembler
-from gnuradio.tcmnoma.files.transfer import DEFAULT_FRAME_BITS, Transfer, chunk_bytes
+from gnuradio.tcmnoma.files.transfer import DEFAULT_FRAME_BITS, Transfer, packet_file_bytes
 from gnuradio.tcmnoma.radio.blocks import widen_buffer
 from gnuradio.tcmnoma.tcmnoma_python import _internal
 
@@ -34,15 +34,15 @@ def resident_megabytes() -> float:
     return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize() / 1e6
 
 
-def make_bursts(design: Any, frame_bits: int, folder: Path) -> list[list[bytes | None]]:
+def make_bursts(design: Any, frame_bits: int, folder: Path) -> list[list[bytes]]:
     paths = [folder / f"input{user}" for user in range(design.users)]
     for user, path in enumerate(paths):
-        path.write_bytes(np.random.default_rng(user).bytes(BURSTS * chunk_bytes(frame_bits)))
-    return list(Transfer(paths, design.users, frame_bits).bursts())
+        path.write_bytes(np.random.default_rng(user).bytes(BURSTS * packet_file_bytes(frame_bits)))
+    return list(Transfer(paths, design.users, frame_bits, redundancy=0).bursts())
 
 
 def receiving(design: Any, samples: np.ndarray, folder: Path, limiter: Any) -> tuple[Any, Any]:
-    reception = Reception(Assembler(folder, design.users), RATE)
+    reception = Reception(Assembler(folder), RATE)
     top, receiver = gr.top_block(), radio.receiver(design, on_burst=reception.take)
     widen_buffer(limiter)
     top.connect(blocks.vector_source_c(samples, repeat=True), limiter, receiver)
@@ -63,7 +63,7 @@ def tally(receiver: Any) -> str:
     return f"packets good {sum(receiver.good())}, lost {sum(receiver.lost())}"
 
 
-def transmit_flat_out(design: Any, bursts: list[list[bytes | None]], samples: int) -> None:
+def transmit_flat_out(design: Any, bursts: list[list[bytes]], samples: int) -> None:
     top, transmitter = gr.top_block(), radio.transmitter(design)
     top.connect(transmitter, blocks.null_sink(gr.sizeof_gr_complex))
     repeats, start = SAMPLES // samples, now()
@@ -114,7 +114,7 @@ def main() -> None:
         encoder = _internal.BurstEncoder(design)
         sent = np.concatenate([encoder.encode(packets) for packets in bursts])
         heard = impair(sent, rng, 20, offset=0.05, ppm=50, taps=ECHOES, dc_db=-10)
-        file_bits = 8 * design.users * BURSTS * chunk_bytes(arguments.frame_bits)
+        file_bits = 8 * design.users * BURSTS * packet_file_bytes(arguments.frame_bits)
         print(f"Net rate: {file_bits / len(sent):.3f} bits of file a sample\nMsample/s")
         transmit_flat_out(design, bursts, len(sent))
         receive_flat_out("receiver", design, heard, folder)

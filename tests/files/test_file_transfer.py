@@ -1,79 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Files through recordings, by the apps, and the packets that carry them."""
+"""Files through recordings, by the apps."""
 
-import json
 import resource
-import struct
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import sigmf
+from desk import contents
 from flowgraphs import ROOT, run_app
+from gnuradio import tcmnoma
 from gnuradio.tcmnoma.cli import rx, tx
-from gnuradio.tcmnoma.files.assembly import MAX_TRANSFERS, Assembler
-from gnuradio.tcmnoma.files.transfer import Transfer
-from hypothesis import given
-from hypothesis import strategies as st
 from impairments import ECHOES, impair
 
-FIXTURE = ROOT / "tests" / "fixtures" / "link-v1"
+FIXTURES = ROOT / "tests" / "fixtures"
 FIXTURE_FILES = [b"six users, four tones\n" * 6, b"", bytes(range(103))]
-BURST = 13808  # samples, by default
-CHUNK = 478
-
-
-def contents(*sizes):
-    return [np.random.default_rng([user, size]).bytes(size) for user, size in enumerate(sizes)]
-
-
-class Desk:
-    """A folder with input files, the recording `base` and the output folder `out`."""
-
-    def __init__(self, folder, capsys):
-        self.folder, self.capsys = folder, capsys
-        self.base, self.out = folder / "air", folder / "out"
-        self.meta, self.data = folder / "air.sigmf-meta", folder / "air.sigmf-data"
-
-    def inputs(self, files):
-        paths = [self.folder / f"in{user}" for user in range(len(files))]
-        for path, content in zip(paths, files, strict=True):
-            path.write_bytes(content)
-        return paths
-
-    def run(self, app, *arguments):
-        try:
-            status = app.main([*map(str, arguments)])
-        except SystemExit as stop:
-            status = stop.code
-        self.errors = self.capsys.readouterr().err
-        return status
-
-    def send(self, files, *flags):
-        assert self.run(tx, "--input", *self.inputs(files), "--sigmf", self.base, *flags) == 0
-        return np.fromfile(self.data, np.complex64)
-
-    def receive(self, samples=None, *flags):
-        if samples is not None:
-            samples.astype(np.complex64).tofile(self.data)
-        return self.run(rx, "--sigmf", self.base, "--output-dir", self.out, *flags)
-
-    def received(self, folder="."):
-        return [path.read_bytes() for path in sorted((self.out / folder).glob("user*.bin"))]
-
-    def edit(self, **fields):
-        metadata = json.loads(self.meta.read_text())
-        metadata["global"].update({f"core:{key}": value for key, value in fields.items()})
-        self.meta.write_text(json.dumps(metadata))
-
-
-@pytest.fixture
-def desk(tmp_path, capsys):
-    return Desk(tmp_path, capsys)
 
 
 def test_the_apps_carry_six_files_through_every_impairment(desk):
-    files = contents(20011, 0, 1, CHUNK, CHUNK + 1, 9000)
+    files = contents(20011, 0, 1, 480, 481, 9000)
     assert (
         run_app("tcmnoma_tx.py", "--input", *desk.inputs(files), "--sigmf", desk.base).returncode
         == 0
@@ -87,7 +31,6 @@ def test_the_apps_carry_six_files_through_every_impairment(desk):
     result = run_app("tcmnoma_rx.py", "--sigmf", desk.base, "--output-dir", desk.out)
     assert (result.returncode, result.stderr) == (0, "")
     assert desk.received() == files
-    assert result.stdout.splitlines()[1].startswith("user 1: packets good 42, lost 0")
 
 
 @pytest.mark.parametrize("sizes", [(0,), (0,) * 6, (5000, 3)])
@@ -107,55 +50,75 @@ def test_other_formats(desk):
     assert desk.received() == contents(9000)
 
 
-def test_a_recording_trimmed_of_its_guards_and_cut_within_a_sample(desk):
-    desk.data.write_bytes(desk.send(contents(100))[64:-64].tobytes() + b"abc")
-    assert (desk.receive(), desk.errors) == (0, "")
+@pytest.mark.parametrize("design", ["turbo-1", "turbo-1.5", "turbo-2", "turbo-4.5", "turbo-6"])
+def test_the_receiver_follows_a_preset_and_names_the_fastest_that_would_do(design, desk):
+    samples = desk.send(contents(3000), "--design", design)
+    assert desk.receive(impair(samples, np.random.default_rng(1), 25, 0.01)) == 0
+    assert desk.received() == contents(3000)
+    assert f"of {design} had" in desk.output and "(enough for turbo-6)" in desk.output
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
-def test_metadata_as_an_editor_saves_it(encoding, desk):
-    desk.send(contents(100))
-    desk.edit(datatype="CF32_LE", sample_rate=None)
-    desk.meta.write_text(desk.meta.read_text(), encoding, newline="\r\n")
-    assert desk.run(rx, "--sigmf", desk.meta, "--output-dir", desk.out) == 0
+def test_a_link_too_weak_for_its_design_names_one_that_would_do(desk):
+    assert desk.receive(impair(desk.send(contents(3000)), np.random.default_rng(1), 8)) == 1
+    assert "(enough for turbo-2)" in desk.output and "lost for all users: 3" in desk.errors
 
 
-@pytest.mark.parametrize(
-    ("lost", "holes"), [([0], "0-477"), ([4], "1912-1999"), ([0, 2, 3], "0-477, 956-1911")]
-)
-def test_lost_packets_are_named(lost, holes, desk):
-    (content,) = contents(2000)
-    samples = desk.send([content])
-    assert desk.receive(samples[~np.isin(np.arange(len(samples)) // BURST, lost)]) == 1
-    assert f"missing bytes {holes}\n" in desk.errors
+@pytest.mark.parametrize("sizes", [(200_000,), (150_000, 1, 0, 49_000, 999)])
+def test_files_use_every_slot(sizes, desk):
+    assert 8 * sum(sizes) / len(desk.send(contents(*sizes), "--redundancy", 0)) > 1.55
+
+
+def test_the_default_redundancy_mends_a_tenth_of_the_bursts(desk):
+    bursts = desk.bursts(contents(100_000))
+    assert desk.receive(bursts[np.arange(len(bursts)) % 10 > 0]) == 0
+    assert desk.received() == contents(100_000)
+
+
+def test_each_repeat_is_fresh(desk):
+    """The same quarter of each pass comes, as under periodic interference."""
+    bursts = desk.bursts(contents(11_000), "--redundancy", 0, "--repeat", 4)
+    assert len(bursts) == 16
+    assert desk.receive(bursts[1::4]) == 0
+    assert desk.received() == contents(11_000)
+
+
+def test_missing_bytes_are_named(desk):
+    files = contents(9000, 5000)
+    assert desk.receive(desk.bursts(files, "--redundancy", 0)[[0, 2, 3, 4]]) == 1
     assert desk.received() == []
-    expected = bytearray(content)
-    for number in lost:
-        hole = slice(number * CHUNK, (number + 1) * CHUNK)
-        expected[hole] = bytes(len(content[hole]))
-    assert (desk.out / "user1.partial").read_bytes() == expected
-    assert (desk.out / "user1.missing").read_text().split() == holes.split(", ")
+    for user, content in enumerate(files, 1):
+        holes = (desk.out / f"user{user}.missing").read_text().split()
+        assert f"user{user}.partial is incomplete, missing bytes {holes[0]}, " in desk.errors
+        expected = bytearray(content)
+        for first, last in (map(int, hole.split("-")) for hole in holes):
+            expected[first : last + 1] = bytes(last + 1 - first)
+        assert (desk.out / f"user{user}.partial").read_bytes() == expected
+        assert expected.count(0) < 0.4 * len(content)
+    # The table and the files are 147 blocks. The last burst has 27 of them and 3 of repair.
+    assert f"needs at least {(30 - 3) * 96} more bytes" in desk.errors
 
 
-def test_a_user_wholly_lost_is_named(desk):
-    files = contents(1000, 0, 20)
-    assert desk.receive(desk.send(files)[BURST:]) == 1
-    assert all(f"user {user}: all bytes" in desk.errors for user in (2, 3))
-
-
-def test_sending_again_fills_the_holes(desk):
-    files = contents(2000, 700)
-    assert desk.receive(np.r_[desk.send(files)[2 * BURST :], desk.send(files)[: 3 * BURST]]) == 0
+@pytest.mark.parametrize("flags", [["--frame-bits", 1000], ["--design", "turbo-2"]])
+@pytest.mark.parametrize("runs", [1, 2])
+def test_sending_again_in_another_way_fills_the_holes(flags, runs, desk):
+    files = contents(9000, 5000)
+    first = desk.bursts(files, "--redundancy", 0)[2:].ravel()
+    again = desk.bursts(files, *flags)
+    again = again[: len(again) // 2].ravel()
+    if runs == 2:
+        assert desk.receive(first) == 1
+    assert desk.receive(again if runs == 2 else np.r_[first, again]) == 0
     assert desk.received() == files
+    assert sorted(path.name for path in desk.out.iterdir()) == ["user1.bin", "user2.bin"]
 
 
 def test_two_transfers_of_equal_sizes_stay_apart(desk):
-    first = contents(2000, 700)
+    first = contents(5000, 700)
     second = [content[::-1] for content in first]
-    samples = np.r_[desk.send(first), desk.send(second)]
-    assert desk.receive(samples) == 0
+    bursts = np.r_[desk.bursts(first), desk.bursts(second)]
+    assert desk.receive(bursts) == 0
     assert (desk.received(), desk.received("transfer2")) == (first, second)
-    assert desk.receive(samples[BURST:]) == 1
+    assert desk.receive(bursts[2:]) == 1
     assert (desk.received(), desk.received("transfer2")) == ([], second)
 
 
@@ -175,15 +138,23 @@ def test_earlier_results_are_kept_and_never_mixed_in(desk):
     assert (desk.out / "notes.txt").read_bytes() == b"mine"
 
 
-def test_another_design_is_named(desk):
-    desk.send(contents(10), "--design", "paper")
+def test_a_design_that_is_no_preset_is_asked_for(desk):
+    path = FIXTURES / "design-v1.json"
+    assert tcmnoma.load_design(path).fingerprint not in [
+        tcmnoma.load_design(name).fingerprint for name in tcmnoma.PRESETS
+    ]
+    desk.send(contents(10), "--design", path)
     assert desk.receive() == 1
-    assert "another design" in desk.errors and "--design paper\n" in desk.errors
+    assert "another design" in desk.errors and "--design with the file" in desk.errors
     assert list(desk.out.iterdir()) == []
+    assert desk.receive(None, "--design", path) == 0
 
 
 def test_a_file_past_the_limit_is_refused(desk):
-    desk.send(contents(1001, 1000))
+    desk.send(contents(1001, 999))
+    assert desk.receive(None, "--max-bytes", 999) == 1
+    assert "2000 bytes in all were refused" in desk.errors
+    assert list(desk.out.iterdir()) == []
     assert desk.receive(None, "--max-bytes", 1000) == 1
     assert "1001 bytes was refused" in desk.errors
     assert [path.name for path in desk.out.iterdir()] == ["user2.bin"]
@@ -199,6 +170,10 @@ def test_a_file_past_the_limit_is_refused(desk):
         (["--input", "air.sigmf-data"], "also an input"),
         (["--sigmf", "absent/air"], "cannot write"),
         (["--sigmf", "."], "is a folder"),
+        (["--sigmf", "-"], "use --capture -"),
+        (["--redundancy", "-1"], "'-1'"),
+        (["--capture-rate", "5e5"], "at least 770000"),
+        (["--capture-frequency", "1e9"], "give --frequency too"),
         (["--frame-bits", "1500"], "1500 bits"),
         (["--fft-size", "100"], "FFT size is 100"),
         (["--prefix", "99999999999"], "from 4 to 256"),
@@ -212,33 +187,10 @@ def test_the_transmitter_refuses_and_loses_nothing(flags, message, desk, monkeyp
     with open("huge", "wb") as file:
         file.truncate(2**32)
     names = set(desk.folder.iterdir())
-    assert desk.run(tx, "--input", "in0", "--sigmf", "air", *flags) == 2
+    usual = [f"{flag}={name}" for flag, name in [("--input", "in0"), ("--sigmf", "air")]]
+    assert desk.run(tx, *(flag for flag in usual if not flag.startswith(flags[0])), *flags) == 2
     assert message in desk.errors and desk.errors.count("\n") == 1
     assert (desk.data.read_bytes(), set(desk.folder.iterdir())) == (before.tobytes(), names)
-
-
-@pytest.mark.parametrize(
-    ("damage", "message"),
-    [
-        (lambda desk: desk.meta.unlink(), "cannot read"),
-        (lambda desk: desk.data.unlink(), "is missing"),
-        (lambda desk: desk.data.write_bytes(b""), "is empty"),
-        (lambda desk: desk.meta.write_text('{"global": '), "line 1"),
-        (lambda desk: desk.meta.write_text("[" * 100_000), "cannot use"),
-        (lambda desk: desk.meta.write_text("[]"), "cannot use"),
-        (lambda desk: desk.meta.write_text('{"global": {}}'), "'core:datatype' is missing"),
-        (lambda desk: desk.edit(datatype="rf32_le"), "rf32_le"),
-        (lambda desk: desk.edit(datatype="cq7"), "cannot use"),
-        (lambda desk: desk.edit(num_channels=2), "several channels"),
-        (lambda desk: desk.edit(trailing_bytes=10**30), "cannot use"),
-        (lambda desk: desk.out.write_text("a file"), "cannot write in"),
-    ],
-)
-def test_the_receiver_refuses(damage, message, desk):
-    desk.send(contents(10))
-    damage(desk)
-    assert desk.receive() == 2
-    assert message in desk.errors and desk.errors.count("\n") == 1
 
 
 def test_a_full_disk_is_one_line_and_leaves_no_draft(desk):
@@ -253,63 +205,7 @@ def test_a_full_disk_is_one_line_and_leaves_no_draft(desk):
     assert "cannot write" in desk.errors and desk.errors.count("\n") == 1
 
 
-@pytest.mark.parametrize("changed", [b"a" * 999, b"a" * 1001, b"a" * 999 + b"b"])
-def test_a_file_that_changes_is_not_sent_to_its_end(changed, desk):
-    transfer = Transfer(desk.inputs([b"a" * 1000]), 6, 4000)
-    list(transfer.bursts())
-    desk.inputs([changed])
-    bursts = transfer.bursts()
-    assert next(bursts) and next(bursts)
-    with pytest.raises(ValueError, match="changed"):
-        next(bursts)
-
-
-def labelled(version=1, files=1, chunk=103, name=0, size=3, number=0, data=b"abc"):
-    packet = struct.pack(">BBHIII", version, files, chunk, name, size, number) + data
-    return SimpleNamespace(packets=[packet] + [None] * 5, lost=[])
-
-
-def test_the_number_of_transfers_is_bounded(tmp_path):
-    assembler = Assembler(tmp_path, 6)
-    for name in range(MAX_TRANSFERS + 5):
-        assembler.take(labelled(name=name))
-    assert len(list(tmp_path.iterdir())) == MAX_TRANSFERS
-    assert not assembler.complete
-
-
-@given(
-    st.lists(
-        st.builds(
-            labelled,
-            st.sampled_from([1, 1, 1, 2]),
-            st.sampled_from([0, 1, 1, 6, 255]),
-            st.sampled_from([0, 1, 103, 103, 65535]),
-            st.integers(0, 1),
-            st.sampled_from([0, 3, 103, 106, 2**32 - 1]),
-            st.sampled_from([0, 0, 1, 2**32 - 1]),
-            st.sampled_from([b"", b"../", b"x" * 103]),
-        )
-        | st.binary(max_size=30).map(lambda junk: SimpleNamespace(packets=[junk] * 6, lost=[])),
-        max_size=30,
-    )
-)
-def test_fuzzed_packets_stay_within_the_folder_and_the_limit(tmp_path_factory, reports):
-    folder = tmp_path_factory.mktemp("fuzz")
-    assembler = Assembler(folder / "out", 6, max_bytes=200)
-    for report in reports:
-        assembler.take(report)
-    assert [path.name for path in folder.iterdir()] == ["out"]
-    for path in filter(lambda path: path.is_file(), folder.rglob("*")):
-        assert path.name in ("user1.bin", "user1.partial")
-        assert path.stat().st_size <= 200
-
-
-def test_the_recording_of_version_1_is_still_read(desk):
-    assert desk.run(rx, "--sigmf", FIXTURE, "--output-dir", desk.out, "--design", "paper") == 0
+@pytest.mark.parametrize("flags", [["--design", "paper"], []])
+def test_the_recording_of_version_1_is_still_read(flags, desk):
+    assert desk.run(rx, "--sigmf", FIXTURES / "link-v1", "--output-dir", desk.out, *flags) == 0
     assert desk.received() == FIXTURE_FILES
-
-
-def test_the_transmitter_still_sends_version_1(desk):
-    samples = desk.send(FIXTURE_FILES, "--design", "paper", "--frame-bits", "1000")
-    golden = np.fromfile(FIXTURE.with_name("link-v1-sent.ci16"), "<i2")
-    np.testing.assert_allclose(samples.view(np.float32) * 32767, golden, atol=0.6)

@@ -78,7 +78,7 @@ def build(run, source):
 
 
 def use(run, prefix, folder, python=PYTHON, **environment):
-    """Runs the BER app and compiles an example, as installed below the prefix."""
+    """Runs the BER app, sends a file and compiles an example, as installed below the prefix."""
     where = run(
         python, "-c", "from gnuradio import tcmnoma; print(tcmnoma.__file__)", **environment
     )
@@ -96,6 +96,12 @@ def use(run, prefix, folder, python=PYTHON, **environment):
     run(prefix / "bin" / "ber_flowgraph.py", *flags, "--json", "r.json", cwd=folder, **environment)
     for curve in json.loads((folder / "r.json").read_text())["curves"]:
         assert [point["bit_errors"] > 0 for point in curve["points"]] == [True, False]
+    # The erasure code's library has come along, and raw samples need nothing from pip.
+    sent = prefix / "share" / "doc" / "gr-tcmnoma" / "LICENSE"
+    for app, *flags in ("tx", "--input", sent), ("rx", "--output-dir", "out"):
+        script = prefix / "bin" / f"tcmnoma_{app}.py"
+        run(script, *flags, "--capture", "air.ci16", cwd=folder, **environment)
+    assert (folder / "out" / "user1.bin").read_bytes() == sent.read_bytes()
     example = prefix / "share" / "gnuradio" / "examples" / "tcmnoma" / "loopback.grc"
     grcc(example, folder, python, environment=CLEAN | environment)
     assert any("tcmnoma.load_design" in path.read_text() for path in folder.glob("*.py"))
@@ -152,7 +158,8 @@ def test_the_debian_package(run, source, build, tmp_path):
     run("cpack", cwd=folder)
     (package,) = folder.glob("gr-tcmnoma_*.deb")
     depends = run("dpkg-deb", "--field", package, "Depends")
-    assert all(name in depends for name in ("libhwy1", "libgnuradio-runtime3.10", "python3-scipy"))
+    for name in "libhwy1", "libisal2", "libgnuradio-runtime3.10", "python3-scipy":
+        assert name in depends
     try:
         run("dpkg", "--install", package)
         use(run, Path("/usr"), tmp_path)
@@ -171,6 +178,10 @@ def test_pip(run, source, way, tmp_path):
         run(pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, package)
         (package,) = tmp_path.glob("gr_tcmnoma-*.whl")
     run(pip, "install", package)
+    assert not list(venv.glob("lib/*/site-packages/numpy*"))
+    if way == "wheel":  # the newest SciPy wants NumPy 2, which must not draw in another one
+        plan = run(pip, "install", "--dry-run", "--upgrade", package, "scipy").splitlines()[-1]
+        assert "numpy-" not in plan
     blocks = venv / "share" / "gnuradio" / "grc" / "blocks"
     use(run, venv, tmp_path, venv / "bin" / "python", GRC_BLOCKS_PATH=str(blocks))
 

@@ -6,129 +6,219 @@ import re
 import numpy as np
 import pytest
 import stand_in
+from desk import contents
 from gnuradio import soapy, uhd
 from gnuradio.tcmnoma.cli import rx, tx
+from gnuradio.tcmnoma.radio import devices, streaming
+from gnuradio.tcmnoma.radio.feed import Feed
 from impairments import ECHOES, impair
 
-RADIOS = [["--usrp", "type=b200"], ["--soapy", "driver=lime"]]
-TUNED = ["--frequency", "2.45e9", "--gain", "10"]
-CONTENTS = [np.random.default_rng(size).bytes(size) for size in (3000, 1, 2000)]
+USRP = ["--usrp", "type=b200"]
+LIME, HACKRF, PLUTO, BLADERF, RTL = (
+    ["--soapy", f"driver={name}"] for name in ("lime", "hackrf", "plutosdr", "bladerf", "rtlsdr")
+)
+TUNED = ["--frequency", "915e6", "--gain", "10"]
+FILES = contents(9000, 1, 2000)
+LATENCY_SECONDS = streaming.LATENCY_SECONDS
 
 
 @pytest.fixture(autouse=True)
 def bench(monkeypatch):
-    return stand_in.install(monkeypatch)
+    monkeypatch.setattr(streaming, "LATENCY_SECONDS", 0)
+    bench = stand_in.install(monkeypatch)
+    yield bench
+    bench.over.set()
 
 
 @pytest.fixture
-def inputs(tmp_path):
-    paths = [tmp_path / f"in{user}" for user in range(len(CONTENTS))]
-    for path, content in zip(paths, CONTENTS, strict=True):
-        path.write_bytes(content)
-    return ["--input", *map(str, paths)]
+def send(desk):
+    return lambda *flags: desk.run(tx, "--input", *desk.inputs(FILES), *flags)
 
 
-def heard(bursts):
-    rng = np.random.default_rng(0)
-    return impair(np.concatenate(bursts), rng, offset=0.02, ppm=20, taps=ECHOES, dc_db=-10)
+@pytest.fixture
+def listen(desk):
+    return lambda *flags: desk.run(rx, "--output-dir", desk.out, *flags)
 
 
-@pytest.mark.parametrize("radio", RADIOS)
-def test_files_cross_from_one_radio_to_another(radio, bench, inputs, tmp_path, capsys):
-    assert tx.main([*inputs, *radio, *TUNED, "--repeat", "2"]) == 0
-    bursts = bench.opened[0].bursts()
-    assert len(bursts) == 14
-    assert not any(burst[:64].any() or burst[-64:].any() for burst in bursts)
+def heard(samples, offset=0.02):
+    return impair(samples, np.random.default_rng(0), offset=offset, ppm=20, taps=ECHOES)
 
-    samples = heard(bursts)
-    bench.air += [samples[:20_000], samples[45_000:]]  # an overflow, which the repeat mends
-    assert rx.main([*radio, "--frequency", "2.45e9", "--output-dir", str(tmp_path)]) == 0
-    assert [(tmp_path / f"user{user}.bin").read_bytes() for user in (1, 2, 3)] == CONTENTS
-    offset = re.search(r"offset (\S+) Hz", capsys.readouterr().out)[1]
-    assert float(offset) == pytest.approx(20e3, abs=20)
+
+@pytest.mark.parametrize(
+    ("sender", "listener", "offset"),
+    [
+        (USRP, USRP, 3e6),
+        (LIME, RTL, 600e3),
+        (HACKRF, PLUTO, -1e6),
+        (PLUTO, HACKRF, 0),
+        (BLADERF, LIME, 0),
+        ([*USRP, "--capture-rate", 2.5e6], [*BLADERF, "--capture-rate", 3e6], 700e3),
+    ],
+)
+def test_files_cross_from_one_radio_to_another(
+    sender, listener, offset, bench, desk, send, listen, monkeypatch
+):
+    monkeypatch.setattr(streaming, "LATENCY_SECONDS", LATENCY_SECONDS * (sender == HACKRF))
+    assert send(*sender, *TUNED, "--lo-offset", offset, "--redundancy", 1) == 0
+    samples = heard(bench.opened[0].sent())
+    bench.air += [samples[:20_000], samples[35_000:]]  # an overflow, which the repair mends
+    assert listen(*listener, "--frequency", 915e6, "--lo-offset", offset) == 0
+    assert desk.received() == FILES
+    assert float(re.search(r"offset (\S+) Hz", desk.output)[1]) == pytest.approx(20e3, abs=30)
     assert 38 in bench.opened[1].calls["set_gain"]
+    for radio in bench.opened:
+        assert radio.oscillator == 915e6 + offset
+        assert radio.block.began_locked or not radio.driver.sensors
 
 
-def test_a_receiver_shows_its_progress_and_gives_up(bench, inputs, tmp_path, capsys):
-    tx.main([*inputs, "--usrp", *TUNED])
-    bursts = bench.opened[0].bursts()
-    bench.air.append(heard(bursts[:1] + bursts[2:]))
-    assert rx.main(["--usrp", *TUNED, "--output-dir", str(tmp_path), "--timeout", "2.3"]) == 1
-    errors = capsys.readouterr().err
-    assert "Hz, good/lost 6/1 1/0 4/1" in errors
-    assert "missing bytes 478-955" in errors
+@pytest.mark.parametrize("radio", [USRP, LIME, HACKRF, PLUTO, BLADERF])
+def test_the_stream_stays_open_until_the_last_burst_is_on_the_air(radio, bench, send, monkeypatch):
+    """It takes 1.4 s to play, and a Lime takes it all at once."""
+    monkeypatch.setattr(streaming, "LATENCY_SECONDS", LATENCY_SECONDS * (radio == HACKRF))
+    assert send(*radio, *TUNED, "--rate", 1e6, "--repeat", 20) == 0
+    (device,) = bench.opened
+    bursts = [burst for burst in device.bursts() if burst.any()]
+    assert len(bursts) == 100
+    assert device.block.sent >= sum(map(len, bursts))
+    assert device.rate == (2e6 if radio == HACKRF else 1e6)
 
 
-def test_ctrl_c_keeps_what_has_come(bench, inputs, tmp_path, capsys, monkeypatch):
-    def press_ctrl_c(_, status):
-        if "6/1 1/0 4/1" in status:
+def test_each_run_of_a_radio_sends_other_repair_data(bench, desk, send, listen):
+    """Neither run's repair bursts are enough, and the same ones again would not help."""
+    for _ in range(2):
+        assert send(*USRP, *TUNED, "--redundancy", 0.75) == 0
+    bench.air += [heard(np.concatenate(radio.bursts()[-2:])) for radio in bench.opened]
+    assert listen(*USRP, *TUNED, "--timeout", 1) == 0
+    assert desk.received() == FILES
+
+
+def test_a_receiver_shows_its_progress_and_gives_up(bench, desk, send, listen):
+    send(*USRP, *TUNED)
+    bench.air.append(heard(np.concatenate(bench.opened[0].bursts()[:2])))
+    assert listen(*USRP, *TUNED, "--timeout", 2.3) == 1
+    status = r"\n?5\d%, SNR [\d.]+ dB \(enough for turbo-4.5\), offset \S+ Hz, good/lost 12/0\n"
+    assert re.match(status, desk.errors)
+    assert "send the same files again" in desk.errors
+
+
+def test_ctrl_c_keeps_what_has_come(bench, desk, send, listen, monkeypatch):
+    def press_ctrl_c(_, describe):
+        if "good/lost 12/0" in describe():
             raise KeyboardInterrupt
 
-    tx.main([*inputs, "--usrp", *TUNED])
+    send(*USRP, *TUNED)
     bursts = bench.opened[0].bursts()
-    bench.air.append(heard(bursts[:1] + bursts[2:]))
-    monkeypatch.setattr(rx.radio_app.StatusLine, "show", press_ctrl_c)
-    assert rx.main(["--usrp", *TUNED, "--output-dir", str(tmp_path), "--timeout", "3600"]) == 1
-    assert "missing bytes 478-955" in capsys.readouterr().err
-    assert (tmp_path / "user2.bin").read_bytes() == CONTENTS[1]
-    assert (tmp_path / "user1.partial").read_bytes()[956:] == CONTENTS[0][956:]
+    bench.air.append(heard(np.concatenate(bursts[:2])))
+    with monkeypatch.context() as patch:
+        patch.setattr(rx.radio_app.StatusLine, "show", press_ctrl_c)
+        assert listen(*USRP, *TUNED, "--timeout", 3600) == 1
+    bench.air.append(heard(np.concatenate(bursts[3:])))
+    assert listen(*USRP, *TUNED) == 0
+    assert desk.received() == FILES
 
 
-def test_every_flag_reaches_the_device(bench, inputs):
-    flags = [
-        "--rate",
-        "5e6",
-        "--antenna",
-        "tx/rx",
-        "--lo-offset",
-        "4e6",
-        "--clock-source",
-        "External",
-    ]
-    for radio in RADIOS:
-        assert tx.main([*inputs, *radio, *TUNED, *flags]) == 0
-    usrp, other = (radio.calls for radio in bench.opened)
+def test_every_flag_reaches_the_device(bench, send):
+    flags = ["--rate", 5e6, "--antenna", "tx/rx", "--lo-offset", 4e6, "--clock-source", "External"]
+    for radio in USRP, LIME:
+        assert send(*radio, *TUNED, *flags) == 0
+    usrp, lime = (radio.calls for radio in bench.opened)
     address, stream, _ = usrp["__init__"]
     assert (address, stream.cpu_format, stream.channels) == ("type=b200", "fc32", [0])
     request = usrp["set_center_freq"][0]
-    assert (request.target_freq, request.rf_freq) == (2.45e9, 2.454e9)
+    assert (request.target_freq, request.rf_freq) == (915e6, 919e6)
     assert usrp["set_samp_rate"] == (5e6,)
+    assert usrp["set_bandwidth"] == (13e6, 0)
     assert usrp["set_gain"] == (10, 0)
     assert usrp["set_antenna"] == ("TX/RX", 0)
     assert usrp["set_clock_source"] == ("external", 0)
-    assert other["__init__"] == ("driver=lime", "fc32", 1, "", "", ["OFFSET=4000000.0"], [""])
-    assert other["set_frequency"] == (0, 2.45e9)
-    assert other["set_sample_rate"] == (0, 5e6)
-    assert other["set_gain"] == (0, 10)
-    assert other["set_antenna"] == (0, "TX/RX")
-    assert other["set_clock_source"] == ("external",)
+    assert lime["set_frequency"] == (0, 919e6)
+    assert lime["set_sample_rate"] == (0, 15e6)
+    assert lime["set_bandwidth"] == (0, 13e6)
+    assert lime["set_gain"] == (0, 10)
+    assert lime["set_antenna"] == (0, "TX/RX")
+    assert lime["set_clock_source"] == ("external",)
 
 
-@pytest.mark.parametrize("radio", RADIOS)
+@pytest.mark.parametrize("radio", [USRP, LIME])
 @pytest.mark.parametrize(("given", "lacking"), [(TUNED[:2], "--gain"), (TUNED[2:], "--frequency")])
-def test_nothing_is_opened_without_frequency_and_gain(radio, given, lacking, bench, inputs, capsys):
-    assert tx.main([*inputs, *radio, *given]) == 2
-    assert lacking in capsys.readouterr().err
+def test_nothing_is_opened_without_frequency_and_gain(radio, given, lacking, bench, desk, send):
+    assert send(*radio, *given) == 2
+    assert lacking in desk.errors
     assert bench.opened == []
 
 
-@pytest.mark.parametrize("radio", RADIOS)
 @pytest.mark.parametrize(
-    ("flags", "message"),
+    ("radio", "flags", "message"),
     [
-        (["--frequency", "2450"], "frequency of 2450: use one from 7e+07"),
-        (["--gain", "90"], "gain of 90"),
-        (["--rate", "3e6"], "3030303"),
-        (["--antenna", "RX9"], "TX/RX, RX2"),
-        (["--clock-source", "gpsdo"], "internal, external"),
+        *(
+            (radio, *case)
+            for radio in (USRP, LIME)
+            for case in [
+                (["--frequency", 2450], "frequency of 2450: use one from 7e+07"),
+                (["--gain", 90], "gain of 90"),
+                (["--antenna", "RX9"], "TX/RX, RX2"),
+                (["--clock-source", "gpsdo"], "internal, external"),
+                (["--capture-rate", 0.5e6], "--capture-rate"),
+            ]
+        ),
+        (USRP, ["--rate", 3e6], "2857142"),
+        (USRP, ["--lo-offset", 15e6], "at 935000000 Hz after it was tuned to 915000000"),
+        (PLUTO, ["--frequency", 5.8e9], "at 2400000000 Hz after it was tuned to 5800000000"),
+        (PLUTO, ["--lo-offset", 5e6], "--lo-offset of 5e+06 is made in software"),
+        (HACKRF, ["--lo-offset", 1e6, "--capture-rate", 2e6], "use at least 2.77e+06"),
+        (HACKRF, ["--capture-rate", 2.5e6], "rate of 2.5e+06"),
     ],
 )
 def test_nothing_is_sent_with_a_setting_that_the_device_lacks(
-    radio, flags, message, bench, inputs, capsys
+    radio, flags, message, bench, desk, send
 ):
-    assert tx.main([*inputs, *radio, *TUNED, *flags]) == 2
-    assert message in capsys.readouterr().err
+    assert send(*radio, *TUNED, *flags) == 2
+    assert message in desk.errors
+    assert not any(device.block.pieces for device in bench.opened)
+
+
+@pytest.mark.parametrize(
+    ("flags", "sensor"),
+    [(USRP, "lo_locked"), (LIME, "lo_locked"), ([*USRP, "--clock-source", "external"], "ref_")],
+)
+def test_nothing_is_sent_without_lock(flags, sensor, bench, desk, send, monkeypatch):
+    monkeypatch.setattr(devices, "LOCK_SECONDS", 0.1)
+    bench.faults, bench.has_reference = dict(lock_seconds=60), False
+    assert send(*flags, *TUNED) == 2
+    assert sensor in desk.errors
     assert bench.opened[0].block.pieces == []
+
+
+@pytest.mark.parametrize("radio", [USRP, HACKRF])
+@pytest.mark.parametrize("samples", [0, 30_000])
+def test_a_radio_that_stalls_is_an_error(radio, samples, bench, desk, send, listen, monkeypatch):
+    monkeypatch.setattr(streaming, "STALL_SECONDS", 0.1)
+    bench.faults = dict(stalls_after=samples)
+    for repeats in 1, 1000:
+        assert send(*radio, *TUNED, "--repeat", repeats) == 2
+        assert "stopped taking samples" in desk.errors and "sent" not in desk.output
+    assert listen(*radio, *TUNED) == 2
+    assert "stopped giving samples" in desk.errors
+
+
+def test_a_stream_that_does_not_start_is_an_error(bench, desk, send, monkeypatch):
+    monkeypatch.setattr(streaming, "START_SECONDS", 0.2)
+    bench.faults = dict(starts=False)
+    assert send(*LIME, *TUNED) == 2
+    assert "did not start" in desk.errors
+
+
+@pytest.mark.parametrize("error", [RuntimeError("no luck"), SystemExit("no luck")])
+def test_an_exception_in_our_block_ends_the_run(error, desk, send, monkeypatch):
+    def fail(*_):
+        raise error
+
+    desk.send(FILES)
+    monkeypatch.setattr(Feed, "_give", fail)
+    assert send(*USRP, *TUNED) == 2
+    assert "no luck" in desk.errors
+    assert desk.receive() == 2
+    assert "no luck" in desk.errors
 
 
 def test_an_absent_device_is_one_line(bench, tmp_path, capsys):

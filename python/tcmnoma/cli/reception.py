@@ -8,114 +8,128 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from ..design import PRESETS, load_design
-from ..files.assembly import MAX_TRANSFERS, Assembler, IncomingFile
+from ..files.assembly import Assembler
+from ..files.folder import Outcome
+from ..radio import fastest_preset
 
 HOLES_SHOWN = 10
+RECOGNISED = ("decoded", "cut", "other_design", "other_version")  # the header was read
 
 
-def _preset_with(fingerprint: int) -> str | None:
-    return next((name for name in PRESETS if load_design(name).fingerprint == fingerprint), None)
-
-
-def _describe_holes(file: IncomingFile) -> str:
-    listing = file.path.with_suffix(".missing")
-    holes = list(itertools.islice(file.missing(), HOLES_SHOWN + 1))
-    text = ", ".join(f"{first}-{last}" for first, last in holes[:HOLES_SHOWN])
-    try:
-        with open(listing, "x", encoding="ascii") as lines:
-            lines.writelines(f"{first}-{last}\n" for first, last in file.missing())
-    except OSError as error:
-        return f"{text} (cannot write {listing}: {error.strerror})"
-    return f"{text} and more, listed in {listing}" if len(holes) > HOLES_SHOWN else text
+def _describe_holes(outcome: Outcome) -> str:
+    listing = outcome.path.with_suffix(".missing")
+    with open(listing, encoding="ascii") as lines:
+        text = ", ".join(line.strip() for line in itertools.islice(lines, HOLES_SHOWN))
+    return f"{text} and more, listed in {listing}" if outcome.holes > HOLES_SHOWN else text
 
 
 class Reception:
-    """Follows the receiver's reports, and hands them on to the assembler."""
+    """Follows a receiver's reports, and hands them on to the assembler."""
 
     def __init__(self, assembler: Assembler, rate: float | None) -> None:
         self._assembler = assembler
         self._rate = rate
         self._statuses: Counter[str] = Counter()
-        self._signal = "no burst yet"
+        self._last: dict[str, Any] = {}  # the last report of each status
+        self._heard: Any = None  # the last report whose header was read
+        self._good = self._lost = 0  # packets
         self._failed = 0  # bursts from which no user's packet came
-        self._other_fingerprint = 0
         self.last_heard: float | None = None
         self.error: OSError | None = None
 
     @property
-    def complete(self) -> bool:
-        return self._assembler.complete
+    def weight(self) -> tuple[int, bool, int]:
+        """Is greatest for the receiver whose settings suit the signal best."""
+        return self._good, bool(self._heard), self._statuses["off_frequency"]
 
     def take(self, report: Any) -> None:
-        self._statuses[report.status] += 1
-        offset = report.frequency_offset
-        shift = f"{round(offset * self._rate):+} Hz" if self._rate else f"{offset:+.3%} of the rate"
-        self._signal = f"SNR {report.snr_db:.1f} dB, offset {shift}"
-        self._failed += len(report.lost) == len(report.packets)
-        if report.status == "other_design":
-            self._other_fingerprint = report.fingerprint
-        if report.status != "bad_header":
-            self.last_heard = time.monotonic()
         try:
+            self._count(report)
             if not self.error:
                 self._assembler.take(report)
         except OSError as error:
             self.error = OSError(f"cannot store a packet: {error}; check the output folder")
+        except Exception as error:
+            self.error = OSError(f"cannot take a burst: {error!r}")
+
+    def _count(self, report: Any) -> None:
+        self._last[report.status] = report
+        self._statuses[report.status] += 1
+        if report.status in RECOGNISED:
+            self._heard, self.last_heard = report, time.monotonic()
+        if report.status in ("decoded", "cut"):
+            good = sum(packet is not None for packet in report.packets)
+            self._good += good
+            self._lost += len(report.lost)
+            self._failed += bool(report.lost) and not good
+
+    def _offset(self, report: Any) -> str:
+        offset = report.frequency_offset
+        return f"{round(offset * self._rate):+} Hz" if self._rate else f"{offset:+.3%} of the rate"
+
+    def _signal(self) -> str:
+        report = self._heard
+        preset = fastest_preset(report.snr_db)
+        carries = f"enough for {preset}" if preset else "too low for any preset"
+        return f"SNR {report.snr_db:.1f} dB ({carries}), offset {self._offset(report)}"
 
     def status(self) -> str:
-        if transfer := self._assembler.current:
-            counts = " ".join(f"{good}/{lost}" for good, lost in transfer.counts())
-            return f"{self._signal}, good/lost {counts}"
-        if self._statuses["other_design"]:
-            return f"{self._signal}, bursts of another design"
-        return self._signal + (f", bursts lost {self._failed}" if self._failed else "")
+        if not self._heard:
+            if report := self._last.get("off_frequency"):
+                return f"bursts {self._offset(report)} away, past the receiver's range"
+            return "unreadable headers" if self._statuses else "no burst yet"
+        if self._heard.status in ("other_design", "other_version"):
+            return f"{self._signal()}, an{self._heard.status.replace('_', ' ')}"
+        transfer = self._assembler.current
+        progress = f"{int(100 * transfer.progress)}%, " if transfer else ""
+        return f"{progress}{self._signal()}, good/lost {self._good}/{self._lost}"
 
     def print_summary(self) -> None:
         """Complete files go to stdout, and all that is amiss to stderr."""
-        if self._statuses:
-            print(f"bursts: {self._statuses.total()}, the last with {self._signal}")
-        for transfer in self._assembler.transfers.values():
-            for user, file in enumerate(transfer.files, 1):
-                if file is None:
-                    path = transfer.folder / f"user{user}.bin"
-                    print(f"user {user}: all bytes of {path} are missing", file=sys.stderr)
-                    continue
-                counts = f"user {user}: packets good {file.good}, lost {file.packets - file.good}"
-                if file.complete:
-                    print(f"{counts}; {file.size} bytes in {file.path}")
+        if self._heard:
+            count = sum(self._statuses[status] for status in RECOGNISED)
+            design = f" of {self._heard.design}" if self._heard.design else ""
+            print(
+                f"bursts: {count}, packets good {self._good}, lost {self._lost}; "
+                f"the last burst{design} had {self._signal()}"
+            )
+        for transfer in self._assembler.transfers:
+            for outcome in transfer.outcomes:
+                user, path = f"user {outcome.user}:", outcome.path
+                if outcome.size is None:
+                    print(f"{user} all bytes of {path} are missing", file=sys.stderr)
+                elif path.suffix == ".bin":
+                    print(f"{user} {outcome.size} bytes in {path}")
                 else:
-                    holes = _describe_holes(file)
-                    print(
-                        f"{counts}; {file.path} is incomplete, missing bytes {holes}",
-                        file=sys.stderr,
-                    )
-        for note in self._notes():
+                    holes = _describe_holes(outcome)
+                    print(f"{user} {path} is incomplete, missing bytes {holes}", file=sys.stderr)
+        for note in itertools.chain(self._assembler.notes(), self._notes()):
             print(note, file=sys.stderr)
 
     def _notes(self) -> Iterator[str]:
-        assembler, statuses = self._assembler, self._statuses
-        if assembler.set_aside:
-            yield f"earlier results were moved to {assembler.set_aside}"
+        statuses = self._statuses
         if count := statuses["other_design"]:
-            preset = _preset_with(self._other_fingerprint)
             yield (
-                f"bursts of another design (fingerprint {self._other_fingerprint:08x}): {count}; "
-                f"use --design {preset or 'with the file that the transmitter uses'}"
+                f"bursts of another design (fingerprint "
+                f"{self._last['other_design'].fingerprint:08x}): {count}; "
+                "use --design with the file that the transmitter uses"
             )
         if count := statuses["other_version"]:
             yield f"bursts of another format version: {count}; use the transmitter's release"
+        if self._assembler.complete:
+            return  # what was lost has been made good
+        if count := statuses["off_frequency"]:
+            yield (
+                f"bursts past the range of carrier offsets: {count}, the last at "
+                f"{self._offset(self._last['off_frequency'])}; "
+                "add that to this receiver's --frequency, or raise --rate at both ends"
+            )
         if count := statuses["bad_header"]:
             yield f"bursts with an unreadable header: {count}; check --prefix and the signal level"
         if self._failed:
-            yield f"bursts lost for all users: {self._failed}; check the SNR, and for overflows"
-        if assembler.foreign:
-            yield f"packets that are not from this version of tcmnoma_tx.py: {assembler.foreign}"
-        if assembler.too_large:
-            yield f"a file of {assembler.too_large} bytes was refused: raise --max-bytes"
-        if assembler.too_many:
-            yield f"only the first {MAX_TRANSFERS} transfers were kept: split the recording"
-        if not statuses:
-            yield "no burst was found: check the frequency, rate, gain and --fft-size"
-        elif not assembler.transfers:
+            yield (
+                f"bursts lost for all users: {self._failed}; check for overflows, "
+                "and send with a --design that the SNR is enough for"
+            )
+        if self._heard and not self._assembler.transfers:
             yield "no file was received"

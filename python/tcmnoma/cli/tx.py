@@ -1,30 +1,41 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""tcmnoma_tx.py: sends one file for each user."""
+"""tcmnoma_tx.py: sends files."""
 
 import argparse
-import time
-from collections.abc import Sequence
+import secrets
+import sys
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+
+import numpy as np
 
 from ..design import load_design
-from ..files.transfer import DEFAULT_FRAME_BITS, Transfer
-from ..radio import blocks, recording
+from ..files.transfer import DEFAULT_FRAME_BITS, DEFAULT_REDUNDANCY, Transfer
+from ..radio import blocks, recording, streaming
+from ..radio.capture import format_for
+from ..radio.conversion import Conversion
+from ..radio.samples import FORMATS
+from ..radio.writing import write_samples
+from ..tcmnoma_python import _internal
+from ..text import write_text
 from . import common, radio_app
-
-# A sink returns while its samples are still in the device's buffers.
-DRAIN_SAMPLES = 250_000
-MAX_DRAIN_SECONDS = 5
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = common.Parser(
         prog="tcmnoma_tx.py",
-        description="Send one file for each user, through a radio or into a SigMF recording.",
+        description="Send files through a radio, or into a recording or a pipe.",
     )
     add = parser.add_argument
-    add("--input", type=Path, nargs="+", required=True, metavar="FILE", help="user 1's first")
-    radio_app.add_arguments(parser, gain_help="required")
+    add(
+        "--input",
+        type=Path,
+        nargs="+",
+        required=True,
+        metavar="FILE",
+        help="at most one for each user, user 1's first",
+    )
+    radio_app.add_arguments(parser, transmit=True)
     add(
         "--frame-bits",
         type=int,
@@ -33,11 +44,18 @@ def _parser() -> argparse.ArgumentParser:
         help="bits for each user in a burst: 1000, 2000, ... 32000 (%(default)s)",
     )
     add(
+        "--redundancy",
+        type=radio_app.number(float, 0, 1000),
+        default=DEFAULT_REDUNDANCY,
+        metavar="R",
+        help="repair bytes for each byte of the files (%(default)s)",
+    )
+    add(
         "--repeat",
         type=radio_app.number(int, 1, 10**6),
         default=1,
         metavar="N",
-        help="send everything N times, so that the receiver can fill its holes (1)",
+        help="send for N times as long, with fresh repair data (1)",
     )
     add(
         "--backoff",
@@ -46,75 +64,114 @@ def _parser() -> argparse.ArgumentParser:
         metavar="DB",
         help="mean power below full scale (%(default)g)",
     )
-    add("--format", type=str.lower, choices=recording.FORMATS, help="of a recording (cf32)")
     return parser
 
 
-def _send(transfer: Transfer, repeats: int, transmitter: blocks.transmitter, sink: Any) -> bool:
-    """Return whether the sink took every burst."""
-    status = radio_app.StatusLine()
-    total = transfer.burst_count * repeats
-    bursts = (packets for _ in range(repeats) for packets in transfer.bursts())
-    try:
-        with radio_app.running(transmitter, sink) as ended:
-            for count, packets in enumerate(bursts, 1):
-                while not transmitter.send(packets, timeout=0.2):
-                    if ended.is_set():
-                        return False
-                status.show(f"burst {count} of {total}")
-            transmitter.finish()
-            return ended.wait()
-    finally:
-        status.clear()
+class _Sender:
+    """Makes the bursts that the flags ask for."""
+
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        self.design = load_design(arguments.design)
+        self._encoder = _internal.BurstEncoder(
+            self.design, arguments.fft_size, arguments.prefix, arguments.backoff
+        )
+        self._transfer = Transfer(
+            arguments.input, self.design.users, arguments.frame_bits, arguments.redundancy
+        )
+        self._passes = arguments.repeat
+        self._total = self._transfer.burst_count * self._passes
+        self._made = self._clipped = 0
+        self._seconds = 0.0
+        self.status = radio_app.StatusLine()
+
+    def bursts(self, conversion: Conversion, skip: int = 0) -> Iterator[np.ndarray]:
+        for packets in self._transfer.bursts(self._passes, skip):
+            burst = self._encoder.encode(packets)
+            samples = conversion.from_link(burst)
+            if samples is not burst:  # a peak may lie between the link's samples
+                magnitudes = np.abs(samples)
+                peaks = magnitudes > 0.999
+                samples[peaks] *= 0.999 / magnitudes[peaks]
+                self._clipped += int(peaks.sum())
+            self._made += 1
+            self._seconds += len(burst) / conversion.link_rate
+            self.status.show(lambda: f"burst {self._made} of {self._total}")
+            yield samples
+
+    def summary(self) -> str:
+        bundle = self._transfer.bundle
+        return (
+            f"sent {bundle.size} bytes for {bundle.files} of {self.design.users} users; "
+            f"bursts: {self._made} ({self._seconds:.3g} s), "
+            f"clipped samples: {self._encoder.clipped() + self._clipped}"
+        )
 
 
-def _record(
-    arguments: argparse.Namespace, transfer: Transfer, transmitter: blocks.transmitter, design: str
-) -> None:
-    sink = recording.RecordingSink(
-        arguments.sigmf,
-        arguments.format or "cf32",
-        arguments.rate or radio_app.DEFAULT_RATE,
-        arguments.frequency,
-        f"TCM-NOMA bursts: design {design}, FFT size {arguments.fft_size}, "
-        f"prefix {arguments.prefix}",
+def _conversion_for_file(arguments: argparse.Namespace) -> Conversion:
+    rate = arguments.rate or radio_app.DEFAULT_RATE
+    centre = arguments.capture_frequency
+    offset = 0 if centre is None else arguments.frequency - centre
+    conversion = Conversion(rate, arguments.capture_rate or rate, offset)
+    if conversion.width > conversion.rate:
+        raise ValueError(
+            f"{conversion.rate:.10g} samples a second do not hold the link: "
+            f"use a --capture-rate of at least {conversion.width:.10g}"
+        )
+    return conversion.check()
+
+
+def _refuse_inputs(paths: Sequence[Path], arguments: argparse.Namespace) -> None:
+    for path in paths:
+        if path.exists() and any(path.samefile(given) for given in arguments.input):
+            raise ValueError(f"{path} is also an input: give the recording another name")
+
+
+def _record(arguments: argparse.Namespace, sender: _Sender) -> None:
+    conversion, sample_format = _conversion_for_file(arguments), arguments.format or "cf32"
+    meta, data = paths = recording.paths_of(arguments.sigmf)
+    _refuse_inputs(paths, arguments)
+    for path in paths:
+        if path.exists() and not path.is_file():
+            raise ValueError(f"{path} is not a regular file: choose another name")
+    metadata = recording.describe(
+        sample_format,
+        conversion.rate,
+        None if arguments.frequency is None else arguments.frequency - conversion.offset,
+        f"TCM-NOMA bursts: design {sender.design.name}, rate {conversion.link_rate:.10g}, "
+        f"FFT size {arguments.fft_size}, prefix {arguments.prefix}",
     )
-    try:
-        for path in sink.paths:
-            if path.exists() and any(path.samefile(given) for given in arguments.input):
-                raise ValueError(f"{path} is also an input: give the recording another name")
-        _send(transfer, arguments.repeat, transmitter, sink)
-        sink.commit()
-    finally:
-        sink.discard()
+    bursts = sender.bursts(conversion)
+    write_samples(data, bursts, FORMATS[sample_format], lambda: write_text(meta, metadata))
+
+
+def _write_raw(arguments: argparse.Namespace, sender: _Sender) -> None:
+    path = radio_app.capture_path(arguments)
+    if path and (recording.is_recording(path) or path.suffix.lower() == ".wav"):
+        raise ValueError(f"{path} would hold raw samples: choose another name, or use --sigmf")
+    _refuse_inputs([path] if path else [], arguments)
+    part = FORMATS[arguments.format or format_for(Path(arguments.capture))]
+    write_samples(path, sender.bursts(_conversion_for_file(arguments)), part)
 
 
 def _transmit(arguments: argparse.Namespace) -> int:
-    if arguments.sigmf:
-        radio_app.refuse_flags(arguments, radio_app.DEVICE_FLAGS, "a recording")
-    else:
-        radio_app.refuse_flags(arguments, ("format",), "a radio")
-    design = load_design(arguments.design)
-    transmitter = blocks.transmitter(
-        design, arguments.fft_size, arguments.prefix, arguments.backoff
-    )
-    transfer = Transfer(arguments.input, design.users, arguments.frame_bits)
-    if arguments.sigmf:
-        _record(arguments, transfer, transmitter, design.name)
-    else:
-        sink = radio_app.device(arguments, transmit=True)
-        if not _send(transfer, arguments.repeat, transmitter, sink):
-            raise OSError("the radio stopped taking samples: check its cable, and send again")
-        time.sleep(
-            min(DRAIN_SAMPLES / (arguments.rate or radio_app.DEFAULT_RATE), MAX_DRAIN_SECONDS)
-        )
-    print(
-        f"sent {sum(transfer.sizes)} bytes for {len(transfer.sizes)} of {design.users} users; "
-        f"bursts: {transfer.burst_count * arguments.repeat}, "
-        f"clipped samples: {transmitter.clipped()}"
-    )
+    uses_radio = radio_app.uses_radio(arguments)
+    sender = _Sender(arguments)
+    try:
+        if uses_radio:
+            radio = radio_app.device(arguments, transmit=True)
+            # Each run has repair of its own, where a file's samples are the same every time.
+            streaming.transmit(radio, sender.bursts(radio.conversion, secrets.randbits(30)))
+        elif arguments.sigmf:
+            _record(arguments, sender)
+        else:
+            _write_raw(arguments, sender)
+    finally:
+        sender.status.clear()
+    piped = arguments.capture in ("-", "/dev/stdout")
+    print(sender.summary(), file=sys.stderr if piped else sys.stdout)
     return 0
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    return common.run(_parser(), _transmit, argv)
+    with radio_app.terminable():
+        return common.run(_parser(), _transmit, argv)

@@ -1,121 +1,136 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Files as packets. Each packet says where it belongs, so any of them may be lost."""
+"""Sending files: every slot of every burst carries symbols of one erasure code."""
 
 import hashlib
+import itertools
+import math
+import os
 import stat
-import struct
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
-from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
 
-VERSION = 1
-MAX_FILE_BYTES = 2**32 - 1
+from ..tcmnoma_python import _internal
+from . import layout
+from .layout import MAX_FILE_BYTES, SYMBOL_BYTES
+
 FRAME_BITS = range(1000, 32001, 1000)
 DEFAULT_FRAME_BITS = 4000
+DEFAULT_REDUNDANCY = 0.25
 
-_LABEL = struct.Struct(">BBHIII")
+_SLOT_OVERHEAD = 6  # the link's size and CRC
 
 
-def chunk_bytes(frame_bits: int) -> int:
-    """The bytes of a file that fill a frame, beside the label and the link's length and CRC."""
+def packet_file_bytes(frame_bits: int) -> int:
+    """The bytes of whole symbols that fit a frame beside the label."""
     if frame_bits not in FRAME_BITS:
         raise ValueError(f"a frame has {frame_bits} bits: use a multiple of 1000, up to 32000")
-    return frame_bits // 8 - 6 - _LABEL.size
+    room = frame_bits // 8 - _SLOT_OVERHEAD - layout.LABEL_BYTES
+    return room - room % SYMBOL_BYTES
 
 
-def count_packets(size: int, chunk: int) -> int:
-    """An empty file takes one packet too."""
-    return max(1, -(-size // chunk))
+class _Input:
+    """A file to send, which must keep its contents meanwhile."""
 
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            status = path.stat()
+            if not stat.S_ISREG(status.st_mode):
+                raise ValueError(f"{path} is not a regular file: save its contents in one first")
+            if status.st_size > MAX_FILE_BYTES:
+                raise ValueError(
+                    f"{path} has {status.st_size} bytes: "
+                    f"split it into files of at most {MAX_FILE_BYTES}"
+                )
+            with open(path, "rb") as file:
+                self._stamp = self._stamp_of(file.fileno())
+                self.entry = self._entry_of(file.fileno())
+        except OSError as error:
+            raise ValueError(f"cannot read {path}: {error.strerror}; check the path") from None
+        if self.entry.size != status.st_size:
+            raise self.changed()
 
-class Label(NamedTuple):
-    """What comes before the file's bytes in a packet."""
+    @staticmethod
+    def _stamp_of(descriptor: int) -> tuple[int, ...]:
+        status = os.fstat(descriptor)
+        return status.st_ino, status.st_size, status.st_ctime_ns
 
-    version: int
-    files: int
-    chunk: int
-    transfer: int
-    size: int
-    number: int
+    @staticmethod
+    def _entry_of(descriptor: int) -> layout.Entry:
+        digest, size = hashlib.sha256(), 0
+        while size <= MAX_FILE_BYTES and (data := os.pread(descriptor, 2**20, size)):
+            digest.update(data)
+            size += len(data)
+        return layout.entry_of(size, digest)
 
+    def changed(self) -> ValueError:
+        return ValueError(f"{self.path} changed while it was being sent: send a copy")
 
-def parse_packet(packet: bytes) -> tuple[Label, bytes] | None:
-    """Split a packet, or return None if it is not a consistent part of a file."""
-    if len(packet) < _LABEL.size:
-        return None
-    label, data = Label(*_LABEL.unpack_from(packet)), packet[_LABEL.size :]
-    sound = (
-        label.version == VERSION
-        and label.chunk >= chunk_bytes(FRAME_BITS[0])
-        and label.number < count_packets(label.size, label.chunk)
-        and len(data) == min(label.chunk, label.size - label.number * label.chunk)
-    )
-    return (label, data) if sound else None
-
-
-def _size_of(path: Path) -> int:
-    try:
-        status = path.stat()
-    except OSError as error:
-        raise ValueError(f"cannot read {path}: {error.strerror}; check the path") from None
-    if not stat.S_ISREG(status.st_mode):
-        raise ValueError(f"{path} is not a regular file: save its contents in one first")
-    if status.st_size > MAX_FILE_BYTES:
-        raise ValueError(
-            f"{path} has {status.st_size} bytes: split it into files of at most {MAX_FILE_BYTES}"
-        )
-    return status.st_size
+    def check(self, descriptor: int) -> None:
+        stamp = self._stamp_of(descriptor)
+        if stamp != self._stamp and self._entry_of(descriptor) != self.entry:
+            raise self.changed()
+        self._stamp = stamp
 
 
 class Transfer:
-    """Files to send, one for each of the first users."""
+    """Files to send. One pass is `burst_count` bursts: the files, and then repair."""
 
-    def __init__(self, paths: Sequence[Path], users: int, frame_bits: int) -> None:
+    def __init__(
+        self,
+        paths: Sequence[Path],
+        users: int,
+        frame_bits: int = DEFAULT_FRAME_BITS,
+        redundancy: float = DEFAULT_REDUNDANCY,
+    ) -> None:
         if len(paths) > users:
             raise ValueError(f"there are {len(paths)} files for {users} users: give fewer")
-        self._paths = paths
-        self._idle = [None] * (users - len(paths))
-        self._chunk = chunk_bytes(frame_bits)
-        self.sizes = [_size_of(path) for path in paths]
-        self.burst_count = count_packets(max(self.sizes), self._chunk)
+        self._users = users
+        self._packet_symbols = packet_file_bytes(frame_bits) // SYMBOL_BYTES
+        self._inputs = [_Input(path) for path in paths]
+        entries = [given.entry for given in self._inputs]
+        self._table = layout.pack_table(entries)
+        self.bundle = layout.Bundle.of(entries)
+        self._code = _internal.BandCode(self.bundle.blocks)
+        bursts = self.bundle.blocks / (users * self._packet_symbols)
+        self.burst_count = math.ceil(bursts) + math.ceil(redundancy * bursts)
 
-    @cached_property
-    def _digest(self) -> bytes:
-        """The same files get the same name, so that sending them again fills the holes."""
-        digest = self._new_digest()
-        for chunks in self._read():
-            digest.update(b"".join(chunks))
-        return digest.digest()
+    def bursts(self, passes: int = 1, skip: int = 0) -> Iterator[list[bytes]]:
+        """The packets of each burst. Passes after the first are all fresh repair.
 
-    def bursts(self) -> Iterator[list[bytes | None]]:
-        """The packets of each burst, read as they are needed."""
-        name = int.from_bytes(self._digest, "big")
-        digest = self._new_digest()
-        for number, chunks in enumerate(self._read()):
-            digest.update(b"".join(chunks))
-            # Holding back the last burst keeps a receiver from calling the transfer complete.
-            if number == self.burst_count - 1 and digest.digest() != self._digest:
-                raise ValueError("an input file changed while it was being sent: send it again")
-            packets: list[bytes | None] = [
-                _LABEL.pack(VERSION, len(chunks), self._chunk, name, size, number) + data
-                if data or number == 0
-                else None
-                for size, data in zip(self.sizes, chunks, strict=True)
-            ]
-            yield packets + self._idle
-
-    def _new_digest(self) -> hashlib.blake2b:
-        sizes = struct.pack(f">{len(self.sizes)}I", *self.sizes)
-        return hashlib.blake2b(sizes, digest_size=4)
-
-    def _read(self) -> Iterator[list[bytes]]:
+        The repair leaves out `skip` symbols, so that runs with different values add up.
+        """
+        step = self._packet_symbols
+        source = range(0, self.bundle.blocks, step)
+        repair = range(len(source) * step + skip, layout.SYMBOL_NUMBERS - step + 1, step)
+        firsts = itertools.chain(source, itertools.chain.from_iterable(itertools.repeat(repair)))
         with ExitStack() as stack:
-            files = [stack.enter_context(open(path, "rb")) for path in self._paths]
-            for start in range(0, self.burst_count * self._chunk, self._chunk):
-                chunks = [file.read(self._chunk) for file in files]
-                for path, size, data in zip(self._paths, self.sizes, chunks, strict=True):
-                    if len(data) != min(self._chunk, max(0, size - start)):
-                        raise ValueError(f"{path} changed its size while being read: send a copy")
-                yield chunks
+            files = [stack.enter_context(open(i.path, "rb")).fileno() for i in self._inputs]
+            for _ in range(passes * self.burst_count):
+                packets = [self._packet(next(firsts), files) for _ in range(self._users)]
+                for given, file in zip(self._inputs, files, strict=True):
+                    given.check(file)
+                yield packets
+
+    def _packet(self, first: int, files: list[int]) -> bytes:
+        parts = [self.bundle.identity, first.to_bytes(4, "big")]
+        for symbol in range(first, first + self._packet_symbols):
+            start, end = self._code.span(symbol)
+            blocks = self._read(start * SYMBOL_BYTES, (end - start) * SYMBOL_BYTES, files)
+            parts.append(self._code.encode(symbol, blocks))
+        return b"".join(parts)
+
+    def _read(self, offset: int, count: int, files: list[int]) -> bytes:
+        """Bytes of the bundle, which ends in zeros."""
+        data = self._table[offset : offset + count]
+        offset -= len(self._table)
+        for given, file in zip(self._inputs, files, strict=True):
+            start = offset + len(data)
+            wanted = min(count - len(data), given.entry.size - start)
+            if wanted > 0:
+                data += os.pread(file, wanted, start)
+                if offset + len(data) != start + wanted:
+                    raise given.changed()
+            offset -= given.entry.size
+        return data.ljust(count, b"\0")

@@ -1,140 +1,228 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""SigMF recordings in place of a radio."""
+"""SigMF recordings: a pair of files, or an archive.
 
-import contextlib
+The sigmf package names the files, knows the types and writes the metadata. Its reader is not
+used for the samples, as it unpacks a compressed archive into memory, and reads the bytes before
+a capture segment as samples.
+"""
+
 import json
-import os
-import secrets
-import warnings
-from pathlib import Path
-from typing import Any
+import lzma
+import re
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from pathlib import Path, PurePosixPath
+from tempfile import NamedTemporaryFile
+from typing import IO, Any
 
 import numpy as np
-import sigmf
-from gnuradio import gr
-from sigmf.error import SigMFError
-from sigmf.sigmffile import get_sigmf_filenames
 
-from ..text import read_text, write_text
-from .blocks import widen_buffer
+from ..text import read_text
+from .capture import Capture, read_pieces
+from .samples import FORMATS
 
-FORMATS = ("cf32", "ci16")
 MAX_METADATA_BYTES = 2**24
 
-_WORK_DONE = -1
-# Stands in for the last burst's closing guard, should a tool have trimmed it.
-_PADDING = 4096
+_ARCHIVE_SUFFIXES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
+_DAMAGE = (tarfile.TarError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError)
+
+# Opens the samples, given the metadata's `core:dataset`, and tells their size in bytes.
+_Opener = Callable[[str | None], tuple[IO[bytes], int]]
 
 
-def _paths(base: Path) -> tuple[Path, Path]:
+def _sigmf() -> Any:
+    try:
+        import sigmf
+    except ImportError:
+        raise ValueError(
+            "SigMF recordings need the sigmf package: install it with pip, "
+            "or use --capture with raw samples"
+        ) from None
+    return sigmf.sigmffile
+
+
+def is_recording(path: Path) -> bool:
+    """Whether the name is that of a part or an archive of a recording."""
+    return path.name.lower().endswith((".sigmf-meta", ".sigmf-data", *_ARCHIVE_SUFFIXES))
+
+
+def paths_of(base: Path) -> tuple[Path, Path]:
+    """The metadata's file and the samples' file."""
     if base.name in ("", ".."):
         raise ValueError(f"{base} is a folder: name the recording too, as in {base / 'capture'}")
-    names = get_sigmf_filenames(base)
+    names = _sigmf().get_sigmf_filenames(base)
     return names["meta_fn"], names["data_fn"]
 
 
-def _open(meta: Path, data: Path) -> Any:
-    text = read_text(meta, MAX_METADATA_BYTES)
-    if not data.is_file():
-        raise ValueError(f"{data} is missing: keep it beside {meta.name}")
-    if data.stat().st_size == 0:
-        raise ValueError(f"{data} is empty: record it again")
-    try:
-        metadata = json.loads(text)
-        metadata = {"captures": [], **metadata, "annotations": []}
-        fields = metadata["global"]
-        fields["core:datatype"] = datatype = fields["core:datatype"].strip().lower()
-        if not datatype.startswith("c") or fields.get("core:num_channels", 1) != 1:
-            raise ValueError(f"its samples are {datatype}, or it has several channels")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of a last sample that was cut in half
-            # Every packet has its own CRC, so a checksum of the whole adds nothing.
-            return sigmf.SigMFFile(metadata, data_file=data, skip_checksum=True)
-    except (SigMFError, ValueError, LookupError, TypeError, AttributeError, RecursionError) as e:
-        reason = f"{e} is missing" if isinstance(e, KeyError) else e
+def describe(sample_format: str, rate: float, frequency: float | None, description: str) -> str:
+    """The metadata of a recording that we write."""
+    order = "_le" if FORMATS[sample_format].itemsize > 1 else ""
+    metadata = _sigmf().SigMFFile(
+        global_info={
+            "core:datatype": sample_format + order,
+            "core:sample_rate": rate,
+            "core:description": description,
+            "core:recorder": "gr-tcmnoma",
+        }
+    )
+    metadata.add_capture(0, {} if frequency is None else {"core:frequency": frequency})
+    metadata.validate()
+    return metadata.dumps() + "\n"
+
+
+def _open_pair(meta: Path, data: Path, files: ExitStack) -> tuple[str, _Opener]:
+    def open_samples(dataset: str | None) -> tuple[IO[bytes], int]:
+        named = meta.with_name(dataset) if dataset else data
+        path = data if data.is_file() and not named.is_file() else named
+        if not path.is_file():
+            raise ValueError(f"{path} is missing: keep it beside {meta.name}")
+        return files.enter_context(open(path, "rb")), path.stat().st_size
+
+    return read_text(meta, MAX_METADATA_BYTES), open_samples
+
+
+def _open_archive(path: Path, files: ExitStack) -> tuple[str, _Opener]:
+    members: dict[PurePosixPath, tuple[Any, int]]
+    extract: Any
+    if path.suffix.lower() == ".zip":
+        zipped = files.enter_context(zipfile.ZipFile(path))
+        members = {PurePosixPath(m.filename): (m, m.file_size) for m in zipped.infolist()}
+        extract = zipped.open
+    else:
+        tar = files.enter_context(tarfile.open(path))  # noqa: SIM115
+        members = {PurePosixPath(m.name): (m, m.size) for m in tar if m.isfile()}
+        extract = tar.extractfile
+    # macOS adds a ._NAME for each file.
+    metas = [m for m in members if m.suffix == ".sigmf-meta" and not m.name.startswith("._")]
+    if len(metas) != 1:
+        raise ValueError(f"{path} holds {len(metas)} recordings: unpack it, and name one")
+    (meta,) = metas
+    member, size = members[meta]
+    if size > MAX_METADATA_BYTES:
         raise ValueError(
-            f"cannot use {meta}: {reason}; give SigMF metadata for one channel of complex samples"
-        ) from None
-
-
-class RecordingSource(gr.sync_block):
-    """Plays a recording once. A failure to read ends the stream and is kept in `error`."""
-
-    def __init__(self, base: Path) -> None:
-        self._recording = _open(*_paths(base))
-        super().__init__("sigmf_source", None, [np.complex64])
-        widen_buffer(self)
-        rate = self._recording.get_global_field("core:sample_rate")
-        self.rate = float(rate) if isinstance(rate, int | float) and 1 <= rate <= 1e12 else None
-        self.error: OSError | None = None
-        self._position = 0
-
-    def work(self, _: list[np.ndarray], outputs: list[np.ndarray]) -> int:
-        left = self._recording.sample_count - self._position
-        count = min(len(outputs[0]), left if left > 0 else left + _PADDING)
-        try:
-            samples = self._recording.read_samples(self._position, count) if left > 0 else 0
-            outputs[0][:count] = samples
-        except (OSError, ValueError) as error:
-            self.error = OSError(f"cannot read {self._recording.data_file} to its end: {error}")
-            return _WORK_DONE
-        self._position += count
-        return count or _WORK_DONE
-
-
-class RecordingSink(gr.sync_block):
-    """Writes a draft, which replaces any recording of that name only on commit()."""
-
-    def __init__(
-        self, base: Path, sample_format: str, rate: float, frequency: float | None, description: str
-    ) -> None:
-        super().__init__("sigmf_sink", [np.complex64], None)
-        self.paths = _paths(base)
-        for path in self.paths:
-            if path.exists() and not path.is_file():
-                raise ValueError(f"{path} is not a regular file: choose another name")
-        self._integers = sample_format == "ci16"
-        self._metadata = sigmf.SigMFFile(
-            global_info={
-                "core:datatype": f"{sample_format}_le",
-                "core:sample_rate": rate,
-                "core:description": description,
-                "core:recorder": "gr-tcmnoma",
-            }
+            f"the metadata in {path} is larger than the limit of {MAX_METADATA_BYTES} bytes: "
+            "unpack it, and give the samples as a raw capture"
         )
-        self._metadata.add_capture(0, {} if frequency is None else {"core:frequency": frequency})
-        self._metadata.validate()
-        self._target = self.paths[1].resolve()
-        self._draft = self._target.with_name(f".tcmnoma-{secrets.token_hex(4)}")
+    with NamedTemporaryFile(suffix=f"-{meta.name[-100:]}") as copy:
+        copy.write(extract(member).read())
+        copy.flush()
+        text = read_text(copy.name, MAX_METADATA_BYTES)
+
+    def open_samples(dataset: str | None) -> tuple[IO[bytes], int]:
+        for name in meta.with_name(dataset or meta.stem), meta.with_suffix(".sigmf-data"):
+            if name in members:
+                return files.enter_context(extract(members[name][0])), members[name][1]
+        raise ValueError(f"{path} holds no samples for {meta.name}: pack them with it")
+
+    return text, open_samples
+
+
+def _number(fields: dict[str, Any], key: str) -> float | None:
+    """Tools write 1 as 1.0 or "1", too."""
+    value = fields.get(key)
+    if value is None:
+        return None
+    try:
+        if abs(float(value)) < 1e18:
+            return float(value)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise ValueError(f"{key} is {value!r:.40}, which is no usable number")
+
+
+def _count(fields: dict[str, Any], key: str, default: int = 0) -> int:
+    value = _number(fields, key)
+    if value is not None and (value < 0 or value % 1):
+        raise ValueError(f"{key} is {fields[key]!r:.40}, which is no count")
+    return default if value is None else int(value)
+
+
+class _Metadata:
+    """The fields that say where the samples are, and what they mean."""
+
+    def __init__(self, text: str) -> None:
+        metadata = json.loads(text)
+        fields, captures = metadata["global"], metadata.get("captures") or [{}]
+        datatype = fields["core:datatype"].strip().lower()
+        if not re.fullmatch(r"c(f32|f64|[iu](8|16|32))(_[lb]e)?", datatype):
+            raise ValueError(f"its samples are {datatype:.40}")
+        if (channels := _count(fields, "core:num_channels", 1)) != 1:
+            raise ValueError(f"it has {channels} channels, and several channels cannot be read")
+        self.part: np.dtype = _sigmf().dtype_info(datatype)["component_dtype"]
+        self.dataset: str | None = fields.get("core:dataset")
+        if self.dataset and Path(self.dataset).name != self.dataset:
+            raise ValueError(f"core:dataset is {self.dataset!r:.80}, not a name without a folder")
+        self.trailing_bytes = _count(fields, "core:trailing_bytes")
+        # The samples can be decoded without these two, so one that is unusable is left out.
+        self.rate = self._hint(fields, "core:sample_rate", 1)
+        centres = (self._hint(capture, "core:frequency", 0) for capture in captures)
+        self.frequencies = tuple(dict.fromkeys(c for c in centres if c is not None))
+        offset = _count(fields, "core:offset")
+        self.headers = sorted(  # the sample that each comes before, and its size
+            (max(0, _count(capture, "core:sample_start") - offset), size)
+            for capture in captures
+            if (size := _count(capture, "core:header_bytes"))
+        )
+
+    @staticmethod
+    def _hint(fields: dict[str, Any], key: str, lowest: float) -> float | None:
         try:
-            self._file = open(self._draft, "xb")  # noqa: SIM115 - open while the flowgraph runs
-        except OSError as error:
-            raise self._refusal(error) from None
-        self.error: ValueError | None = None
+            value = _number(fields, key)
+        except ValueError:
+            return None
+        return value if value is not None and lowest <= value <= 1e12 else None
 
-    def work(self, inputs: list[np.ndarray], _: list[np.ndarray]) -> int:
-        parts = inputs[0].view(np.float32)
-        data = np.rint(parts * 32767).astype("<i2") if self._integers else parts.astype("<f4")
-        try:
-            self._file.write(data.tobytes())
-            self._file.flush()
-        except OSError as error:
-            self.error = self._refusal(error)
-            return _WORK_DONE
-        return len(inputs[0])
+    def pieces(self, stream: IO[bytes], size: int) -> Iterator[bytes]:
+        end, position, done = size - self.trailing_bytes, 0, 0
+        for sample, header_bytes in [*self.headers, (size, 0)]:
+            count = min((sample - done) * 2 * self.part.itemsize, end - position)
+            if count > 0:
+                stream.seek(position)
+                yield from read_pieces(stream, self.part, count)
+            position, done = position + count + header_bytes, sample
 
-    def commit(self) -> None:
-        if self.error:
-            raise self.error
-        self._file.close()
-        write_text(self.paths[0], self._metadata.dumps() + "\n")
-        os.replace(self._draft, self._target)
 
-    def discard(self) -> None:
-        """Remove the draft, if it was not committed."""
-        self._draft.unlink(missing_ok=True)
-        with contextlib.suppress(OSError):  # a write that failed fails again here
-            self._file.close()
+def _explained(pieces: Iterator[bytes], path: Path) -> Iterator[bytes]:
+    try:
+        yield from pieces
+    except _DAMAGE as error:
+        raise OSError(f"cannot read {path} to its end: {error}; copy it again") from None
 
-    def _refusal(self, error: OSError) -> ValueError:
-        return ValueError(f"cannot write {self.paths[1]}: {error.strerror}; choose another path")
+
+def open_recording(base: Path, files: ExitStack) -> Capture:
+    """Open BASE.sigmf-meta and its samples, or an archive. `files` closes them."""
+    meta, data = paths_of(base)
+    archives = [base] if base.name.lower().endswith(_ARCHIVE_SUFFIXES) else []
+    if not meta.exists():
+        archives += [base.with_name(base.name + suffix) for suffix in _ARCHIVE_SUFFIXES]
+    archive = next(filter(Path.is_file, archives), None)
+    try:
+        text, open_samples = (
+            _open_archive(archive, files) if archive else _open_pair(meta, data, files)
+        )
+    except (*_DAMAGE, RuntimeError) as error:  # the last for a zip's password or compression
+        reason = str(error).splitlines()[0].rstrip(":")
+        raise ValueError(f"cannot unpack {archive}: {reason}; copy it again") from None
+    try:
+        metadata = _Metadata(text)
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
+        reason = f"{error} is missing" if isinstance(error, KeyError) else str(error)
+        raise ValueError(
+            f"cannot use {archive or meta}: {reason}; "
+            "give SigMF metadata for one channel of complex samples"
+        ) from None
+    stream, size = open_samples(metadata.dataset)
+    path = archive or Path(stream.name)
+    if size == 0:
+        raise ValueError(f"{path} is empty: record it again")
+    skipped = metadata.trailing_bytes + sum(count for _, count in metadata.headers)
+    if skipped >= size:
+        raise ValueError(
+            f"cannot use {archive or meta}: it skips {skipped} of the samples' {size} bytes; "
+            "correct core:header_bytes and core:trailing_bytes"
+        )
+    pieces = _explained(metadata.pieces(stream, size), path)
+    return Capture(str(path), metadata.part, pieces, metadata.rate, metadata.frequencies)

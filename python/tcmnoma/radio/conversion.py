@@ -1,0 +1,103 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Between the link's samples and those of a capture or radio with another rate or centre."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+OCCUPIED = 0.77  # the share of the link's rate that its carriers take
+MAX_RATIO = 1000
+
+_PASSBAND = 0.42  # of the link's rate, to each side: the carriers, and room for an offset
+_STOPBAND_DB = 65
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """In the outer samples, which come at `rate`, the link lies `offset` Hz above the centre."""
+
+    link_rate: float
+    rate: float
+    offset: float = 0.0
+    swap_iq: bool = False
+
+    def check(self) -> "Conversion":
+        if not OCCUPIED <= self.rate / self.link_rate <= MAX_RATIO:
+            raise ValueError(
+                f"{self.rate:.10g} samples a second do not suit a link of {self.link_rate:.10g}: "
+                f"make --capture-rate {OCCUPIED} to {MAX_RATIO} times --rate"
+            )
+        if abs(self.offset) >= self.rate / 2:
+            raise ValueError(
+                f"the link lies {self.offset:+.10g} Hz from the centre, outside a band of "
+                f"{self.rate:.10g} Hz: check --frequency, --capture-frequency and --capture-rate"
+            )
+        return self
+
+    @property
+    def width(self) -> float:
+        """The band around the outer centre that holds all of the link's carriers."""
+        return OCCUPIED * self.link_rate + 2 * abs(self.offset)
+
+    @cached_property
+    def _ratio(self) -> Fraction:
+        """Outer samples for each of the link's. The receiver takes any error as clock offset."""
+        exact = Fraction(self.rate) / Fraction(self.link_rate)
+        for digits in range(15):
+            ratio = exact.limit_denominator(2**digits)
+            if abs(ratio / exact - 1) < 2e-6:
+                break
+        return ratio
+
+    @cached_property
+    def _taps(self) -> np.ndarray:
+        """A low-pass filter with a gain of 1, at the rate that both rates divide."""
+        from scipy import signal  # slow to import, and seldom needed
+
+        lower = min(1, float(self._ratio))
+        transition = max(lower - 2 * _PASSBAND, 0.04)
+        count, beta = signal.kaiserord(_STOPBAND_DB, 2 * transition / self._ratio.numerator)
+        return signal.firwin(count | 1, lower / self._ratio.numerator, window=("kaiser", beta))
+
+    def _resample(self, samples: np.ndarray, ratio: Fraction) -> np.ndarray:
+        if ratio == 1:
+            return samples
+        from scipy import signal
+
+        taps = self._taps.astype(np.float32)
+        return signal.resample_poly(samples, ratio.numerator, ratio.denominator, window=taps)
+
+    def _shift(self, samples: np.ndarray, offset: float) -> np.ndarray:
+        if not offset:
+            return samples
+        turns = np.arange(len(samples)) * (offset / self.rate)
+        angles = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
+        return samples * (np.cos(angles) + 1j * np.sin(angles))
+
+    def from_link(self, burst: np.ndarray) -> np.ndarray:
+        """Convert one burst, whose guards hold the filter's tails."""
+        outer = self._shift(self._resample(burst, self._ratio), self.offset)
+        return outer.astype(np.complex64, copy=False)
+
+    def to_link(self, samples: np.ndarray) -> np.ndarray:
+        """Convert an excerpt, as blocks() convert a stream."""
+        samples = samples.conj() if self.swap_iq else samples
+        return self._resample(self._shift(samples, -self.offset), 1 / self._ratio)
+
+    def blocks(self) -> list[Any]:
+        from gnuradio import blocks
+
+        # Swapping I and Q conjugates, but for a phase that the receiver does not mind.
+        chain = [blocks.conjugate_cc()] if self.swap_iq else []
+        if self.offset:
+            chain.append(blocks.rotator_cc(-2 * math.pi * self.offset / self.rate))
+        if self._ratio != 1:
+            from gnuradio.filter import rational_resampler_ccf
+
+            down, up = self._ratio.as_integer_ratio()
+            chain.append(rational_resampler_ccf(up, down, (up * self._taps).tolist()))
+        return chain
