@@ -24,6 +24,7 @@ documentation: |-
   the bit source and error counter codebook.users.
 
   Parameters:
-  - Codebook File: a .cb file in AFF3CT's format, "built-in" (for AWGN) or "built-in-fading".
+  - Codebook File: "built-in" (for AWGN), "built-in-fading", a .cb file in AFF3CT's format, or a
+    MATLAB .mat or .m file with an array (tone, codeword, user). FILE.mat:NAME picks one of several.
 
 file_format: 1

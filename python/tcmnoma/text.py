@@ -25,19 +25,25 @@ def _encoding(data: bytes) -> str:
     return "utf-8-sig"
 
 
-def read_text(path: str | os.PathLike[str], limit: int) -> str:
-    """Return a UTF-8, -16 or -32 file's text with plain newlines, or raise ValueError."""
+def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
+    """Return a file of at most `limit` bytes, or raise ValueError."""
     try:
         if Path(path).exists() and not Path(path).is_file():
-            raise ValueError(f"{path} is not a regular file: give the path of a text file")
+            raise ValueError(f"{path} is not a regular file: give the path of a file")
         with open(path, "rb") as file:
             data = file.read(limit + 1)
     except OSError as error:
         raise ValueError(f"cannot read {path}: {error.strerror}; check the path") from None
     if len(data) > limit:
         raise ValueError(f"{path} is larger than the limit of {limit} bytes: check the path")
+    return data
+
+
+def read_text(path: str | os.PathLike[str], limit: int, errors: str = "strict") -> str:
+    """Return a UTF-8, -16 or -32 file's text with plain newlines, or raise ValueError."""
+    data = read_bytes(path, limit)
     try:
-        text = data.decode(_encoding(data))
+        text = data.decode(_encoding(data), errors)
     except UnicodeDecodeError as error:
         raise ValueError(
             f"{path} is not Unicode text (byte {error.start}): save it as UTF-8"

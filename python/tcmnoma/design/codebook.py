@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""SCMA codebook files in AFF3CT's `.cb` format."""
+"""Loading SCMA codebooks, and AFF3CT's `.cb` format."""
 
 import os
 import re
@@ -9,39 +9,62 @@ from pathlib import Path
 import numpy as np
 
 from ..tcmnoma_python import Codebook
-from ..text import read_text
+from ..text import read_bytes, read_text
+from .codebook_arrays import find_codebook
+from .matlab.mat_file import read_mat
+from .matlab.script import read_script
 
 BUILT_IN = {
     name: Path(__file__).parent / "codebooks" / f"{name}.cb"
     for name in ("built-in", "built-in-fading")
 }
-MAX_FILE_BYTES = 4 << 20
+MAX_FILE_BYTES, MAX_SCRIPT_BYTES, MAX_MAT_BYTES = 4 << 20, 1 << 20, 64 << 20
 MAX_CHECKED_SUMS = 1 << 16
 
 _COUNT = re.compile(r"\+?[0-9]{1,6}(\.0*)?")
 _NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _LARGEST = 1e30
+_MATLAB = re.compile(r"(.*\.(m|mat))(?::([^/:]+))?", re.IGNORECASE | re.DOTALL)
 
 
 def load_codebook(source: str | os.PathLike[str] = "built-in") -> Codebook:
-    """Read a `.cb` file, or the codebook "built-in" (for AWGN) or "built-in-fading".
+    """Read a `.cb`, `.mat` or `.m` file, or "built-in" (for AWGN) or "built-in-fading".
 
-    Warns if different data give the same summed signal, which no detector can undo on a
+    `FILE.mat:NAME` or `FILE.m:NAME` picks one of several arrays. Warns if a layout had to be
+    inferred, and if different data give the same summed signal, which no detector can undo on a
     downlink.
     """
     path = BUILT_IN.get(source.lower(), source) if isinstance(source, str) else source
-    text = read_text(path, MAX_FILE_BYTES)
+    codebook, doubts = _read(os.fspath(path))
+    if path not in BUILT_IN.values() and sums_coincide(codebook):
+        doubts.append(
+            "some sums of codewords coincide, so errors will remain at any Eb/N0; "
+            "use a codebook made for the downlink"
+        )
+    for doubt in doubts:
+        warnings.warn(f"{path}: {doubt}", stacklevel=2)
+    return codebook
+
+
+def _read(source: str) -> tuple[Codebook, list[str]]:
+    """The codebook, and what the user should be told about it."""
+    matlab = _MATLAB.fullmatch(source)
+    path, suffix, name = matlab.groups() if matlab else (source, "cb", None)
+    content: str | bytes
+    if suffix.lower() == "mat":
+        content = read_bytes(path, MAX_MAT_BYTES)
+    elif matlab:  # older MATLAB saves comments in the computer's code page
+        content = read_text(path, MAX_SCRIPT_BYTES, errors="replace")
+    else:
+        content = read_text(path, MAX_FILE_BYTES)
     try:
-        codebook = parse_codebook(text)
+        if isinstance(content, bytes):
+            return find_codebook(read_mat(content), name)
+        if matlab:
+            return find_codebook(read_script(content), name)
+        return parse_codebook(content), []
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
-    if path not in BUILT_IN.values() and sums_coincide(codebook):
-        warnings.warn(
-            f"{path}: some sums of codewords coincide, so errors will remain at any Eb/N0; "
-            "use a codebook made for the downlink",
-            stacklevel=2,
-        )
-    return codebook
 
 
 def parse_codebook(text: str) -> Codebook:
