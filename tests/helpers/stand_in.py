@@ -33,7 +33,7 @@ class Driver:
     """Sizes are in samples, and ranges are (low, high) pairs."""
 
     queue: int = 2**17  # which closing the stream discards
-    buffer: int = 1  # only whole ones are sent, whatever the end of a burst
+    buffer: int = 4096  # only whole ones are sent
     in_flight: int = 0  # between the queue and the antenna
     rates: tuple = ((160e3, 40e6),)
     master_clock: float = 0  # rates are rounded to its whole fractions
@@ -52,7 +52,7 @@ def _each(*megahertz):
 
 
 DRIVERS = {
-    "type=b200": Driver(master_clock=20e6, sensors=("lo_locked",)),
+    "type=b200": Driver(buffer=1, master_clock=20e6, sensors=("lo_locked",)),
     "driver=lime": Driver(
         queue=2**22, filters=((5e6, 40e6), (50e6, 130e6)), takes_offset=True, sensors=("lo_locked",)
     ),
@@ -137,7 +137,7 @@ class _Sink(_Stream):
     def __init__(self, radio):
         super().__init__(radio, [np.complex64], None)
         self.pieces, self.tags = [], []
-        self.released, self.empty_at = 0, 0.0
+        self.released, self.empty_at, self.lost_place = 0, 0.0, False
 
     def played(self):
         return self.released - max(0, self.empty_at - time.monotonic()) * self.radio.rate
@@ -145,6 +145,8 @@ class _Sink(_Stream):
     def work(self, inputs, _):
         driver = self.radio.driver
         count = self.allowed(min(len(inputs[0]), 9973, self.played() + driver.queue - self.count))
+        if self._discards(count):
+            return len(inputs[0])
         self.pieces.append(inputs[0][:count].copy())
         for tag in self.get_tags_in_window(0, 0, count):
             self.tags.append((tag.offset, str(tag.key), pmt.to_python(tag.value)))
@@ -153,6 +155,12 @@ class _Sink(_Stream):
         self.released += fresh
         self.empty_at = max(self.empty_at, time.monotonic()) + fresh / self.radio.rate
         return count
+
+    def _discards(self, count):
+        """After a time-out on a length tag, gr-soapy takes it for a second one, and then a gap."""
+        if not count and "set_length_tag_name" in self.radio.calls:
+            self.lost_place |= bool(self.get_tags_in_window(0, 0, 1))
+        return self.lost_place
 
     def stop(self):
         idle = max(0, time.monotonic() - self.empty_at) * self.radio.rate
@@ -220,7 +228,7 @@ class Radio:
 
     def bursts(self):
         """What the sink took, which is not what it sent."""
-        length_tag = self.calls["__init__" if self.usrp else "set_length_tag_name"][-1]
+        length_tag = self.calls.get("__init__" if self.usrp else "set_length_tag_name", [""])[-1]
         return split_bursts(np.concatenate(self.block.pieces), self.block.tags, length_tag)
 
     def sent(self):
@@ -247,6 +255,8 @@ class Radio:
         def call(*arguments):
             result = check_call(self.real_class, method, arguments)
             self.calls[method] = arguments
+            if method.startswith("nitems_"):
+                return getattr(self.block, method)(*arguments)
             if method.startswith("set_"):
                 return self._set(method, arguments[0 if self.usrp else -1])
             return self._get(method, result, arguments)

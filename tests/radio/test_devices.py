@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 import stand_in
 from desk import contents
-from gnuradio import soapy, uhd
+from gnuradio import blocks, soapy, uhd
 from gnuradio.tcmnoma.cli import rx, tx
 from gnuradio.tcmnoma.radio import devices, streaming
+from gnuradio.tcmnoma.radio.conversion import Conversion
 from gnuradio.tcmnoma.radio.feed import Feed
 from impairments import ECHOES, impair
 
@@ -81,6 +82,13 @@ def test_the_stream_stays_open_until_the_last_burst_is_on_the_air(radio, bench, 
     assert len(bursts) == 100
     assert device.block.sent >= sum(map(len, bursts))
     assert device.rate == (2e6 if radio == HACKRF else 1e6)
+
+
+def test_a_compiled_sink_gets_every_sample():
+    """The drivers' blocks are C++, and differ from the stand-ins in what Python sees of them."""
+    sink, bursts = blocks.vector_sink_c(), [np.full(9, n, np.complex64) for n in range(40)]
+    streaming.transmit(devices.Radio(sink, Conversion(1e6, 1e6), transmits=True), bursts)
+    assert np.array_equal(sink.data(), np.concatenate(bursts))
 
 
 def test_each_run_of_a_radio_sends_other_repair_data(bench, desk, send, listen):

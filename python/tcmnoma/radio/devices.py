@@ -196,9 +196,9 @@ def _open_soapy(arguments: str, tuning: Tuning, transmit: bool) -> Radio:
         return str(reading).lower() in ("true", "1")
 
     device = (soapy.sink if transmit else soapy.source)(arguments, "fc32", 1, "", "", [""], [""])
-    if transmit:
-        device.set_length_tag_name(LENGTH_TAG)
-    elif device.has_gain_mode(0):
+    # A sink gets no length tag, and so one unbroken stream. If a write timed out at such a tag,
+    # gr-soapy would discard its input, and a dead radio would seem to have sent it all.
+    if not transmit and device.has_gain_mode(0):
         device.set_gain_mode(0, False)  # an AGC would change the gain within a burst
     if tuning.clock_source:
         sources = device.list_clock_sources()

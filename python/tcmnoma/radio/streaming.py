@@ -71,7 +71,7 @@ class Watchdog:
 
     def check(self, idle: bool = False) -> None:
         """Raise OSError if no sample has moved for long, unless there was none to move."""
-        radio, block = self._radio, self._radio.block.to_basic_block()
+        radio, block = self._radio, self._radio.block
         samples = block.nitems_read(0) if radio.transmits else block.nitems_written(0)
         now = time.monotonic()
         if samples > self.samples:
