@@ -199,10 +199,10 @@ def test_a_pipe_that_stays_open_is_left_once_the_files_are_complete(desk, sent):
 @pytest.mark.parametrize(
     ("kind", "change", "remedy"),
     [
-        ("cu8", lambda x: recorded(x, 256, 125), "--format cu8 and --capture-rate 2048000"),
+        ("cu8", lambda x: recorded(x, 256, 125), "--format cu8 --capture-rate 2048000"),
         ("ci16", recorded, "--format ci16"),
         ("cf32", lambda x: 1j * x.conj(), "--swap-iq"),
-        ("cf32", lambda x: recorded(x, 2, 1, 0.2), "--capture-rate 2000000 and --capture-freq"),
+        ("cf32", lambda x: recorded(x, 2, 1, 0.2), "--capture-rate 2000000 --capture-freq"),
     ],
 )
 def test_a_silent_capture_is_described_with_a_remedy_that_works(kind, change, remedy, desk, sent):
@@ -210,7 +210,7 @@ def test_a_silent_capture_is_described_with_a_remedy_that_works(kind, change, re
     assert play(desk, "x", "--frequency", 915e6) == 1
     advice = desk.errors.split("bursts appear with ")[1]
     assert advice.startswith(remedy)
-    assert decodes(desk, "x", "--frequency", 915e6, *advice.replace(" and ", " ").split())
+    assert decodes(desk, "x", "--frequency", 915e6, *advice.split())
 
 
 @pytest.mark.parametrize(
@@ -233,6 +233,7 @@ def test_a_capture_without_a_signal_is_described(level, seen, desk):
         (["--capture", "empty"], "is empty"),
         (["--capture", "mono.wav"], "number of channels is 1"),
         (["--capture", "cut.wav"], "header is incomplete"),
+        (["--sigmf", "mono.wav"], "give it as --capture"),
         (["--sigmf", "-"], "use --capture -"),
         (["--sigmf", "air", "--format", "cu8"], "names its own"),
         (["--sigmf", "air", "--rate", 2e6], "do not suit"),

@@ -104,7 +104,7 @@ class Playback:
         seen = f"no burst was found in {self._capture.name}: {self._survey.describe(self.rate)}"
         tried = self.conversions[0]
         if found := self._survey.search(tried, self._capture.raw, self._holds_bursts()):
-            return f"{seen}\nbursts appear with {' and '.join(self._remedies(tried, *found))}"
+            return f"{seen}\nbursts appear with {' '.join(self._remedies(tried, *found))}"
         suspects = ["--format"] * self._capture.raw + ["--rate", "--capture-rate", "--frequency"]
         return (
             f"{seen}\ncheck {', '.join(suspects)}, --capture-frequency, --swap-iq and "
@@ -136,11 +136,13 @@ class Playback:
             offset *= scale
             yield f"--capture-rate {found.rate * scale:.10g}"
         if found.offset != tried.offset:
-            offset, frequency = round(offset, -3), self._arguments.frequency
-            if self._centre is not None:
-                yield f"--frequency {self._centre + offset:.10g}"
-            elif frequency is not None:
-                yield f"--capture-frequency {frequency - offset:.10g}"
-            else:
-                side = "above" if offset > 0 else "below"
-                yield f"a --frequency {abs(offset):.10g} Hz {side} --capture-frequency"
+            yield self.retuning(tried, offset - tried.offset)
+
+    def retuning(self, tried: Conversion, further: float) -> str:
+        """The flags for a link that lies `further` Hz above where it was looked for."""
+        offset, frequency = round(tried.offset + further, -3), self._arguments.frequency
+        if self._centre is not None:
+            return f"--frequency {self._centre + offset:.10g}"
+        if frequency is not None:
+            return f"--capture-frequency {frequency - offset:.10g}"
+        return f"--frequency {max(offset, 0):.10g} --capture-frequency {max(0, -offset):.10g}"

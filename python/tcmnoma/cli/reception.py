@@ -42,6 +42,12 @@ class Reception:
         """Is greatest for the receiver whose settings suit the signal best."""
         return self._good, bool(self._heard), self._statuses["off_frequency"]
 
+    @property
+    def offset_past_range(self) -> float | None:
+        """In cycles a sample, if the last such burst's carrier was too far away."""
+        report = self._last.get("off_frequency")
+        return report.frequency_offset if report else None
+
     def take(self, report: Any) -> None:
         try:
             self._count(report)
@@ -65,7 +71,11 @@ class Reception:
 
     def _offset(self, report: Any) -> str:
         offset = report.frequency_offset
-        return f"{round(offset * self._rate):+} Hz" if self._rate else f"{offset:+.3%} of the rate"
+        return (
+            f"{round(offset * self._rate):+} Hz"
+            if self._rate
+            else f"{round(offset, 5) + 0:+.3%} of the rate"
+        )
 
     def _signal(self) -> str:
         report = self._heard
@@ -121,8 +131,7 @@ class Reception:
         if count := statuses["off_frequency"]:
             yield (
                 f"bursts past the range of carrier offsets: {count}, the last at "
-                f"{self._offset(self._last['off_frequency'])}; "
-                "add that to this receiver's --frequency, or raise --rate at both ends"
+                f"{self._offset(self._last['off_frequency'])}"
             )
         if count := statuses["bad_header"]:
             yield f"bursts with an unreadable header: {count}; check --prefix and the signal level"

@@ -58,11 +58,11 @@ class _Listener:
         self._design = load_design(arguments.design)
         self.assembler = Assembler(arguments.output_dir, arguments.max_bytes)
         self.status = radio_app.StatusLine()
-        self._receptions: list[Reception] = []
+        self._receptions: dict[Reception, Conversion] = {}
 
     def chain(self, source: Any, conversion: Conversion, rate_known: bool = True) -> list[Any]:
         reception = Reception(self.assembler, conversion.link_rate if rate_known else None)
-        self._receptions.append(reception)
+        self._receptions[reception] = conversion
         flags = self._arguments
         receiver = blocks.receiver(
             self._design, flags.fft_size, flags.prefix, on_burst=reception.take
@@ -77,6 +77,19 @@ class _Listener:
     def reception(self) -> Reception:
         """That of the receiver which has heard the most."""
         return max(self._receptions, key=lambda reception: reception.weight)
+
+    def advice(self, playback: Playback | None) -> str | None:
+        """What to change, if the receiver was not tuned to the bursts."""
+        reception = self.reception
+        conversion, cycles = self._receptions[reception], reception.offset_past_range
+        if cycles is not None and not self.assembler.complete:
+            offset = cycles * conversion.link_rate
+            if playback:
+                return f"receive them with {playback.retuning(conversion, offset)}"
+            return f"receive them with --frequency {self._arguments.frequency + round(offset):.10g}"
+        if reception.last_heard:
+            return None
+        return playback.explain_silence() if playback else _RADIO_SILENCE
 
     def check(self) -> None:
         for reception in self._receptions:
@@ -133,8 +146,8 @@ def _receive(arguments: argparse.Namespace) -> int:
             listener.assembler.close()
     if listener.has_begun:
         listener.reception.print_summary()
-        if not listener.reception.last_heard and not failure:
-            print(playback.explain_silence() if playback else _RADIO_SILENCE, file=sys.stderr)
+        if not failure and (advice := listener.advice(playback)):
+            print(advice, file=sys.stderr)
     if failure:
         raise failure
     return 0 if listener.assembler.complete else 1

@@ -89,10 +89,9 @@ class _Sender:
             burst = self._encoder.encode(packets)
             samples = conversion.from_link(burst)
             if samples is not burst:  # a peak may lie between the link's samples
-                magnitudes = np.abs(samples)
-                peaks = magnitudes > 0.999
-                samples[peaks] *= 0.999 / magnitudes[peaks]
-                self._clipped += int(peaks.sum())
+                peaks = np.flatnonzero(samples.real**2 + samples.imag**2 > 0.998)
+                samples[peaks] *= 0.999 / np.abs(samples[peaks])
+                self._clipped += len(peaks)
             self._made += 1
             self._seconds += len(burst) / conversion.link_rate
             self.status.show(lambda: f"burst {self._made} of {self._total}")

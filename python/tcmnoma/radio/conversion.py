@@ -4,7 +4,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,25 @@ MAX_RATIO = 1000
 
 _PASSBAND = 0.42  # of the link's rate, to each side: the carriers, and room for an offset
 _STOPBAND_DB = 65
+
+
+def _resample(samples: np.ndarray, ratio: Fraction) -> np.ndarray:
+    if ratio == 1:
+        return samples
+    from scipy import fft, signal  # slow to import, and seldom needed
+
+    periods = fft.next_fast_len(math.ceil(len(samples) / ratio.denominator))
+    padded = np.pad(samples, (0, periods * ratio.denominator - len(samples)))
+    return signal.resample(padded, periods * ratio.numerator)[: math.ceil(len(samples) * ratio)]
+
+
+@lru_cache(1)  # a transfer's bursts are equally long
+def _carrier(count: int, cycles: float) -> np.ndarray:
+    return np.exp(2j * np.pi * cycles * np.arange(count)).astype(np.complex64)
+
+
+def _shift(samples: np.ndarray, cycles: float) -> np.ndarray:
+    return samples * _carrier(len(samples), cycles) if cycles else samples
 
 
 @dataclass(frozen=True)
@@ -53,40 +72,23 @@ class Conversion:
                 break
         return ratio
 
-    @cached_property
     def _taps(self) -> np.ndarray:
         """A low-pass filter with a gain of 1, at the rate that both rates divide."""
-        from scipy import signal  # slow to import, and seldom needed
+        from scipy import signal
 
         lower = min(1, float(self._ratio))
         transition = max(lower - 2 * _PASSBAND, 0.04)
         count, beta = signal.kaiserord(_STOPBAND_DB, 2 * transition / self._ratio.numerator)
         return signal.firwin(count | 1, lower / self._ratio.numerator, window=("kaiser", beta))
 
-    def _resample(self, samples: np.ndarray, ratio: Fraction) -> np.ndarray:
-        if ratio == 1:
-            return samples
-        from scipy import signal
-
-        taps = self._taps.astype(np.float32)
-        return signal.resample_poly(samples, ratio.numerator, ratio.denominator, window=taps)
-
-    def _shift(self, samples: np.ndarray, offset: float) -> np.ndarray:
-        if not offset:
-            return samples
-        turns = np.arange(len(samples)) * (offset / self.rate)
-        angles = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
-        return samples * (np.cos(angles) + 1j * np.sin(angles))
-
     def from_link(self, burst: np.ndarray) -> np.ndarray:
-        """Convert one burst, whose guards hold the filter's tails."""
-        outer = self._shift(self._resample(burst, self._ratio), self.offset)
-        return outer.astype(np.complex64, copy=False)
+        """Convert one burst, which begins and ends in silence."""
+        return _shift(_resample(burst, self._ratio), self.offset / self.rate)
 
     def to_link(self, samples: np.ndarray) -> np.ndarray:
         """Convert an excerpt, as blocks() convert a stream."""
         samples = samples.conj() if self.swap_iq else samples
-        return self._resample(self._shift(samples, -self.offset), 1 / self._ratio)
+        return _resample(_shift(samples, -self.offset / self.rate), 1 / self._ratio)
 
     def blocks(self) -> list[Any]:
         from gnuradio import blocks
@@ -99,5 +101,5 @@ class Conversion:
             from gnuradio.filter import rational_resampler_ccf
 
             down, up = self._ratio.as_integer_ratio()
-            chain.append(rational_resampler_ccf(up, down, (up * self._taps).tolist()))
+            chain.append(rational_resampler_ccf(up, down, (up * self._taps()).tolist()))
         return chain

@@ -199,6 +199,8 @@ def open_recording(base: Path, files: ExitStack) -> Capture:
     if not meta.exists():
         archives += [base.with_name(base.name + suffix) for suffix in _ARCHIVE_SUFFIXES]
     archive = next(filter(Path.is_file, archives), None)
+    if base.is_file() and not archive and not meta.exists():
+        raise ValueError(f"{base} has no {meta.name} beside it: give it as --capture")
     try:
         text, open_samples = (
             _open_archive(archive, files) if archive else _open_pair(meta, data, files)
