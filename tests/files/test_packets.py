@@ -131,6 +131,12 @@ def test_version_1_names_its_holes_and_its_lost_files(desk):
     assert (desk.out / "user1.partial").read_bytes() == bytes(103).join([b"x" * 103] * 2) + b"\0"
 
 
+def test_one_packet_of_a_large_file_takes_little_disk(tmp_path):
+    assemble(tmp_path, [symbols(1, 50_000_000, b"abc", 7, b"x" * 96)])
+    status = (tmp_path / "user1.partial").stat()
+    assert (status.st_size, status.st_blocks * 512 < 3e6) == (50_000_000, True)
+
+
 def test_the_number_of_transfers_is_bounded(tmp_path):
     assert not assemble(tmp_path, [chunk(name=name) for name in range(MAX_TRANSFERS + 5)]).complete
     assert len(list(tmp_path.iterdir())) == MAX_TRANSFERS

@@ -173,5 +173,8 @@ class CodedTransfer:
             for done in range(0, size, 2**20):
                 piece = data.read(min(2**20, size - done))
                 digest.update(piece)
-                file.write(piece)
+                if piece.count(0) < len(piece):  # a file of which little came stays sparse
+                    file.seek(done)
+                    file.write(piece)
+            file.truncate(size)
         return entry_of(size, digest)
