@@ -6,27 +6,16 @@
 #include "support/simd.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace gr::tcmnoma {
 
 std::unique_ptr<exchange>
-make_exchange(design::sptr design, const edge_orders& orders, arithmetic kind)
+make_exchange(design::sptr design, const edge_orders& orders, precision kind)
 {
     if (!use_plain_kernels())
         return make_windowed_exchange(design, orders, kind);
-    return kind == arithmetic::sum_product ? make_plain_exchange(design, orders)
-                                           : nullptr;
-}
-
-findings sum_of(const std::vector<findings>& users)
-{
-    findings sum;
-    for (const findings& user : users) {
-        sum.errors += user.errors;
-        sum.agreement += user.agreement;
-        sum.agreement_squared += user.agreement_squared;
-    }
-    return sum;
+    return kind == precision::exact ? make_plain_exchange(design, orders) : nullptr;
 }
 
 int user_on(const design& design, int edge)
@@ -54,17 +43,17 @@ void extrinsic_transfer(design::sptr design,
     const int slots = design->users_per_tone();
     const size_t size = size_t(units) << design->symbol_bits();
     std::vector<observation> seen((units + design->tail_units()) * design->tones());
-    std::vector<findings> users(design->users());
+    std::vector<float> errors(design->users());
     observe(received, nullptr, noise_var, seen);
     const auto tones =
-        make_exchange(design, edge_permutations(*design, units), arithmetic::sum_product);
+        make_exchange(design, edge_permutations(*design, units), precision::exact);
     tones->load(seen.data(), {});
     for (int tone = 0; tone < design->tones(); tone++) {
         for (int edge = tone * slots; edge < (tone + 1) * slots; edge++)
             for (const int sibling : sibling_edges(*design, edge))
                 tones->assume(sibling, priors + user_on(*design, edge) * size);
-        tones->update(tone, users.data());
-        tones->update(tone, users.data()); // now the windows know their neighbours
+        tones->update(tone, errors.data());
+        tones->update(tone, errors.data()); // now the windows know their neighbours
         for (int edge = tone * slots; edge < (tone + 1) * slots; edge++) {
             std::fill_n(messages + edge * size, size, 1);
             tones->weigh(edge, messages + edge * size);
@@ -77,20 +66,23 @@ void run_passes(design::sptr design,
                 const gr_complex* received,
                 const gr_complex* gains,
                 double noise_var,
-                arithmetic kind,
+                precision kind,
+                size_t refine_at,
                 float* messages,
-                std::vector<findings>& totals)
+                std::vector<float>& totals)
 {
     const size_t size = size_t(units) << design->symbol_bits();
     std::vector<observation> seen((units + design->tail_units()) * design->tones());
-    std::vector<findings> users(design->users(), { float(units) });
+    std::vector<float> errors(design->users(), units);
     observe(received, gains, noise_var, seen);
     const auto tones = make_exchange(design, edge_permutations(*design, units), kind);
-    require(tones != nullptr, "there is no max-log kernel at this SIMD level");
+    require(tones != nullptr, "there is no quick kernel at this SIMD level");
     tones->load(seen.data(), {});
     for (size_t pass = 0; pass < totals.size(); pass++) {
-        tones->update(pass % design->tones(), users.data());
-        totals[pass] = sum_of(users);
+        if (pass == refine_at)
+            tones->refine();
+        tones->update(pass % design->tones(), errors.data());
+        totals[pass] = std::accumulate(errors.begin(), errors.end(), 0.0f);
     }
     for (int edge = 0; edge < design->tones() * design->users_per_tone(); edge++) {
         std::fill_n(messages + edge * size, size, 1);

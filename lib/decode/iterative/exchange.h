@@ -10,18 +10,8 @@ namespace gr::tcmnoma {
 //! No message rules a symbol out by more than this ratio, so other tones can overrule it.
 constexpr float least_message = 1e-9f;
 
-//! What a pass over a tone found out about one user's symbols, summed over the frame.
-struct findings {
-    //! The expected number of wrong symbols, given all messages.
-    float errors = 0;
-    /*!
-     * A symbol's *agreement* is how much likelier than chance it is that a value drawn
-     * from this tone's message equals one drawn from the other tones'. It is 0 on average
-     * if the tones hold unrelated signals. If they hold the frame, and N0 is right, its
-     * mean is near its mean square. Max-log leaves both sums at 0.
-     */
-    float agreement = 0, agreement_squared = 0;
-};
+//! Beliefs start from this, which leaves room to multiply them by many messages.
+constexpr float belief_headroom = 1e18f;
 
 //! The caller's request to stop, which the kernels poll inside their long loops.
 struct cancellation {
@@ -46,8 +36,14 @@ public:
     //! Starts a frame, with every message flat. Once cancelled, calls return unfinished.
     virtual void load(const observation* frame, cancellation cancelled) = 0;
 
-    //! One *pass*: runs BCJR on a tone, and renews its messages and its users' findings.
-    virtual void update(int tone, findings* users) = 0;
+    /*!
+     * One *pass*: runs BCJR on a tone, and renews its messages. For each of its users, it
+     * sets errors[user] to the expected number of wrong symbols, given all messages.
+     */
+    virtual void update(int tone, float* errors) = 0;
+
+    //! Goes on with slower and better arithmetic until the next frame, if there is any.
+    virtual bool refine() { return false; }
 
     //! Multiplies beliefs [symbol value][time] by an edge's message, in the user's order.
     virtual void weigh(int edge, float* beliefs) const = 0;
@@ -62,14 +58,14 @@ public:
 //! [edge][time unit]: the user's time that is sent then.
 using edge_orders = std::vector<std::vector<uint32_t>>;
 
-enum class arithmetic {
-    sum_product, //!< Exact, on probabilities.
-    max_log,     //!< Approximate and quick, on costs of 8 bits.
+enum class precision {
+    exact, //!< Sum-product on probabilities.
+    quick, //!< Max-log on costs of 8 bits, and log-MAP on them once refined.
 };
 
-//! One of the two below, as the SIMD level says; null if that level has no max-log.
+//! One of the two below, as the SIMD level says; null if that level has no quick kernel.
 std::unique_ptr<exchange>
-make_exchange(design::sptr design, const edge_orders& orders, arithmetic kind);
+make_exchange(design::sptr design, const edge_orders& orders, precision kind);
 
 //! Whole frames by sum-product in double precision: the reference.
 std::unique_ptr<exchange> make_plain_exchange(design::sptr design,
@@ -77,7 +73,7 @@ std::unique_ptr<exchange> make_plain_exchange(design::sptr design,
 
 //! Many windows of a frame at once.
 std::unique_ptr<exchange>
-make_windowed_exchange(design::sptr design, const edge_orders& orders, arithmetic kind);
+make_windowed_exchange(design::sptr design, const edge_orders& orders, precision kind);
 
 int user_on(const design& design, int edge);
 
@@ -100,18 +96,18 @@ TCMNOMA_API void extrinsic_transfer(design::sptr design,
 /*!
  * Runs one kernel for so many passes, with no rule to stop it, for tests to compare.
  *
- * \param messages [edge][symbol value][time], in any scale
- * \param totals   [pass]: all users' latest findings, summed
+ * \param refine_at The first pass with refined arithmetic.
+ * \param messages  [edge][symbol value][time], in any scale
+ * \param totals    [pass]: the wrong symbols that are expected after it
  */
 TCMNOMA_API void run_passes(design::sptr design,
                             int units,
                             const gr_complex* received,
                             const gr_complex* gains,
                             double noise_var,
-                            arithmetic kind,
+                            precision kind,
+                            size_t refine_at,
                             float* messages,
-                            std::vector<findings>& totals);
-
-findings sum_of(const std::vector<findings>& users);
+                            std::vector<float>& totals);
 
 } // namespace gr::tcmnoma

@@ -2,6 +2,7 @@
 #include "code/permutation.h"
 #include "decode/decoders.h"
 #include "decode/iterative/exchange.h"
+#include "decode/iterative/stopping_rules.h"
 
 #include <algorithm>
 #include <cmath>
@@ -11,12 +12,16 @@ namespace gr::tcmnoma {
 
 namespace {
 
-// Decoding stops once the decoder expects this share of the symbols to be wrong.
-constexpr double settled = 1e-8;
 // The caller's check is worth its cost once fewer wrong symbols than this are expected.
 constexpr double promising = 0.5;
 
-//! Passes messages from tone to tone until the symbols are sure, or nothing moves.
+/*!
+ * Passes messages from tone to tone until the symbols are sure, or nothing moves.
+ *
+ * The quick kernel tries first, unless LLRs are wanted, and its result stands if it is
+ * sure. Otherwise the exact kernel starts afresh, so the attempt costs time but no
+ * errors.
+ */
 class iterative_decoder : public frame_decoder
 {
 public:
@@ -25,13 +30,16 @@ public:
           d_units(frame_bits / design->symbol_bits()),
           d_iterations(options.iterations),
           d_give_up(options.give_up),
-          d_exchange(make_exchange(
-              design, edge_permutations(*design, d_units), arithmetic::sum_product)),
           d_observations(design->time_units(frame_bits) * design->tones()),
-          d_findings(design->users()),
+          d_errors(design->users()),
+          d_agreement(*design, d_units),
           d_beliefs(d_units << design->symbol_bits()),
           d_sums(2 * d_units)
     {
+        const edge_orders orders = edge_permutations(*design, d_units);
+        d_exact = make_exchange(design, orders, precision::exact);
+        if (!options.soft)
+            d_quick = make_exchange(design, orders, precision::quick);
     }
 
     std::string algorithm() const override { return "iterative"; }
@@ -42,70 +50,104 @@ public:
                 const decoder_output& output) override
     {
         observe(received, gains, noise_var, d_observations);
-        d_exchange->load(d_observations.data(), { output.cancel });
-        const auto [passes, accepted] = iterate(output);
-        if (output.iterations)
-            *output.iterations = float(passes) / d_design->tones();
-        if (!accepted)
-            decide_all(output);
+        if (!d_quick || output.llrs || !decode_quickly(output))
+            decode_exactly(output);
     }
 
 private:
-    void decide_all(const decoder_output& output)
+    //! Returns whether the frame needs nothing more.
+    bool decode_quickly(const decoder_output& output)
     {
+        progress frame = start(*d_quick, output);
+        while (!iterate(*d_quick, frame, output)) {
+            if (!frame.brisk() && d_quick->refine()) {
+                if (frame.far_from_solved() && hopeless(*d_quick)) {
+                    decide(*d_quick, output);
+                    break;
+                }
+                frame.forget_fewest();
+            } else if (frame.slow_iterations() > (frame.far_from_solved() ? 0 : 1)) {
+                return false;
+            }
+            if (frame.iterations() == d_iterations)
+                return false;
+        }
+        return true;
+    }
+
+    void decode_exactly(const decoder_output& output)
+    {
+        progress frame = start(*d_exact, output);
+        while (!iterate(*d_exact, frame, output)) {
+            const bool lost =
+                frame.far_from_solved() &&
+                ((frame.iterations() == 2 && !frame.brisk() && hopeless(*d_exact)) ||
+                 (d_give_up && frame.slow_iterations() > 1));
+            if (lost || frame.at_standstill() || frame.iterations() == d_iterations)
+                return decide(*d_exact, output);
+        }
+    }
+
+    //! For a frame that has got off to a slow start.
+    bool hopeless(const exchange& kernel)
+    {
+        const double bits = symbols() * d_design->symbol_bits();
+        return (d_give_up && beyond_capacity(d_observations, bits)) ||
+               d_agreement.tones_unrelated(kernel);
+    }
+
+    progress start(exchange& kernel, const decoder_output& output)
+    {
+        kernel.load(d_observations.data(), { output.cancel });
+        std::fill(d_errors.begin(), d_errors.end(), d_units);
+        return progress(symbols());
+    }
+
+    //! One iteration. Returns true as soon as the frame is decided, accepted or
+    //! cancelled.
+    bool iterate(exchange& kernel, progress& frame, const decoder_output& output)
+    {
+        const int tones = d_design->tones();
+        for (int pass = 1; pass <= tones; pass++) {
+            kernel.update(pass - 1, d_errors.data());
+            if (output.iterations)
+                *output.iterations = frame.iterations() + float(pass) / tones;
+            if (cancellation{ output.cancel })
+                return true;
+            const double errors = std::accumulate(d_errors.begin(), d_errors.end(), 0.0);
+            if (pass == tones)
+                frame.end_iteration(errors);
+            const bool done = frame.sure(errors) || (pass == tones && frame.settled());
+            if (done || (output.accept && errors < promising)) {
+                decide(kernel, output);
+                if (done || output.accept())
+                    return true;
+            }
+        }
+        return false;
+    }
+
+    double symbols() const { return double(d_units) * d_design->users(); }
+
+    void decide(const exchange& kernel, const decoder_output& output)
+    {
+        const size_t frame_bits = size_t(d_units) * d_design->symbol_bits();
         for (int user = 0; user < d_design->users(); user++)
             if (output.llrs ||
-                !d_exchange->copy_decisions(
-                    user, output.bits + size_t(user) * d_units * d_design->symbol_bits()))
-                decide(user, output);
+                !kernel.copy_decisions(user, output.bits + user * frame_bits))
+                decide_from_messages(kernel, user, output);
     }
 
-    //! Returns how many tones it ran BCJR on, and whether the caller needs no more.
-    std::pair<int, bool> iterate(const decoder_output& output)
-    {
-        const double symbols = double(d_units) * d_design->users();
-        std::fill(d_findings.begin(), d_findings.end(), findings{ float(d_units) });
-        double errors = symbols;
-        int passes = 0, stalls = 0;
-        for (int iteration = 0; iteration < d_iterations; iteration++) {
-            const double before = errors;
-            for (int tone = 0; tone < d_design->tones(); tone++) {
-                d_exchange->update(tone, d_findings.data());
-                passes++;
-                if (cancellation{ output.cancel })
-                    return { passes, true };
-                errors = sum_of(d_findings).errors;
-                if (errors < settled * symbols)
-                    return { passes, false };
-                if (output.accept && errors < promising) {
-                    decide_all(output);
-                    if (output.accept())
-                        return { passes, true };
-                }
-            }
-            // A nearly sure frame that has stopped improving is done. An unsure one may
-            // be creeping through the tunnel, and is given up only at a standstill.
-            if (errors < 0.01 && errors > before / 2)
-                break;
-            stalls = std::abs(errors - before) < 1e-3 * before ? stalls + 1 : 0;
-            if (stalls == 3)
-                break;
-            if (d_give_up && errors > 0.02 * symbols && errors > 0.995 * before)
-                break;
-        }
-        return { passes, false };
-    }
-
-    void decide(int user, const decoder_output& output)
+    void
+    decide_from_messages(const exchange& kernel, int user, const decoder_output& output)
     {
         const int slots = d_design->users_per_tone(),
                   symbol_bits = d_design->symbol_bits();
         const int units = d_units;
-        std::fill(
-            d_beliefs.begin(), d_beliefs.end(), 1e18f); // leaves room for many edges
+        std::fill(d_beliefs.begin(), d_beliefs.end(), belief_headroom);
         for (int edge = 0; edge < d_design->tones() * slots; edge++)
             if (user_on(*d_design, edge) == user)
-                d_exchange->weigh(edge, d_beliefs.data());
+                kernel.weigh(edge, d_beliefs.data());
 
         const float *zero = d_sums.data(), *one = zero + units;
         for (int bit = 0; bit < symbol_bits; bit++) {
@@ -131,11 +173,12 @@ private:
     int d_units;
     int d_iterations;
     bool d_give_up;
-    std::unique_ptr<exchange> d_exchange;
+    std::unique_ptr<exchange> d_exact, d_quick; // the second may be null
     std::vector<observation> d_observations;
-    std::vector<findings> d_findings; // [user]
-    std::vector<float> d_beliefs;     // [symbol value][time]
-    std::vector<float> d_sums;        // [bit value][time]
+    std::vector<float> d_errors; // [user]
+    agreement_test d_agreement;
+    std::vector<float> d_beliefs; // [symbol value][time]
+    std::vector<float> d_sums;    // [bit value][time]
 };
 
 } // namespace

@@ -11,12 +11,12 @@ namespace gr::tcmnoma::HWY_NAMESPACE {
  * message lie together, so that one copy moves it. Where a symbol has more than four
  * values, they are split into *parts* of four, each stored like a message of its own.
  */
-template <typename Math>
+template <typename Numbers>
 class message_store
 {
 public:
-    using lane = typename Math::lane;
-    using vec = typename Math::vec;
+    using lane = typename Numbers::lane;
+    using vec = typename Numbers::vec;
 
     message_store(const design& design,
                   const window_layout& layout,
@@ -27,7 +27,7 @@ public:
           d_symbols(1 << d_bits),
           d_slots(design.users_per_tone()),
           d_part_values(std::min(d_symbols, 4)),
-          d_part_size(size_t(d_routes.messages()) * d_part_values / Math::packing),
+          d_part_size(size_t(d_routes.messages()) * d_part_values / Numbers::packing),
           d_values(allocate<lane>(d_part_size * d_symbols / d_part_values)),
           d_decisions(allocate<lane>(d_routes.edge_messages))
     {
@@ -40,7 +40,7 @@ public:
     //! Makes every message flat.
     void clear()
     {
-        const size_t width = d_part_values / Math::packing;
+        const size_t width = d_part_values / Numbers::packing;
         const vec flat = Set(d, d_values[d_routes.flat() * width]);
         for (int part = 0; part < d_symbols / d_part_values; part++)
             for (size_t at = 0; at < d_routes.edge_messages * width; at += Lanes(d))
@@ -71,14 +71,14 @@ public:
     void weigh(int edge, float* beliefs) const
     {
         const size_t units = d_routes.sent[edge].size();
-        for (int first = 0; first < d_symbols; first += Math::packing)
+        for (int first = 0; first < d_symbols; first += Numbers::packing)
             for (size_t time = 0; time < units; time++) {
-                vec values[Math::packing];
-                Math::unpack(Set(d, d_values[place(d_routes.sent[edge][time], first)]),
-                             values);
-                for (int each = 0; each < Math::packing; each++)
+                vec values[Numbers::packing];
+                Numbers::unpack(Set(d, d_values[place(d_routes.sent[edge][time], first)]),
+                                values);
+                for (int each = 0; each < Numbers::packing; each++)
                     beliefs[(first + each) * units + time] *=
-                        Math::to_probability(GetLane(values[each]));
+                        Numbers::to_probability(GetLane(values[each]));
             }
     }
 
@@ -92,10 +92,19 @@ public:
     void copy_decisions(int edge, uint8_t* HWY_RESTRICT bits) const
     {
         const lane* decisions = d_decisions.get();
+        static constexpr auto bits_of = [] {
+            std::array<std::array<uint8_t, max_symbol_bits>, 1 << max_symbol_bits>
+                table{};
+            for (size_t symbol = 0; symbol < table.size(); symbol++)
+                for (int bit = 0; bit < max_symbol_bits; bit++)
+                    table[symbol][bit] = symbol >> bit & 1;
+            return table;
+        }();
         const auto copy = [&](auto width) {
+#pragma GCC unroll 4
             for (const uint32_t message : d_routes.sent[edge]) {
-                const int symbol = decisions[message];
-                repeat(width, [&](int bit) { *bits++ = symbol >> bit & 1; });
+                std::memcpy(bits, bits_of[int(decisions[message])].data(), width);
+                bits += width;
             }
         };
         if (d_bits == 1)
@@ -107,24 +116,35 @@ public:
     }
 
 private:
-    static constexpr auto d = Math::d;
+    static constexpr auto d = Numbers::d;
     static constexpr size_t lanes = MaxLanes(d);
 
     size_t place(uint32_t message, int symbol) const
     {
         return symbol / 4 * d_part_size +
-               (size_t(message) * d_part_values + symbol % 4) / Math::packing;
+               (size_t(message) * d_part_values + symbol % 4) / Numbers::packing;
     }
 
     void put(uint32_t message, const float* probabilities, size_t stride = 1)
     {
-        for (int first = 0; first < d_symbols; first += Math::packing) {
-            vec values[Math::packing];
-            for (int each = 0; each < Math::packing; each++)
+        for (int first = 0; first < d_symbols; first += Numbers::packing) {
+            vec values[Numbers::packing];
+            for (int each = 0; each < Numbers::packing; each++)
                 values[each] = Set(
-                    d, Math::from_probability(probabilities[(first + each) * stride]));
-            d_values[place(message, first)] = GetLane(Math::pack(values));
+                    d, Numbers::from_probability(probabilities[(first + each) * stride]));
+            d_values[place(message, first)] = GetLane(Numbers::pack(values));
         }
+    }
+
+    //! Through a general register, which is quicker than a gather instruction, and than
+    //! what the compiler makes of a loop of plain copies.
+    template <size_t Bytes>
+    static HWY_INLINE void copy_word(const lane* from, lane* to)
+    {
+        hwy::UnsignedFromSize<Bytes> word;
+        std::memcpy(&word, from, Bytes);
+        asm("" : "+r"(word));
+        std::memcpy(to, &word, Bytes);
     }
 
     template <int Values>
@@ -132,35 +152,33 @@ private:
     {
         const int length = d_layout.length, symbols = d_symbols,
                   stride = d_slots * symbols;
-        constexpr int width = Values / Math::packing;
+        constexpr int width = Values / Numbers::packing;
         for (int sender = 0; sender < d_routes.senders; sender++)
             for (int first = 0; first < symbols; first += Values) {
-                // Scalar copies are quicker than gather instructions.
                 HWY_ALIGN lane copies[window_layout::longest][lanes * width];
                 const lane* part = &d_values[place(0, first)];
                 const uint32_t* route =
                     &d_routes.received[edge * d_routes.senders + sender]
                                       [d_layout.first_cell(window)];
-                for (int step = 0; step < length; step++, route += Math::lanes)
+                for (int step = 0; step < length; step++, route += Numbers::lanes)
 #pragma GCC unroll 16
                     for (size_t at = 0; at < lanes; at++)
-                        std::memcpy(&copies[step][at * width],
-                                    part + size_t(route[at]) * width,
-                                    width * sizeof(lane));
+                        copy_word<width * sizeof(lane)>(part + size_t(route[at]) * width,
+                                                        &copies[step][at * width]);
                 for (int step = 0; step < length; step++) {
                     vec values[Values], *prior = priors + step * stride + first;
                     load_values<Values>(copies[step], values);
                     repeat(constant<Values>(), [&](int at) {
                         prior[at] =
-                            sender ? Math::times(prior[at], values[at]) : values[at];
+                            sender ? Numbers::times(prior[at], values[at]) : values[at];
                     });
                 }
             }
         if (d_routes.senders > 1) // or a product over many tones would underflow
             for (int step = 0; step < length; step++, priors += stride) {
-                const vec scale = scale_of<Math>(symbols, priors);
+                const vec scale = scale_of<Numbers>(symbols, priors);
                 for (int symbol = 0; symbol < symbols; symbol++)
-                    priors[symbol] = Math::scaled(priors[symbol], scale);
+                    priors[symbol] = Numbers::scaled(priors[symbol], scale);
             }
     }
 
@@ -173,13 +191,13 @@ private:
                 (tone * slots + slot) * d_layout.cells() + d_layout.first_cell(window);
             lane* decided = &d_decisions[message];
             for (int step = 0; step < length; step++)
-                Store(decisions[step * slots + slot], d, decided + step * Math::lanes);
+                Store(decisions[step * slots + slot], d, decided + step * Numbers::lanes);
             for (int first = 0; first < symbols; first += Values) {
                 lane* out = &d_values[place(message, first)];
                 for (int step = 0; step < length; step++)
                     store_values<Values>(
                         messages + (step * slots + slot) * symbols + first,
-                        out + step * Math::lanes * Values / Math::packing);
+                        out + step * Numbers::lanes * Values / Numbers::packing);
             }
         }
     }
@@ -187,7 +205,7 @@ private:
     template <int Values>
     static HWY_INLINE void load_values(const lane* stored, vec* values)
     {
-        constexpr int width = Values / Math::packing;
+        constexpr int width = Values / Numbers::packing;
         vec packed[width];
         if constexpr (width == 1)
             packed[0] = LoadU(d, stored);
@@ -195,16 +213,17 @@ private:
             LoadInterleaved2(d, stored, packed[0], packed[1]);
         else
             LoadInterleaved4(d, stored, packed[0], packed[1], packed[2], packed[3]);
-        repeat(constant<width>(),
-               [&](int at) { Math::unpack(packed[at], values + at * Math::packing); });
+        repeat(constant<width>(), [&](int at) {
+            Numbers::unpack(packed[at], values + at * Numbers::packing);
+        });
     }
 
     template <int Values>
     static HWY_INLINE void store_values(const vec* values, lane* stored)
     {
-        constexpr int width = Values / Math::packing;
+        constexpr int width = Values / Numbers::packing;
         const auto packed = [&](int at) {
-            return Math::pack(values + at * Math::packing);
+            return Numbers::pack(values + at * Numbers::packing);
         };
         if constexpr (width == 1)
             StoreU(packed(0), d, stored);

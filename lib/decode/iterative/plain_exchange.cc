@@ -55,10 +55,10 @@ public:
         std::fill(d_messages.begin(), d_messages.end(), 1);
     }
 
-    void update(int tone, findings* users) override
+    void update(int tone, float* errors) override
     {
         forward(tone);
-        backward(tone, users);
+        backward(tone, errors);
     }
 
     void assume(int edge, const float* beliefs) override
@@ -136,7 +136,7 @@ private:
         }
     }
 
-    void backward(int tone, findings* users)
+    void backward(int tone, float* errors)
     {
         const tone_code& code = d_design->code(tone);
         const int tones = d_design->tones();
@@ -145,7 +145,7 @@ private:
             beta[state] = tail_cost(code, state, d_frame + d_units * tones + tone, tones);
         exponentiate(beta, d_states);
         for (const int user : code.users)
-            users[user] = {};
+            errors[user] = 0;
 
         for (int unit = d_units; unit-- > 0 && !d_cancelled;) {
             const double* likelihoods = &d_likelihoods[size_t(unit) * 2 * d_inputs];
@@ -164,12 +164,12 @@ private:
             std::copy_n(earlier, d_states, beta);
             normalise(beta, d_states, 1e-30);
             for (int slot = 0; slot < d_slots; slot++)
-                send(tone, slot, unit, posterior, users[code.users[slot]]);
+                errors[code.users[slot]] += send(tone, slot, unit, posterior);
         }
     }
 
-    //! Stores one extrinsic message, and adds to its user's findings.
-    void send(int tone, int slot, int unit, const double* posterior, findings& user)
+    //! Stores one extrinsic message, and returns the chance that its symbol is wrong.
+    double send(int tone, int slot, int unit, const double* posterior)
     {
         const int edge = tone * d_slots + slot;
         double* message = &d_messages[place(edge, d_orders[edge][unit])];
@@ -186,11 +186,7 @@ private:
             sum += message[symbol] * known[symbol];
             best = std::max(best, message[symbol] * known[symbol]);
         }
-        const double agreement =
-            d_symbols * sum / std::accumulate(known, known + d_symbols, 0.0) - 1;
-        user.errors += 1 - best / sum;
-        user.agreement += agreement;
-        user.agreement_squared += agreement * agreement;
+        return 1 - best / sum;
     }
 
     design::sptr d_design;

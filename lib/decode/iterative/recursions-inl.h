@@ -16,54 +16,66 @@ HWY_INLINE typename Math::vec sum_of_products(Count count, const A& a, const B& 
     return sum;
 }
 
-//! What scales an even count of values to a sum of 1.
-template <typename Math, typename Count>
-HWY_INLINE typename Math::vec scale_of(Count count, const typename Math::vec* values)
+//! What brings an even count of values back into range.
+template <typename Numbers, typename Count>
+HWY_INLINE typename Numbers::vec scale_of(Count count,
+                                          const typename Numbers::vec* values)
 {
     auto even = values[0], odd = values[1]; // two chains, which overlap
     repeat(count, [&](int at) {
         if (at > 1 && at % 2 == 0) {
-            even = Math::plus(even, values[at]);
-            odd = Math::plus(odd, values[at + 1]);
+            even = Numbers::pooled(even, values[at]);
+            odd = Numbers::pooled(odd, values[at + 1]);
         }
     });
-    return Math::scale_for(Math::plus(even, odd));
+    return Numbers::scale_for(Numbers::pooled(even, odd));
 }
 
-//! The forward and backward recursions of one tone, over a vector of windows.
-template <typename Math>
+/*!
+ * The forward and backward recursions of one tone, over a vector of windows.
+ *
+ * Each window starts from the result that its neighbour last left in `handed`, and leaves
+ * its own there.
+ */
+template <typename Numbers>
 class recursions
 {
 public:
-    using vec = typename Math::vec;
+    using vec = typename Numbers::vec;
+    struct results {
+        typename Numbers::lane* first; //!< [state][window], from this vector's first on.
+        size_t stride;                 //!< From one state to the next.
+    };
+
     virtual ~recursions() = default;
 
     /*!
      * \param gammas [step][parity][branch]
-     * \param alphas [step][state], given for step 0, and written up to step `length`
-     */
-    virtual void forward(int length, const vec* gammas, vec* alphas) const = 0;
-
-    /*!
-     * Takes beta[state] from the window's end to its start. Given `alphas`, it also
-     * replaces each gamma by its *context*: alpha times beta, summed over the branches
-     * that have this gamma.
+     * \param alphas [step][state], which it writes
      */
     virtual void
-    backward(int length, vec* gammas, const vec* alphas, vec* beta) const = 0;
+    forward(int length, const vec* gammas, vec* alphas, results handed) const = 0;
+
+    /*!
+     * Given `alphas`, it also replaces each gamma by its *context*: alpha times beta,
+     * summed over the branches that have this gamma.
+     */
+    virtual void
+    backward(int length, vec* gammas, const vec* alphas, results handed) const = 0;
 };
 
 //! For codes of these sizes in Ungerboeck's form, or with sizes of 0 for any code.
 template <typename Math, int States, int Branches>
-class shaped_recursions : public recursions<Math>
+class shaped_recursions : public recursions<typename Math::numbers>
 {
 public:
     using vec = typename Math::vec;
+    using results = typename recursions<typename Math::numbers>::results;
 
     static bool fits(const merged_trellis& trellis)
     {
-        return States == 0 || (trellis.states == States && trellis.branches == Branches &&
-                               trellis.parity_bit == States / 2);
+        return trellis.states == States && trellis.branches == Branches &&
+               trellis.parity_bit == States / 2;
     }
 
     explicit shaped_recursions(const merged_trellis& trellis)
@@ -72,13 +84,18 @@ public:
           d_parity_bit(size_of<States / 2>(trellis.parity_bit)),
           d_branches(size_of<Branches>(trellis.branches))
     {
+        std::copy_n(trellis.source_of_destination.begin(), trellis.states, d_sources);
         for (int state = 0; state < d_states; state++)
-            d_offsets[state] = trellis.source_of_destination[state] * sizeof(vec);
+            d_offsets[state] = d_sources[state] * sizeof(vec);
     }
 
-    HWY_FLATTEN void forward(int length, const vec* gammas, vec* alphas) const override
+    HWY_FLATTEN void
+    forward(int length, const vec* gammas, vec* alphas, results handed) const override
     {
-        for (int step = 0; step < length; step++, gammas += 2 * d_branches) {
+        repeat(d_states, [&](int source) {
+            alphas[source] = LoadU(Math::d, handed.first + source * handed.stride - 1);
+        });
+        for (int step = 0;; step++, gammas += 2 * d_branches) {
             vec next[most_states];
             repeat(d_states, [&](int destination) {
                 next[destination] = sum_of_products<Math>(
@@ -89,6 +106,12 @@ public:
                     });
             });
             const vec scale = scale_of<Math>(d_states, next);
+            if (step == length - 1)
+                return repeat(d_states, [&](int destination) {
+                    Store(Math::scaled_state(next[destination], scale),
+                          Math::d,
+                          handed.first + d_sources[destination] * handed.stride);
+                });
             alphas += d_states;
             repeat(d_states, [&](int destination) {
                 *at_offset(alphas, d_offsets[destination]) =
@@ -98,14 +121,16 @@ public:
     }
 
     HWY_FLATTEN void
-    backward(int length, vec* gammas, const vec* alphas, vec* beta) const override
+    backward(int length, vec* gammas, const vec* alphas, results handed) const override
     {
-        for (int step = length; step-- > 0;) {
+        vec onward[most_states]; // beta, by destination
+        repeat(d_states, [&](int destination) {
+            onward[destination] =
+                LoadU(Math::d, handed.first + d_sources[destination] * handed.stride + 1);
+        });
+        for (int step = length - 1;; step--) {
             vec* now = gammas + step * 2 * d_branches;
-            vec onward[most_states], earlier[most_states];
-            repeat(d_states, [&](int destination) {
-                onward[destination] = *at_offset(beta, d_offsets[destination]);
-            });
+            vec earlier[most_states];
             repeat(d_states, [&](int source) {
                 earlier[source] = sum_of_products<Math>(
                     d_branches,
@@ -113,11 +138,18 @@ public:
                     [&](int branch) { return gamma(now, source, branch); });
             });
             const vec scale = scale_of<Math>(d_states, earlier);
-            repeat(d_states, [&](int source) {
-                beta[source] = Math::scaled_state(earlier[source], scale);
-            });
             if (alphas)
                 write_contexts(alphas + step * d_states, onward, now);
+            if (step == 0)
+                return repeat(d_states, [&](int source) {
+                    Store(Math::scaled_state(earlier[source], scale),
+                          Math::d,
+                          handed.first + source * handed.stride);
+                });
+            repeat(d_states, [&](int destination) {
+                onward[destination] = Math::scaled_state(
+                    *at_offset(earlier, d_offsets[destination]), scale);
+            });
         }
     }
 
@@ -148,20 +180,16 @@ private:
     size_type<States> d_states;
     size_type<States / 2> d_half, d_parity_bit;
     size_type<Branches> d_branches;
-    uint32_t d_offsets[most_states]; // [destination]: of the state among sources
+    // [destination]: the same state's number as a source, and its offset in bytes
+    uint32_t d_sources[most_states], d_offsets[most_states];
 };
 
 template <typename Math>
-std::unique_ptr<recursions<Math>> make_recursions(const merged_trellis& trellis)
+auto make_recursions(const merged_trellis& trellis)
 {
-    return first_that_fits<recursions<Math>,
-#if HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
+    return first_that_fits<recursions<typename Math::numbers>,
                            shaped_recursions<Math, 16, 8>,
                            shaped_recursions<Math, 16, 4>,
-                           shaped_recursions<Math, 8, 4>,
-                           shaped_recursions<Math, 32, 4>,
-                           shaped_recursions<Math, 32, 8>,
-#endif
                            shaped_recursions<Math, 0, 0>>(trellis);
 }
 

@@ -7,6 +7,10 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::tcmnoma::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
+// Unrolled kernels take long to compile, so the targets of old processors go without.
+constexpr bool tuned_target =
+    HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128 && HWY_TARGET != HWY_SSE4;
+
 template <int Value>
 using constant = std::integral_constant<int, Value>;
 
@@ -23,7 +27,7 @@ constexpr size_type<Value> size_of([[maybe_unused]] int value)
         return {};
 }
 
-//! Calls body(0) to body(count - 1).
+//! Calls body(0) to body(count - 1), for a count of 1 or more.
 template <int Count, typename Body>
 HWY_INLINE void repeat(constant<Count>, const Body& body)
 {
@@ -34,8 +38,10 @@ HWY_INLINE void repeat(constant<Count>, const Body& body)
 template <typename Body>
 HWY_INLINE void repeat(int count, const Body& body)
 {
-    for (int at = 0; at < count; at++)
+    int at = 0;
+    do
         body(at);
+    while (++at < count);
 }
 
 //! The element so many bytes into an array. Tables hold bytes to save a shift.
@@ -50,10 +56,14 @@ HWY_INLINE T* at_offset(T* array, size_t bytes)
 template <typename Base, typename Kernel, typename... Others, typename... Arguments>
 std::unique_ptr<Base> first_that_fits(const Arguments&... arguments)
 {
-    if constexpr (sizeof...(Others) > 0)
-        if (!Kernel::fits(arguments...))
-            return first_that_fits<Base, Others...>(arguments...);
-    return std::make_unique<Kernel>(arguments...);
+    if constexpr (sizeof...(Others) == 0) {
+        return std::make_unique<Kernel>(arguments...);
+    } else {
+        if constexpr (tuned_target)
+            if (Kernel::fits(arguments...))
+                return std::make_unique<Kernel>(arguments...);
+        return first_that_fits<Base, Others...>(arguments...);
+    }
 }
 
 template <typename T>

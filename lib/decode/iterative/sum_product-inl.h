@@ -10,6 +10,7 @@ namespace gr::tcmnoma::HWY_NAMESPACE {
  * keeps a frame in the cache and halves the copying.
  */
 struct sum_product {
+    using numbers = sum_product; //!< What arithmetics that share a store have in common.
     using lane = float;
     static constexpr int lanes = 16;
     static constexpr int reach = 24;
@@ -18,17 +19,19 @@ struct sum_product {
     using vec = hn::Vec<decltype(d)>;
 
     static constexpr lane certain = 1, impossible = 0;
-    static lane from_probability(float probability) { return probability; }
+    static lane from_nats(float cost) { return std::exp(-std::min(cost, 35.0f)); }
+    static lane from_probability(float chance) { return chance; }
     static float to_probability(lane value) { return value; }
 
     static HWY_INLINE vec times(vec a, vec b) { return Mul(a, b); }
     static HWY_INLINE vec plus(vec a, vec b) { return Add(a, b); }
     static HWY_INLINE vec times_plus(vec a, vec b, vec c) { return MulAdd(a, b, c); }
 
-    //! What takes values to a sum of 1, for the three functions below.
-    static HWY_INLINE vec scale_for(vec sum)
+    //! Values are pooled to find the scale that the three functions after these apply.
+    static HWY_INLINE vec pooled(vec a, vec b) { return Add(a, b); }
+    static HWY_INLINE vec scale_for(vec pool)
     {
-        return Div(Set(d, 1), Add(sum, Set(d, 1e-36f)));
+        return Div(Set(d, 1), Add(pool, Set(d, 1e-36f)));
     }
     static HWY_INLINE vec scaled(vec value, vec scale) { return Mul(value, scale); }
     static HWY_INLINE vec scaled_state(vec value, vec scale)
@@ -132,13 +135,11 @@ struct sum_product {
         int d_inputs;
     };
 
-    //! Sums a user's findings over a pass.
+    //! Decides a user's symbols, and sums the chances that they are wrong.
     class tally
     {
     public:
-        HWY_INLINE tally() : d_errors(Zero(d)), d_agreement(Zero(d)), d_squared(Zero(d))
-        {
-        }
+        HWY_INLINE tally() : d_errors(Zero(d)) {}
 
         //! Returns the symbol made of the likelier value of each bit.
         template <typename Bits, typename Symbols>
@@ -154,11 +155,6 @@ struct sum_product {
             });
             const vec sum = Add(rest, best);
             d_errors = Add(d_errors, Div(rest, sum));
-            const auto padding = Eq(prior[1], Zero(d));
-            const vec agreement =
-                IfThenZeroElse(padding, MulSub(sum, Set(d, int(symbols)), Set(d, 1)));
-            d_agreement = Add(d_agreement, agreement);
-            d_squared = MulAdd(agreement, agreement, d_squared);
 
             vec decided = Zero(d);
             repeat(bits, [&](int bit) {
@@ -173,15 +169,10 @@ struct sum_product {
             return decided;
         }
 
-        findings total() const
-        {
-            return { GetLane(SumOfLanes(d, d_errors)),
-                     GetLane(SumOfLanes(d, d_agreement)),
-                     GetLane(SumOfLanes(d, d_squared)) };
-        }
+        float total() const { return GetLane(SumOfLanes(d, d_errors)); }
 
     private:
-        vec d_errors, d_agreement, d_squared;
+        vec d_errors;
     };
 
 private:

@@ -6,11 +6,11 @@ namespace gr::tcmnoma::HWY_NAMESPACE {
 
 //! Goes from the symbols of a tone's users to its branches and back, over a vector of
 //! windows.
-template <typename Math>
+template <typename Numbers>
 class symbol_kernel
 {
 public:
-    using vec = typename Math::vec;
+    using vec = typename Numbers::vec;
     virtual ~symbol_kernel() = default;
 
     /*!
@@ -35,7 +35,7 @@ public:
                           const vec* contexts,
                           vec* priors,
                           vec* decisions,
-                          typename Math::tally* tallies) const = 0;
+                          typename Numbers::tally* tallies) const = 0;
 };
 
 /*!
@@ -45,15 +45,14 @@ public:
  * slot's symbol, so that inputs share the products of their priors.
  */
 template <typename Math, int Bits, int Slots>
-class shaped_symbol_kernel : public symbol_kernel<Math>
+class shaped_symbol_kernel : public symbol_kernel<typename Math::numbers>
 {
 public:
     using vec = typename Math::vec;
 
     static bool fits(const design& design, const merged_trellis&)
     {
-        return Bits == 0 ||
-               (design.symbol_bits() == Bits && design.users_per_tone() == Slots);
+        return design.symbol_bits() == Bits && design.users_per_tone() == Slots;
     }
 
     shaped_symbol_kernel(const design& design, const merged_trellis& trellis)
@@ -112,7 +111,11 @@ public:
         for (int step = 0; step < length; step++) {
             const size_t first = size_t(step) * inputs() * per_input;
             vec messages[most_values];
-            extrinsics(likelihoods + first, upcoming + first, contexts, priors, messages);
+            extrinsics(likelihoods + first,
+                       upcoming ? upcoming + first : nullptr,
+                       contexts,
+                       priors,
+                       messages);
             repeat(d_slots, [&](int slot) {
                 vec *prior = priors + slot * d_symbols,
                     *message = messages + slot * d_symbols;
@@ -190,7 +193,7 @@ private:
             });
             head_sums[head] = sum;
             const size_t bytes = d_symbols * per_input * sizeof(vec);
-            for (size_t byte = 0; byte < bytes; byte += 64)
+            for (size_t byte = 0; upcoming && byte < bytes; byte += 64)
                 __builtin_prefetch(at_offset(upcoming, head * bytes + byte), 0, 2);
         }
         repeat(d_slots, [&](int slot) {
@@ -225,16 +228,13 @@ private:
 };
 
 template <typename Math>
-std::unique_ptr<symbol_kernel<Math>> make_symbol_kernel(const design& design,
-                                                        const merged_trellis& trellis)
+auto make_symbol_kernel(const design& design, const merged_trellis& trellis)
 {
-    return first_that_fits<symbol_kernel<Math>,
-#if HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128
+    return first_that_fits<symbol_kernel<typename Math::numbers>,
                            shaped_symbol_kernel<Math, 2, 3>,
                            shaped_symbol_kernel<Math, 1, 2>,
                            shaped_symbol_kernel<Math, 1, 3>,
                            shaped_symbol_kernel<Math, 1, 4>,
-#endif
                            shaped_symbol_kernel<Math, 0, 0>>(design, trellis);
 }
 

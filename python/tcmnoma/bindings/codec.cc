@@ -31,7 +31,7 @@ array<gr_complex> encode_frames(design::sptr design, const array<uint8_t>& bits)
 
 /*!
  * Returns bits, LLRs and branch counts (both empty unless asked for), and iterations.
- * With `exact`, an iterative decoder runs sum-product alone, as it does for LLRs.
+ * With `exact`, an iterative decoder runs the exact kernel alone, as it does for LLRs.
  */
 py::tuple decode_frames(design::sptr design,
                         const array<gr_complex>& received,
@@ -89,12 +89,13 @@ array<float> transfer(design::sptr design,
     return messages;
 }
 
-//! Returns one frame's messages after so many passes, and the findings after each.
+//! Returns one frame's messages after so many passes, and the errors expected after each.
 py::tuple passes(design::sptr design,
                  const array<gr_complex>& received,
                  const std::optional<array<gr_complex>>& gains,
                  double noise_var,
-                 bool max_log,
+                 bool quick,
+                 size_t refine_at,
                  size_t count)
 {
     const py::ssize_t units = received.size() / design->tones() - design->tail_units();
@@ -103,19 +104,17 @@ py::tuple passes(design::sptr design,
     array<float> messages({ py::ssize_t(design->tones() * design->users_per_tone()),
                             py::ssize_t(1) << design->symbol_bits(),
                             units });
-    std::vector<findings> totals(count);
+    std::vector<float> totals(count);
     run_passes(design,
                units,
                received.data(),
                gains ? gains->data() : nullptr,
                noise_var,
-               max_log ? arithmetic::max_log : arithmetic::sum_product,
+               quick ? precision::quick : precision::exact,
+               refine_at,
                messages.mutable_data(),
                totals);
-    py::list found;
-    for (const findings& sum : totals)
-        found.append(py::make_tuple(sum.errors, sum.agreement, sum.agreement_squared));
-    return py::make_tuple(messages, found);
+    return py::make_tuple(messages, totals);
 }
 
 } // namespace
