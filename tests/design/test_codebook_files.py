@@ -101,3 +101,8 @@ def test_arbitrary_bytes_raise_nothing_but_value_error(data, tmp_path_factory):
     path.write_bytes(b"1 1 2\n" + data)
     with contextlib.suppress(ValueError):
         assert sim.load_codebook(path).users == 1
+
+
+def test_a_codebook_prints_as_its_size():
+    assert repr(sim.load_codebook()) == "<SCMA codebook: 6 users, 4 tones, 4 codewords>"
+    assert str(sim.load_codebook()) == "6 users, 4 tones"

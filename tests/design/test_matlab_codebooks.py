@@ -204,7 +204,3 @@ def test_any_script_gives_a_codebook_or_a_value_error(tail):
         warnings.simplefilter("error")
         codebook, _ = find_codebook(read_script("CB = cat(3, [1 -1; 0 0], [0 0; 1i 2]);" + tail))
         assert np.isfinite(codebook.codewords).all()
-
-
-def test_a_codebook_prints_as_its_size():
-    assert str(sim.load_codebook()) == "<SCMA codebook: 6 users, 4 tones, 4 codewords>"

@@ -31,6 +31,10 @@ void bind_scma(py::module& module)
                  return py::str("<SCMA codebook: {} users, {} tones, {} codewords>")
                      .format(book.users(), book.tones(), book.size());
              })
+        .def("__str__", // Companion shows this on a block, and cuts it at 19 characters
+             [](const scma_codebook& book) {
+                 return py::str("{} users, {} tones").format(book.users(), book.tones());
+             })
         .def(py::pickle(
             [](const scma_codebook& book) { return book.codewords(); },
             [](scma_codebook::table table) { return scma_codebook::make(table); }));
