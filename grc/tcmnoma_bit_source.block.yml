@@ -25,6 +25,9 @@ outputs:
   multiplicity: ${ users }
 
 asserts:
+- >-
+  ${ "Add a TCM-NOMA Design block with the id design, or give Users as a number"
+  and users is not None }
 - ${ 1 <= users <= 256 }
 - ${ 0 <= seed < 2**64 }
 - ${ 0 <= bits < 2**64 }

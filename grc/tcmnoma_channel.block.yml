@@ -60,6 +60,9 @@ outputs:
   hide: ${ str(gains) == 'False' }
 
 asserts:
+- >-
+  ${ "Add a TCM-NOMA Design block with the id design, or give Tones as a number"
+  and tones is not None }
 - ${ -100 <= ebn0_db <= 200 }
 - ${ 0 <= doppler <= 0.5 }
 - ${ 1 <= tones <= 4096 }
@@ -88,5 +91,6 @@ documentation: |-
   - Seed: the same seed gives the same noise and gains.
   - Tones: the vector length.
   - Energy per Bit: Eb. Give design.energy_per_bit() the transmitter's frame bits.
+    With 1, Eb/N0 is the SNR.
 
 file_format: 1

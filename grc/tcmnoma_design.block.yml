@@ -8,8 +8,10 @@ parameters:
   label: Preset
   dtype: enum
   default: turbo
-  options: [turbo, balanced, paper, paper-shared, paper-fading, lattice, file]
-  option_labels: [turbo, balanced, paper, paper-shared, paper-fading, lattice, From a file]
+  options: [turbo, turbo-1, turbo-1.5, turbo-2, turbo-4.5, turbo-6,
+    balanced, paper, paper-shared, paper-fading, lattice, file]
+  option_labels: [turbo, turbo-1, turbo-1.5, turbo-2, turbo-4.5, turbo-6,
+    balanced, paper, paper-shared, paper-fading, lattice, From a file]
 - id: path
   label: Design File
   dtype: file_open
@@ -27,8 +29,9 @@ documentation: |-
   its id, and look for the id "design" by default.
 
   Parameters:
-  - Preset: "turbo" has the fewest errors, "balanced" is the best for the two-layer decoder,
-    and the others are the paper's.
+  - Preset: "turbo" carries 3 bits a tone with the fewest errors, and "turbo-1" to "turbo-6"
+    carry as many as their names say. "balanced" is the best for the two-layer decoder, and the
+    others are the paper's.
   - Design File: a file from tcmnoma_design.py.
 
 file_format: 1

@@ -24,6 +24,7 @@ inputs:
   domain: stream
   dtype: byte
   multiplicity: ${ getattr(design, 'users', 6) }
+  optional: true
 
 outputs:
 - label: word
@@ -33,9 +34,11 @@ outputs:
   multiplicity: ${ getattr(design, 'users', 6) }
 
 asserts:
-- ${ hasattr(design, 'users') }
+- >-
+  ${ "Add a TCM-NOMA Design block, and give it the id that the field Design names"
+  and design.users }
 - ${ 1 <= frame_bits <= 1000000 }
-- ${ frame_bits % design.symbol_bits == 0 }
+- ${ not design or design.layers or frame_bits % design.symbol_bits == 0 }
 - ${ str(packed) == 'False' or frame_bits % 8 == 0 }
 
 templates:
@@ -49,8 +52,10 @@ documentation: |-
   Inputs: one stream for each user: bits (0 or 1, one to a byte) or packed bytes, high bit first.
   A user whose stream ends early is padded with zeros, and so is the last frame. The decoder
   takes the padding off again. A value that is not a bit stops the block with a message.
+  The last inputs may stay unconnected; the Transmitter allows any.
 
   Outputs: each user's codewords: vectors of all tones, zero off the user's own.
+  They are parts of one downlink signal: add them as they are.
 
   Parameters:
   - Design: the id of a TCM-NOMA Design block. It sets the number of ports.

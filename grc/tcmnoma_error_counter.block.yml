@@ -46,6 +46,9 @@ outputs:
   optional: true
 
 asserts:
+- >-
+  ${ "Add a TCM-NOMA Design block with the id design, or give Users as a number"
+  and users is not None }
 - ${ 1 <= users <= 256 }
 - ${ 1 <= frame_bits <= 1000000 }
 - ${ 0 <= seed < 2**64 }

@@ -54,6 +54,9 @@ outputs:
   hide: ${ str(gains) == 'False' }
 
 asserts:
+- >-
+  ${ "Add a TCM-NOMA Design block with the id design, or give Tones as a number"
+  and tones is not None }
 - ${ 1 <= tones <= 256 }
 - ${ 1 <= time_units * tones <= 2**24 }
 - ${ 1 <= columns <= 65536 }

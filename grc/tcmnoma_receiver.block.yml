@@ -31,11 +31,18 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: part
+- id: estimate
+  label: Estimate Noise
+  dtype: enum
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'part' if str(estimate) == 'False' else 'none' }
 - id: noise_var
   label: Noise Variance
   dtype: real
   default: '0.05'
-  hide: part
+  hide: ${ 'part' if str(estimate) == 'False' else 'all' }
 - id: survivors
   label: Survivors
   dtype: int
@@ -73,14 +80,17 @@ outputs:
   domain: stream
   dtype: ${ 'float' if output == 'llrs' else 'byte' }
   multiplicity: ${ getattr(design, 'users', 6) }
+  optional: true
 
 asserts:
-- ${ hasattr(design, 'users') }
+- >-
+  ${ "Add a TCM-NOMA Design block, and give it the id that the field Design names"
+  and design.users }
 - ${ 1 <= frame_bits <= 1000000 }
-- ${ frame_bits % design.symbol_bits == 0 }
+- ${ not design or design.layers or frame_bits % design.symbol_bits == 0 }
 - ${ output != 'bytes' or frame_bits % 8 == 0 }
-- ${ decoder == 'auto' or design.permuted == (decoder == 'iterative') }
-- ${ output != 'llrs' or design.permuted }
+- ${ not design or decoder == 'auto' or design.permuted == (decoder == 'iterative') }
+- ${ not design or output != 'llrs' or design.permuted }
 - ${ noise_var > 0 }
 - ${ survivors >= 1 }
 - ${ 0 <= radius <= 1000 }
@@ -90,19 +100,22 @@ asserts:
 templates:
   imports: from gnuradio import tcmnoma
   make: |-
-    tcmnoma.receiver(${design}, ${frame_bits}, ${noise_var}, decoder='${decoder}',
+    tcmnoma.receiver(${design}, ${frame_bits},
+        noise_var=${noise_var if str(estimate) == 'False' else None}, decoder='${decoder}',
         survivors=${survivors}, radius=${radius if decoder in ('auto', 'two-layer') else 0},
         iterations=${iterations}, soft=${output == 'llrs'}, packed=${output == 'bytes'},
         threads=${threads}, gains=${gains})
   callbacks:
-  - set_noise_var(${noise_var})
+  - set_noise_var(${noise_var if str(estimate) == 'False' else None})
 
 documentation: |-
   The counterpart of the TCM-NOMA Transmitter: decodes all users jointly.
 
-  Inputs: the received signal, from the start of a frame; optionally the channel gains.
+  Inputs: the received signal; optionally the channel gains. The block follows the encoder's
+  frame marks, and warns in the console if the signal does not fit its settings.
 
   Outputs: one stream for each user, without the encoder's padding.
+  Any of them may stay unconnected.
 
   Parameters:
   - Design: the id of a TCM-NOMA Design block. It sets the number of ports.
@@ -110,6 +123,7 @@ documentation: |-
   - Decoder: two-layer and MLSD suit designs without permutations, iterative those with them.
     MLSD takes short frames only.
   - Output: LLRs, log(P(1) / P(0)), need the iterative decoder.
+  - Estimate Noise: finds N0 from each frame, whatever tags say.
   - Noise Variance: N0, until a "noise_var" tag gives another. The channel block sends that tag.
   - Survivors: paths that the two-layer decoder keeps. Use 64 with the design "balanced".
   - Fixed Radius: the paper's a, for study. 0 derives the radius at each step, and decodes better.

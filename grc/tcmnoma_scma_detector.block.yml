@@ -47,9 +47,12 @@ outputs:
   domain: stream
   dtype: ${ 'float' if str(soft) == 'True' else 'byte' }
   multiplicity: ${ getattr(codebook, 'users', 6) }
+  optional: true
 
 asserts:
-- ${ hasattr(codebook, 'codewords') }
+- >-
+  ${ "Add an SCMA Codebook block, and give it the id that the field Codebook names"
+  and codebook.codewords }
 - ${ 1 <= iterations <= 1000 }
 - ${ noise_var > 0 }
 
@@ -65,6 +68,7 @@ documentation: |-
   Inputs: the received signal; optionally the channel gains. NaN and Inf count as erased.
 
   Outputs: one stream for each user: bits, or LLRs, log(P(1) / P(0)).
+  The last ones may stay unconnected.
 
   Parameters:
   - Codebook: the id of an SCMA Codebook block. It sets the number of ports.

@@ -14,6 +14,7 @@ inputs:
   domain: stream
   dtype: byte
   multiplicity: ${ getattr(codebook, 'users', 6) }
+  optional: true
 
 outputs:
 - label: out
@@ -22,7 +23,9 @@ outputs:
   vlen: ${ getattr(codebook, 'tones', 4) }
 
 asserts:
-- ${ hasattr(codebook, 'codewords') }
+- >-
+  ${ "Add an SCMA Codebook block, and give it the id that the field Codebook names"
+  and codebook.codewords }
 
 templates:
   imports: from gnuradio import tcmnoma
@@ -33,6 +36,7 @@ documentation: |-
 
   Inputs: one stream for each user, one bit to a byte. The output ends with the shortest.
   A value that is not a bit stops the block with a message.
+  The last inputs may stay unconnected; those users send zeros.
 
   Output: the summed signal: vectors of all tones, with mean power 1 a tone.
 

@@ -23,7 +23,9 @@ outputs:
   vlen: ${ getattr(design, 'tones', 4) }
 
 asserts:
-- ${ hasattr(design, 'users') }
+- >-
+  ${ "Add a TCM-NOMA Design block, and give it the id that the field Design names"
+  and design.users }
 
 templates:
   imports: from gnuradio import tcmnoma

@@ -24,6 +24,7 @@ inputs:
   domain: stream
   dtype: byte
   multiplicity: ${ getattr(design, 'users', 6) }
+  optional: true
 
 outputs:
 - label: out
@@ -32,9 +33,11 @@ outputs:
   vlen: ${ getattr(design, 'tones', 4) }
 
 asserts:
-- ${ hasattr(design, 'users') }
+- >-
+  ${ "Add a TCM-NOMA Design block, and give it the id that the field Design names"
+  and design.users }
 - ${ 1 <= frame_bits <= 1000000 }
-- ${ frame_bits % design.symbol_bits == 0 }
+- ${ not design or design.layers or frame_bits % design.symbol_bits == 0 }
 - ${ str(packed) == 'False' or frame_bits % 8 == 0 }
 
 templates:
@@ -48,6 +51,7 @@ documentation: |-
   Inputs: one stream for each user: bits (0 or 1, one to a byte) or packed bytes, high bit first.
   A user whose stream ends early is padded with zeros, and so is the last frame. The decoder
   takes the padding off again. A value that is not a bit stops the block with a message.
+  Leave spare users unconnected.
 
   Output: the summed signal: vectors of all tones, with mean power 1 on each.
 

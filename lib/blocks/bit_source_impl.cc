@@ -16,23 +16,32 @@ public:
     bit_source_impl(int users, uint64_t seed, uint64_t bits)
         : sync_block("bit_source", bit_streams(0), bit_streams(users)),
           d_seed(seed),
-          d_end(bits ? bits : UINT64_MAX)
+          d_left(bits ? bits : UINT64_MAX)
     {
+    }
+
+    // An interruption drops an unknown number of bits on their way, so source and
+    // counter both begin the sequence again.
+    bool start() override
+    {
+        d_position = 0;
+        return true;
     }
 
     int work(int room, gr_vector_const_void_star&, gr_vector_void_star& out) override
     {
-        const int count = std::min<uint64_t>(room, d_end - d_position);
+        const int count = std::min<uint64_t>(room, d_left);
         for (size_t user = 0; user < out.size(); user++)
             seeded_bits(d_seed, user)
                 .read(d_position, count, static_cast<uint8_t*>(out[user]));
         d_position += count;
+        d_left -= count;
         return count ? count : WORK_DONE;
     }
 
 private:
     const uint64_t d_seed;
-    const uint64_t d_end;
+    uint64_t d_left;
     uint64_t d_position = 0;
 };
 

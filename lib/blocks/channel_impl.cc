@@ -2,6 +2,7 @@
 #include <gnuradio/tcmnoma/channel.h>
 
 #include "blocks/tags.h"
+#include "blocks/user_ports.h"
 #include "channel/channel_model.h"
 #include "support/require.h"
 
@@ -45,6 +46,11 @@ public:
         return noise_variance(d_ebn0_db, d_energy_per_bit);
     }
 
+    bool check_topology(int inputs, int outputs) override
+    {
+        return allow_rewiring(*this, inputs, outputs);
+    }
+
     bool start() override
     {
         d_tagged = 0;
@@ -56,6 +62,8 @@ public:
              gr_vector_void_star& outputs) override
     {
         const double variance = noise_var();
+        if (d_tagged == 0 && d_model.fades() && outputs.size() == 1)
+            add_item_tag(0, nitems_written(0), fading_key(), pmt::PMT_T);
         if (variance != d_tagged)
             add_item_tag(
                 0, nitems_written(0), noise_var_key(), pmt::from_double(variance));

@@ -2,7 +2,11 @@
 #include <gnuradio/tcmnoma/decoder.h>
 
 #include "blocks/bit_packing.h"
+#include "blocks/frame_tracker.h"
 #include "blocks/tags.h"
+#include "blocks/user_ports.h"
+#include "blocks/wiring_warnings.h"
+#include "code/near_far.h"
 #include "decode/decoder_pool.h"
 #include "decode/observation.h"
 
@@ -10,11 +14,20 @@
 
 #include <atomic>
 #include <chrono>
-
 #include <numeric>
 
 namespace gr::tcmnoma {
 namespace {
+
+//! The users of the whole signal, and the first of them that a design's decoder gives.
+std::pair<size_t, size_t> users_sent(const design& design)
+{
+    if (!is_group(design))
+        return { design.users(), 0 };
+    const layering& layers = *design.layers();
+    return { layers.strong->users() + layers.weak->users(),
+             layers.carried == layering::group::weak ? layers.strong->users() : 0 };
+}
 
 //! Holds frames inside, so that any frame length works with the scheduler's buffers.
 class decoder_impl : public decoder
@@ -22,32 +35,65 @@ class decoder_impl : public decoder
 public:
     decoder_impl(design::sptr design,
                  int frame_bits,
-                 double noise_var,
+                 std::optional<double> noise_var,
                  const decoder_options& options,
                  bool packed,
                  int threads)
         : gr::block("tcmnoma_decoder",
                     io_signature::make(1, 2, design->tones() * sizeof(gr_complex)),
-                    io_signature::make(design->users(),
-                                       design->users(),
-                                       options.soft ? sizeof(float) : 1)),
-          d_pool(make_decoder_pool(design, frame_bits, options, threads)),
+                    user_streams(design->users(), options.soft ? sizeof(float) : 1)),
+          d_design(design),
+          d_pool(make_decoder_pool(design, frame_bits, options, threads, d_control)),
+          d_mark(frame_mark::of(*design, frame_bits)),
+          d_tracker(d_mark.time_units),
+          d_warnings(d_logger, d_mark),
           d_tones(design->tones()),
           d_time_units(design->time_units(frame_bits)),
           d_frame_bits(frame_bits),
           d_item_bits(bits_per_item(packed, frame_bits)),
-          d_noise_var(require_noise_var(noise_var)),
           d_written(design->users())
     {
         require(!(packed && options.soft),
                 "LLRs cannot be packed: choose one of the two");
+        set_noise_var(noise_var);
+        d_near_share = d_mark.near_share;
         set_relative_rate(frame_bits / d_item_bits, d_time_units);
         set_tag_propagation_policy(TPP_DONT);
     }
 
-    void set_noise_var(double noise_var) override
+    bool check_topology(int inputs, int outputs) override
     {
-        d_noise_var = require_noise_var(noise_var);
+        return allow_rewiring(*this, inputs, outputs);
+    }
+
+    // The scheduler drops the items on both sides of the frames inside, so those go too.
+    bool stop() override
+    {
+        d_control.cancel = true;
+        d_pool.clear();
+        d_control.cancel = false;
+        d_warnings.report(d_control.checks.at_end(), d_has_gains);
+        d_control.checks.restart();
+        d_tracker.restart();
+        d_warnings.restart();
+        d_filled = d_sent = 0;
+        d_next_number = 0;
+        d_marked_share = 0;
+        return true;
+    }
+
+    void set_noise_var(std::optional<double> noise_var) override
+    {
+        if (noise_var == default_noise_var && d_design->layers())
+            noise_var =
+                std::min(*noise_var, threshold_noise_var(*d_design, d_frame_bits));
+        if (noise_var)
+            d_noise_var = require_noise_var(*noise_var);
+        d_estimate = !noise_var;
+    }
+    void set_near_share(double near_share) override
+    {
+        d_near_share = require_near_share(*d_design, near_share);
     }
     double noise_var() const override { return d_noise_var; }
     double mean_branches() const override
@@ -77,8 +123,7 @@ public:
             // With nothing else to do, wait for a frame rather than spin.
             const frame_job* job =
                 d_pool.oldest(std::chrono::milliseconds(first && taken == 0 ? 50 : 0));
-            // A slow decoder gives way now and then, so that the flowgraph can be
-            // stopped.
+            // The scheduler can stop the block only between calls.
             if (!job || !send(*job, outputs, room) || clock::now() > deadline)
                 break;
         }
@@ -92,11 +137,20 @@ private:
     int fill(const gr_vector_const_void_star& inputs, int first, int units)
     {
         frame_job& job = d_pool.next();
-        const int count = std::min(units, d_time_units - d_filled);
+        const uint64_t item = nitems_read(0) + first;
+        int count = std::min(units, d_time_units - d_tracker.place(item));
+        get_tags_in_range(d_tags, 0, item, item + count);
+        count = d_tracker.follow(d_tags, item, count);
+        const int place = d_tracker.place(item);
+        count = std::min(count, d_time_units - place);
+        if (place != d_filled) // the frame being filled is broken
+            d_filled = 0;
         if (d_filled == 0)
             std::fill(job.valid_bits.begin(), job.valid_bits.end(), d_frame_bits);
-        read_tags(first, count, job);
-        job.has_gains = inputs.size() > 1;
+        job.has_gains = d_has_gains = inputs.size() > 1;
+        read_tags(item + count, job);
+        if (place != d_filled)
+            return count;
         for (size_t port = 0; port < inputs.size(); port++)
             std::copy_n(static_cast<const gr_complex*>(inputs[port]) + first * d_tones,
                         count * d_tones,
@@ -104,32 +158,45 @@ private:
         d_filled += count;
         if (d_filled == d_time_units) {
             job.noise_var = d_noise_var;
+            job.estimate = d_estimate;
+            job.near_share = d_marked_share ? d_marked_share : d_near_share.load();
+            job.attempt = d_attempt;
+            job.number = d_tracker.number(item);
             d_pool.submit();
             d_filled = 0;
         }
         return count;
     }
 
-    void read_tags(int first, int count, frame_job& job)
+    void read_tags(uint64_t end, frame_job& job)
     {
-        get_tags_in_window(d_tags, 0, first, first + count);
-        for (const tag_t& tag : d_tags)
-            if (pmt::eq(tag.key, noise_var_key()))
+        for (const tag_t& tag : d_tags) {
+            if (tag.offset >= end)
+                break;
+            if (pmt::eq(tag.key, noise_var_key()) && !d_estimate)
                 read_noise_var(tag.value, d_noise_var, *d_logger);
             else if (pmt::eq(tag.key, valid_bits_key()))
                 read_valid_bits(tag.value, job.valid_bits);
+            else
+                d_warnings.read(tag, d_has_gains);
+            if (const auto mark = frame_mark::read(tag); mark && d_mark.near_share)
+                d_marked_share = mark->near_share;
+        }
     }
 
     void read_valid_bits(const pmt::pmt_t& value, std::vector<int>& valid_bits)
     {
-        if (!pmt::is_s32vector(value) || pmt::length(value) != valid_bits.size()) {
-            d_logger->warn("ignoring a valid_bits tag: send an s32vector of {} counts",
-                           valid_bits.size());
+        auto [users, first] = users_sent(*d_design);
+        const size_t length = pmt::is_s32vector(value) ? pmt::length(value) : 0;
+        if (length == valid_bits.size()) { // from an encoder for this group alone
+            first = 0;
+        } else if (length != users) {
+            d_warnings.report_bad_padding(users);
             return;
         }
         for (size_t user = 0; user < valid_bits.size(); user++)
             valid_bits[user] =
-                std::clamp(pmt::s32vector_ref(value, user), 0, d_frame_bits);
+                std::clamp(pmt::s32vector_ref(value, first + user), 0, d_frame_bits);
     }
 
     //! Sends what there is room for; true if that finished the frame.
@@ -138,8 +205,10 @@ private:
         const auto items = [&](int bits) {
             return (bits + d_item_bits - 1) / d_item_bits;
         };
-        const int longest =
-            items(*std::max_element(job.valid_bits.begin(), job.valid_bits.end()));
+        if (job.number != d_next_number)
+            mark_gap(job.number, outputs.size());
+        const int longest = items(*std::max_element(
+            job.valid_bits.begin(), job.valid_bits.begin() + outputs.size()));
         const int step =
             std::min(longest - d_sent,
                      room - *std::max_element(d_written.begin(), d_written.end()));
@@ -164,20 +233,56 @@ private:
         d_sent += step;
         if (d_sent < longest)
             return false;
+        finish(job);
+        return true;
+    }
+
+    //! Tells an error counter which frame comes next.
+    void mark_gap(uint64_t number, size_t ports)
+    {
+        d_warnings.report_lost_frames();
+        frame_mark mark = d_mark;
+        mark.frame_bits = d_frame_bits;
+        for (size_t user = 0; user < ports; user++)
+            add_item_tag(user, mark.at(nitems_written(user) + d_written[user], number));
+        d_next_number = number;
+    }
+
+    void finish(const frame_job& job)
+    {
+        d_warnings.report(job.verdict, job.has_gains);
+        if (job.verdict && !job.verdict->decodes &&
+            (job.attempt != d_attempt || d_tracker.reconsider())) {
+            d_attempt += job.attempt == d_attempt;
+            d_control.checks.restart();
+        }
+        if (job.estimate && d_estimate)
+            d_noise_var = job.noise_var;
         d_branches +=
             std::accumulate(job.branches.begin(), job.branches.end(), uint64_t{});
         d_units += job.branches.size();
         d_pool.release();
         d_sent = 0;
-        return true;
+        d_next_number++;
     }
 
+    const design::sptr d_design;
+    pool_control d_control;
     decoder_pool d_pool;
+    frame_mark d_mark;
+    frame_tracker d_tracker;
+    wiring_warnings d_warnings;
     int d_tones;
     int d_time_units;
     int d_frame_bits;
     int d_item_bits;
-    std::atomic<double> d_noise_var;
+    std::atomic<double> d_noise_var{ NAN };
+    std::atomic<bool> d_estimate{ false };
+    std::atomic<double> d_near_share;
+    double d_marked_share = 0; // overrules it
+    bool d_has_gains = false;
+    int d_attempt = 0;          // at finding where frames begin
+    uint64_t d_next_number = 0; // of the frame that should leave next
     std::atomic<uint64_t> d_branches{ 0 }, d_units{ 0 };
     int d_filled = 0;           // time units of the frame being filled
     int d_sent = 0;             // items of the frame being sent
@@ -189,7 +294,7 @@ private:
 
 decoder::sptr decoder::make(design::sptr design,
                             int frame_bits,
-                            double noise_var,
+                            std::optional<double> noise_var,
                             const decoder_options& options,
                             bool packed,
                             int threads)

@@ -2,43 +2,70 @@
 #include <gnuradio/tcmnoma/encoder.h>
 
 #include "blocks/bit_packing.h"
+#include "blocks/frame_marks.h"
+#include "blocks/plumbing.h"
 #include "blocks/tags.h"
+#include "blocks/user_ports.h"
+#include "channel/seeded_bits.h"
+#include "code/near_far.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
-#include <gnuradio/tcmnoma/frame_encoder.h>
 
+#include <atomic>
 #include <numeric>
 
 namespace gr::tcmnoma {
 namespace {
 
+constexpr uint64_t padding_seed = 0x70616464696e67; // unlike any that a user would choose
+
 //! Holds a frame inside, so that any frame length works with the scheduler's buffers.
 class encoder_impl : public encoder
 {
 public:
-    encoder_impl(design::sptr design, int frame_bits, bool packed, int ports)
+    encoder_impl(design::sptr design, joint_encoder coder, bool packed, int ports)
         : gr::block(
               "tcmnoma_encoder",
-              io_signature::make(design->users(), design->users(), 1),
+              user_streams(coder.frame_bits().size()),
               io_signature::make(ports, ports, design->tones() * sizeof(gr_complex))),
-          d_encoder(design, frame_bits),
+          d_design(design),
+          d_encoder(std::move(coder)),
+          d_frame_bits(d_encoder.frame_bits()),
+          d_mark(frame_mark::of(*design, d_frame_bits[0])),
+          d_near_share(d_mark.near_share),
           d_tones(design->tones()),
-          d_frame_bits(frame_bits),
-          d_item_bits(bits_per_item(packed, frame_bits)),
-          d_bits(size_t(design->users()) * frame_bits),
-          d_filled(design->users()),
+          d_item_bits(bits_per_item(packed, d_frame_bits[0])),
+          d_first_bit(d_frame_bits.size() + 1),
+          d_filled(d_frame_bits.size()),
           d_signal(size_t(ports) * d_encoder.time_units() * d_tones)
     {
-        set_relative_rate(d_encoder.time_units(), frame_bits / d_item_bits);
+        bits_per_item(packed, d_frame_bits.back()); // checks that of the near users
+        std::partial_sum(d_frame_bits.begin(), d_frame_bits.end(), &d_first_bit[1]);
+        d_bits.resize(d_first_bit.back());
+        set_relative_rate(d_encoder.time_units(), d_frame_bits[0] / d_item_bits);
         set_tag_propagation_policy(TPP_DONT);
     }
 
+    bool check_topology(int inputs, int outputs) override
+    {
+        return allow_rewiring(*this, inputs, outputs);
+    }
+
+    // The scheduler has dropped the items on both sides of the frame inside.
     bool start() override
     {
+        std::fill(d_filled.begin(), d_filled.end(), 0);
+        d_unsent = 0;
+        d_frames = 0;
         d_failed = false;
         return true;
+    }
+
+    void set_near_share(double near_share) override
+    {
+        d_near_share = require_near_share(*d_design, near_share);
     }
 
     // Waits for the first user that is short of a frame and may still send. Asking an
@@ -49,7 +76,7 @@ public:
         if (d_unsent > 0 || d_failed)
             return;
         for (size_t user = 0; user < required.size(); user++)
-            if (d_filled[user] < d_frame_bits && !detail()->input(user)->done()) {
+            if (d_filled[user] < d_frame_bits[user] && !detail()->input(user)->done()) {
                 required[user] = 1;
                 return;
             }
@@ -79,9 +106,10 @@ private:
         bool complete = true;
         for (size_t user = 0; user < inputs.size(); user++) {
             const auto* items = static_cast<const uint8_t*>(inputs[user]) + d_taken[user];
-            const int count = std::min(available[user] - d_taken[user],
-                                       (d_frame_bits - d_filled[user]) / d_item_bits);
-            uint8_t* bits = d_bits.data() + user * d_frame_bits + d_filled[user];
+            const int count =
+                std::min(available[user] - d_taken[user],
+                         (d_frame_bits[user] - d_filled[user]) / d_item_bits);
+            uint8_t* bits = d_bits.data() + d_first_bit[user] + d_filled[user];
             if (d_item_bits == 8)
                 unpack_bytes(items, count, bits);
             else if (!copy_bits(user, items, count, bits))
@@ -89,7 +117,7 @@ private:
             d_taken[user] += count;
             d_filled[user] += count * d_item_bits;
             consume(user, count);
-            complete &= d_filled[user] == d_frame_bits || ended(user);
+            complete &= d_filled[user] == d_frame_bits[user] || ended(user);
         }
         return complete;
     }
@@ -100,9 +128,9 @@ private:
         if (std::accumulate(items, items + count, uint8_t{}, std::bit_or<uint8_t>()) <= 1)
             return true;
         d_logger->error(
-            "user {} sent the value {}, which is not a bit: send 0 and 1 only, or "
+            "input user{} got the value {}, which is not a bit: send 0 and 1 only, or "
             "choose packed bytes. The encoder stops here.",
-            user + 1,
+            user,
             int(*std::max_element(items, items + count)));
         d_failed = true;
         return false;
@@ -115,19 +143,49 @@ private:
         return input->done() && input->items_available() == 0;
     }
 
+    //! True if the share has changed.
+    bool take_near_share()
+    {
+        const double share = d_near_share;
+        if (share == d_mark.near_share)
+            return false;
+        d_encoder = joint_encoder(regroup(*d_design, d_design->layers()->carried, share),
+                                  d_frame_bits[0],
+                                  d_encoder.near_far());
+        d_mark.near_share = share;
+        return true;
+    }
+
+    // Constant bits change the signal's power, and keep a weak layer from passing for
+    // noise.
+    // Plain designs were released with zeros after a stream's end.
+    void pad()
+    {
+        for (size_t user = 0; user < d_filled.size(); user++) {
+            uint8_t* rest = d_bits.data() + d_first_bit[user] + d_filled[user];
+            const int count = d_frame_bits[user] - d_filled[user];
+            if (count && (d_design->layers() || is_unconnected(*this, user)))
+                seeded_bits(padding_seed, user).read(d_frames * count, count, rest);
+            else
+                std::fill_n(rest, count, 0);
+        }
+    }
+
     void encode(size_t ports, int written)
     {
-        if (*std::min_element(d_filled.begin(), d_filled.end()) < d_frame_bits) {
-            for (size_t user = 0; user < d_filled.size(); user++)
-                std::fill_n(d_bits.begin() + user * d_frame_bits + d_filled[user],
-                            d_frame_bits - d_filled[user],
-                            0);
-            for (size_t port = 0; port < ports; port++)
+        const bool marked = take_near_share() || d_mark.is_due(d_frames);
+        for (size_t port = 0; port < ports; port++) {
+            const uint64_t item = nitems_written(port) + written;
+            if (marked)
+                add_item_tag(port, d_mark.at(item, d_frames));
+            if (d_filled != d_frame_bits)
                 add_item_tag(port,
-                             nitems_written(port) + written,
+                             item,
                              valid_bits_key(),
                              pmt::init_s32vector(d_filled.size(), d_filled));
         }
+        pad();
+        d_frames++;
         if (ports == 1)
             d_encoder.encode(d_bits.data(), d_signal.data());
         else
@@ -148,15 +206,20 @@ private:
         return count;
     }
 
-    frame_encoder d_encoder;
+    const design::sptr d_design;
+    joint_encoder d_encoder;
+    const std::vector<int> d_frame_bits; // [user]
+    frame_mark d_mark;
+    std::atomic<double> d_near_share;
     int d_tones;
-    int d_frame_bits;
     int d_item_bits;
-    std::vector<uint8_t> d_bits;      // [user][frame bits]
+    std::vector<int> d_first_bit; // [user], in d_bits
+    std::vector<uint8_t> d_bits;
     std::vector<int32_t> d_filled;    // [user]: bits so far
     std::vector<int> d_taken;         // [user]: items taken in this call
     std::vector<gr_complex> d_signal; // [port][time unit][tone]
     int d_unsent = 0;
+    uint64_t d_frames = 0; // since the start
     bool d_failed = false;
 };
 
@@ -165,9 +228,20 @@ private:
 encoder::sptr
 encoder::make(design::sptr design, int frame_bits, bool packed, bool superposed)
 {
-    const int users = require_design(design)->users();
+    const int users = require_design(design)->users(), ports = superposed ? 1 : users;
     return gnuradio::make_block_sptr<encoder_impl>(
-        design, frame_bits, packed, superposed ? 1 : users);
+        design, joint_encoder(design, frame_bits, false), packed, ports);
+}
+
+encoder::sptr encoder::make_near_far(design::sptr design, int frame_bits, bool packed)
+{
+    require(require_design(design)->layers(),
+            "design '",
+            design->name(),
+            "' has no layers: add a near and a far design first");
+    design = regroup(*design, layering::group::strong, design->layers()->weak_share);
+    return gnuradio::make_block_sptr<encoder_impl>(
+        design, joint_encoder(design, frame_bits, true), packed, 1);
 }
 
 } // namespace gr::tcmnoma

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/frame_marks.h"
 #include "blocks/user_ports.h"
 #include "channel/seeded_bits.h"
 #include "support/require.h"
@@ -41,14 +42,26 @@ public:
     {
         d_counts.user_errors.resize(users);
         set_tag_propagation_policy(TPP_DONT);
-        // Input buffers are sized from this rate. A reference stream bypasses the link,
-        // which would freeze unless its buffer held the frames that are on their way.
-        set_relative_rate(1, 2 * uint64_t(frame_bits));
+        ask_for_long_buffers();
     }
 
+    bool check_topology(int inputs, int outputs) override
+    {
+        return allow_rewiring(*this, inputs, outputs);
+    }
+
+    // After an interruption the source and the link begin afresh.
     bool start() override
     {
         set_relative_rate(1, 1); // or the scheduler would withhold a last, partial frame
+        const std::lock_guard lock(d_mutex);
+        d_position = d_errors_in_frame = d_unmatched = d_bits_in_frame = 0;
+        return true;
+    }
+
+    bool stop() override
+    {
+        ask_for_long_buffers();
         return true;
     }
 
@@ -69,10 +82,20 @@ public:
                      gr_vector_void_star& out) override
     {
         const std::lock_guard lock(d_mutex);
-        const int ready = *std::min_element(available.begin(), available.end());
+        const int ready =
+            follow_marks(*std::min_element(available.begin(), available.end()));
+        if (d_unmatched > 0) {
+            const int count = std::min<uint64_t>(
+                d_unmatched,
+                *std::min_element(available.begin() + d_users, available.end()));
+            for (int user = 0; user < d_users; user++)
+                consume(d_users + user, count);
+            d_unmatched -= count;
+            return 0;
+        }
         int used = 0, frames = 0;
         while (used < ready && frames < room) {
-            const int rest = d_frame_bits - d_position % d_frame_bits;
+            const int rest = d_frame_bits - d_bits_in_frame;
             const int count = std::min(rest, ready - used);
             compare(in, used, count);
             used += count;
@@ -88,6 +111,28 @@ public:
     }
 
 private:
+    // Input buffers are sized from this rate. A reference stream bypasses the link, which
+    // would freeze unless its buffer held the frames that are on their way.
+    void ask_for_long_buffers() { set_relative_rate(1, 2 * uint64_t(d_frame_bits)); }
+
+    //! A decoder marks the frame after a gap. Obeys a mark on the next item, and returns
+    //! how many items precede any other.
+    int follow_marks(int items)
+    {
+        get_tags_in_window(d_tags, 0, 0, items, frame_mark::key());
+        for (const tag_t& tag : d_tags) {
+            if (tag.offset > nitems_read(0))
+                return tag.offset - nitems_read(0);
+            if (const auto mark = frame_mark::read(tag)) {
+                const uint64_t position = mark->number * mark->frame_bits;
+                if (d_expected.empty() && position > d_position)
+                    d_unmatched += position - d_position;
+                d_position = position;
+            }
+        }
+        return items;
+    }
+
     void compare(const gr_vector_const_void_star& in, int offset, int count)
     {
         const auto stream = [&](int port) {
@@ -104,13 +149,15 @@ private:
             d_errors_in_frame += errors;
         }
         d_position += count;
-        d_counts.bits = d_position * d_users;
+        d_bits_in_frame += count;
+        d_counts.bits += uint64_t(count) * d_users;
     }
 
     //! Returns the bit error rate over the window.
     float close_frame()
     {
         const uint64_t errors = std::exchange(d_errors_in_frame, 0);
+        d_bits_in_frame = 0;
         d_counts.frames++;
         d_counts.frame_errors += errors > 0;
         d_counts.squared_errors += errors * errors;
@@ -131,7 +178,10 @@ private:
     const size_t d_window;
     std::vector<uint8_t> d_expected; // empty when reference inputs are used
     std::deque<uint32_t> d_latest;
-    uint64_t d_position = 0;
+    std::vector<tag_t> d_tags;
+    uint64_t d_position = 0;  // in what was sent
+    uint64_t d_unmatched = 0; // reference bits to drop, since their frames were lost
+    int d_bits_in_frame = 0;
     uint64_t d_errors_in_frame = 0;
     uint64_t d_errors_in_window = 0;
     error_counts d_counts;

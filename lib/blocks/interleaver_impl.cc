@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/frame_tracker.h"
+#include "blocks/tags.h"
+#include "blocks/user_ports.h"
 #include "support/require.h"
 
 #include <gnuradio/io_signature.h>
@@ -33,13 +36,41 @@ public:
                      io_signature::make(1, 2, tones * sizeof(gr_complex))),
           d_tones(tones),
           d_time_units(time_units),
-          d_places(destinations(tones, time_units, inverse, columns))
+          d_places(destinations(tones, time_units, inverse, columns)),
+          d_tracker(time_units)
     {
         set_output_multiple(time_units);
         set_tag_propagation_policy(TPP_DONT);
     }
 
-    bool check_topology(int inputs, int outputs) override { return inputs == outputs; }
+    bool check_topology(int inputs, int outputs) override
+    {
+        return inputs == outputs && allow_rewiring(*this, inputs, outputs);
+    }
+
+    bool start() override
+    {
+        d_tracker.restart();
+        return true;
+    }
+
+    int general_work(int room,
+                     gr_vector_int&,
+                     gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override
+    {
+        get_tags_in_window(d_tags, 0, 0, room);
+        const auto step = d_tracker.next(d_tags, nitems_read(0), room);
+        for (tag_t& tag : d_tags) // those that hold from their item on outlive it
+            if (tag.offset < nitems_read(0) + step.broken &&
+                (pmt::eq(tag.key, noise_var_key()) || pmt::eq(tag.key, fading_key()))) {
+                tag.offset = nitems_written(0);
+                add_item_tag(0, tag);
+            }
+        const int units = work(step.frames * d_time_units, in, out);
+        consume_each(units + step.broken);
+        return units;
+    }
 
     int work(int units, gr_vector_const_void_star& in, gr_vector_void_star& out) override
     {
@@ -52,8 +83,11 @@ public:
 
             get_tags_in_window(d_tags, port, 0, units);
             for (tag_t& tag : d_tags) {
-                const uint64_t unit = (tag.offset - nitems_read(port)) % d_time_units;
-                tag.offset = tag.offset - unit + d_places[unit * d_tones] / d_tones;
+                const uint64_t item = tag.offset - nitems_read(port);
+                const uint64_t unit = item % d_time_units;
+                tag.offset = nitems_written(port) + item;
+                if (!pmt::eq(tag.key, frame_mark::key()))
+                    tag.offset += d_places[unit * d_tones] / d_tones - unit;
                 add_item_tag(port, tag);
             }
         }
@@ -64,6 +98,7 @@ private:
     const int d_tones;
     const int d_time_units;
     const std::vector<uint32_t> d_places;
+    frame_tracker d_tracker;
     std::vector<tag_t> d_tags;
 };
 

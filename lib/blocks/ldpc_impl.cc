@@ -48,7 +48,8 @@ make_ldpc_decoder(const ldpc_format& format, double noise_var, int iterations, b
         [receiver, soft](const auto& in, const auto& out) {
             receiver->decode(
                 static_cast<const gr_complex*>(in[0]),
-                static_cast<const gr_complex*>(in.size() > 1 ? in[1] : nullptr));
+                static_cast<const gr_complex*>(in.size() > 1 ? in[1] : nullptr),
+                boost::this_thread::interruption_point);
             for (size_t user = 0; user < out.size(); user++)
                 if (soft)
                     receiver->read(user, static_cast<float*>(out[user]));

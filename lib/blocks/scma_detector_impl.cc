@@ -1,6 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "baselines/scma/scma_model.h"
 #include "baselines/scma/scma_mpa.h"
+#include "blocks/frame_tracker.h"
+#include "blocks/scma_frames.h"
 #include "blocks/tags.h"
+#include "blocks/user_ports.h"
+#include "blocks/wiring_warnings.h"
 #include "decode/observation.h"
 #include "support/require.h"
 
@@ -17,20 +22,44 @@ namespace {
 class scma_detector_impl : public scma_detector
 {
 public:
-    scma_detector_impl(const scma_codebook& book,
+    scma_detector_impl(scma_codebook::sptr book,
                        double noise_var,
                        int iterations,
                        bool soft)
-        : sync_interpolator(
-              "scma_detector",
-              io_signature::make(1, 2, book.tones() * sizeof(gr_complex)),
-              io_signature::make(book.users(), book.users(), soft ? sizeof(float) : 1),
-              book.symbol_bits()),
-          d_tones(book.tones()),
+        : sync_interpolator("scma_detector",
+                            io_signature::make(1, 2, book->tones() * sizeof(gr_complex)),
+                            user_streams(book->users(), soft ? sizeof(float) : 1),
+                            book->symbol_bits()),
+          d_tones(book->tones()),
           d_soft(soft),
-          d_mpa(book, iterations)
+          d_mpa(*book, iterations),
+          d_mark(scma_mark(*book)),
+          d_warnings(d_logger, d_mark),
+          d_check(make_scma_model(book, iterations, scma_frame_units))
     {
         set_noise_var(noise_var);
+        set_tag_propagation_policy(TPP_DONT);
+    }
+
+    bool check_topology(int inputs, int outputs) override
+    {
+        return allow_rewiring(*this, inputs, outputs);
+    }
+
+    bool start() override
+    {
+        d_tracker.restart();
+        d_warnings.restart();
+        d_checks.restart();
+        d_gap_marked = 0;
+        d_checking = false;
+        return true;
+    }
+
+    bool stop() override
+    {
+        d_warnings.report(d_checks.at_end(), d_has_gains);
+        return true;
     }
 
     void set_noise_var(double noise_var) override
@@ -42,7 +71,9 @@ public:
 
     int work(int room, gr_vector_const_void_star& in, gr_vector_void_star& out) override
     {
+        d_has_gains = in.size() > 1;
         const int units = follow_tags(room / interpolation());
+        pass_tags(units, in.size(), out.size());
         const auto input = [&](size_t port, size_t unit) {
             return port < in.size()
                        ? static_cast<const gr_complex*>(in[port]) + unit * d_tones
@@ -50,12 +81,14 @@ public:
         };
         for (int unit = 0; unit < units; unit += scma_mpa::group) {
             const int count = std::min(scma_mpa::group, units - unit);
+            boost::this_thread::interruption_point();
             d_mpa.detect(input(0, unit), input(1, unit), d_noise_var, count);
             if (d_soft)
                 write<float>(out, unit, count, [](float llr) { return llr; });
             else
                 write<uint8_t>(out, unit, count, [](float llr) { return llr > 0; });
         }
+        check_fit(input(0, 0), input(1, 0), units);
         return units * interpolation();
     }
 
@@ -63,14 +96,66 @@ private:
     //! Obeys the tags on the next item, and returns how many items precede any others.
     int follow_tags(int units)
     {
-        get_tags_in_window(d_tags, 0, 0, units, noise_var_key());
+        get_tags_in_window(d_tags, 0, 0, units);
         for (const tag_t& tag : d_tags) {
-            if (tag.offset > nitems_read(0))
+            if (!pmt::eq(tag.key, noise_var_key()))
+                d_warnings.read(tag, d_has_gains);
+            else if (tag.offset > nitems_read(0))
                 units = std::min<uint64_t>(units, tag.offset - nitems_read(0));
             else
                 read_noise_var(tag.value, d_noise_var, *d_logger);
         }
-        return units;
+        return d_tracker.follow(d_tags, nitems_read(0), units);
+    }
+
+    //! Of the marks only the first after a gap goes on, to tell an error counter.
+    void pass_tags(int units, size_t inputs, size_t outputs)
+    {
+        const auto pass = [&](tag_t tag) {
+            tag.offset *= interpolation();
+            for (size_t port = 0; port < outputs; port++)
+                add_item_tag(port, tag);
+        };
+        for (size_t port = 0; port < inputs; port++) {
+            get_tags_in_window(d_tags, port, 0, units);
+            for (const tag_t& tag : d_tags)
+                if (!pmt::eq(tag.key, frame_mark::key()))
+                    pass(tag);
+        }
+        const int ahead =
+            (scma_frame_units - d_tracker.place(nitems_read(0))) % scma_frame_units;
+        const uint64_t item = nitems_read(0) + ahead, number = d_tracker.number(item);
+        const uint64_t gap = number * scma_frame_units - item;
+        if (ahead < units && gap != d_gap_marked) {
+            d_warnings.report_lost_frames();
+            pass(d_mark.at(item, number));
+            d_gap_marked = gap;
+        }
+    }
+
+    //! Gathers the stretches that are due, and checks each once it is whole.
+    void check_fit(const gr_complex* received, const gr_complex* gains, int units)
+    {
+        for (int unit = 0, count; unit < units; unit += count) {
+            const int place = (nitems_read(0) + unit) % scma_frame_units;
+            count = std::min(units - unit, scma_frame_units - place);
+            if (place == 0)
+                d_checking = d_checks.due();
+            if (!d_checking)
+                continue;
+            std::copy_n(
+                received + unit * d_tones, count * d_tones, &d_received[place * d_tones]);
+            if (gains)
+                std::copy_n(
+                    gains + unit * d_tones, count * d_tones, &d_gains[place * d_tones]);
+            if (place + count == scma_frame_units)
+                d_warnings.report(
+                    d_checks.record(d_check.check({ d_received.data(),
+                                                    gains ? d_gains.data() : nullptr,
+                                                    d_noise_var },
+                                                  nullptr)),
+                    d_has_gains);
+        }
     }
 
     template <typename Item, typename Convert>
@@ -89,6 +174,16 @@ private:
     const int d_tones;
     const bool d_soft;
     scma_mpa d_mpa;
+    const frame_mark d_mark;
+    frame_tracker d_tracker{ scma_frame_units };
+    uint64_t d_gap_marked = 0; // time units lost so far
+    wiring_warnings d_warnings;
+    fit_check d_check;
+    fit_schedule d_checks;
+    bool d_checking = false, d_has_gains = false;
+    std::vector<gr_complex> d_received =
+        std::vector<gr_complex>(scma_frame_units * d_tones);
+    std::vector<gr_complex> d_gains = d_received;
     std::atomic<double> d_noise_var;
     std::vector<tag_t> d_tags;
 };
@@ -101,7 +196,7 @@ scma_detector::sptr scma_detector::make(scma_codebook::sptr codebook,
                                         bool soft)
 {
     return gnuradio::make_block_sptr<scma_detector_impl>(
-        *require_codebook(codebook), noise_var, iterations, soft);
+        require_codebook(codebook), noise_var, iterations, soft);
 }
 
 } // namespace gr::tcmnoma

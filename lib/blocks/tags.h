@@ -30,6 +30,13 @@ inline void read_noise_var(const pmt::pmt_t& value,
                     pmt::write_string(value));
 }
 
+//! On the first item of a faded signal whose gains the channel gives to no block.
+inline const pmt::pmt_t& fading_key()
+{
+    static const pmt::pmt_t key = pmt::intern("tcmnoma_fading");
+    return key;
+}
+
 //! An s32vector on the first item of a padded frame: each user's bits that are not
 //! padding.
 inline const pmt::pmt_t& valid_bits_key()

@@ -14,6 +14,8 @@ class channel_model
 public:
     channel_model(int tones, const std::string& model, double doppler, uint64_t seed);
 
+    bool fades() const { return d_fades; }
+
     //! All arrays are [time unit][tone]; `gains` may be null.
     void apply(const gr_complex* sent,
                size_t units,

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "decode/decoder_pool.h"
 
+#include "code/near_far.h"
 #include "support/require.h"
 
 #include <algorithm>
@@ -8,22 +9,76 @@
 namespace gr::tcmnoma {
 namespace {
 
-void run(frame_decoder& decoder, frame_job& job)
+//! Decodes frames, and checks some of them.
+class frame_worker
 {
-    decoder.decode(job.received.data(),
-                   job.has_gains ? job.gains.data() : nullptr,
-                   job.noise_var,
-                   { job.bits.data(),
-                     job.llrs.empty() ? nullptr : job.llrs.data(),
-                     job.branches.data() });
-}
+public:
+    frame_worker(design::sptr design,
+                 int frame_bits,
+                 const decoder_options& options,
+                 pool_control& control)
+        : d_design(design),
+          d_frame_bits(frame_bits),
+          d_options(options),
+          d_control(control)
+    {
+        build();
+    }
+
+    void run(frame_job& job)
+    {
+        if (is_group(*d_design) && job.near_share != d_design->layers()->weak_share) {
+            d_design = regroup(*d_design, d_design->layers()->carried, job.near_share);
+            build();
+        }
+        noisy_frame frame{ job.received.data(),
+                           job.has_gains ? job.gains.data() : nullptr,
+                           job.noise_var };
+        decoder_output output{ job.bits.data(),
+                               job.llrs.empty() ? nullptr : job.llrs.data(),
+                               job.branches.data() };
+        output.cancel = &d_control.cancel;
+        if (job.estimate) {
+            const noise_estimate found =
+                d_estimator->decode(frame.received, frame.gains, output);
+            job.noise_var = found.noise_var;
+            frame.noise_var = found.upper_bound;
+            frame.estimated = true;
+        } else {
+            d_model.decode(frame, output);
+        }
+        job.verdict.reset();
+        if (d_control.cancel || !d_control.checks.due())
+            return;
+        const std::optional<misfit> found = d_check->check(frame, &output);
+        if (!d_control.cancel)
+            job.verdict = d_control.checks.record(found);
+    }
+
+private:
+    void build()
+    {
+        d_model = make_frame_model(d_design, d_frame_bits, d_options);
+        d_estimator.emplace(d_model);
+        d_check.emplace(d_model);
+    }
+
+    design::sptr d_design;
+    const int d_frame_bits;
+    const decoder_options d_options;
+    pool_control& d_control;
+    frame_model d_model;
+    std::optional<noise_estimator> d_estimator;
+    std::optional<fit_check> d_check;
+};
 
 } // namespace
 
 decoder_pool make_decoder_pool(design::sptr design,
                                int frame_bits,
                                const decoder_options& options,
-                               int threads)
+                               int threads,
+                               pool_control& control)
 {
     require_range("the number of threads", threads, 1, 64);
     const size_t samples =
@@ -34,9 +89,10 @@ decoder_pool make_decoder_pool(design::sptr design,
             frame_bits,
             " bits need too much memory: keep the product within ",
             4 * max_frame_bits);
-    std::vector<std::shared_ptr<frame_decoder>> decoders;
+    std::vector<std::shared_ptr<frame_worker>> workers;
     for (int thread = 0; thread < threads; thread++)
-        decoders.push_back(frame_decoder::make(design, frame_bits, options));
+        workers.push_back(
+            std::make_shared<frame_worker>(design, frame_bits, options, control));
 
     frame_job job;
     job.received.resize(samples);
@@ -47,9 +103,9 @@ decoder_pool make_decoder_pool(design::sptr design,
     job.branches.resize(frame_bits / design->symbol_bits());
     // A queue lets the threads work on while the driving thread waits for a core.
     const int queued = std::clamp(32 * default_frame_bits / frame_bits, 2, 32);
-    return { threads == 1 ? 0 : threads,
-             std::vector(threads == 1 ? 1 : queued * threads, job),
-             [decoders](frame_job& job, int worker) { run(*decoders[worker], job); } };
+    return { threads,
+             std::vector(queued * threads, job),
+             [workers](frame_job& job, int worker) { workers[worker]->run(job); } };
 }
 
 } // namespace gr::tcmnoma

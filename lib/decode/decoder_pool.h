@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "decode/fit_check.h"
 #include "support/worker_pool.h"
 
 #include <gnuradio/tcmnoma/frame_decoder.h>
@@ -11,19 +12,35 @@ namespace gr::tcmnoma {
 struct frame_job {
     std::vector<gr_complex> received, gains;
     bool has_gains = false;
+    bool estimate = false; //!< The pool finds noise_var, rather than being told.
     double noise_var = 1;
-    std::vector<int> valid_bits; //!< [user]; the pool only carries these along.
+    double near_share = 0; //!< Only for a group of near or far users.
+
+    // The pool only carries these three along.
+    uint64_t number = 0;
+    int attempt = 0;             //!< At finding where frames begin.
+    std::vector<int> valid_bits; //!< [user]
+
     std::vector<uint8_t> bits;
     std::vector<float> llrs;
     std::vector<uint32_t> branches;
+    std::optional<misfit> verdict; //!< Set on the last of a streak that did not fit.
+};
+
+//! What a pool's threads share with their driver.
+struct pool_control {
+    std::atomic<bool> cancel{ false }; //!< Ends the jobs that have begun.
+    fit_schedule checks;
 };
 
 using decoder_pool = worker_pool<frame_job>;
 
-//! A pool with a decoder for each thread. With one thread, the caller's does the work.
+//! A pool with a decoder for each thread. The caller's thread does none of the work, so
+//! that it can always cancel. `control` must outlive the pool.
 decoder_pool make_decoder_pool(design::sptr design,
                                int frame_bits,
                                const decoder_options& options,
-                               int threads);
+                               int threads,
+                               pool_control& control);
 
 } // namespace gr::tcmnoma

@@ -15,5 +15,5 @@ except ImportError as _error:
 # isort: split
 from .codec import count_branches, decode, encode  # noqa: F401
 from .design import PRESETS, load_design, save_design  # noqa: F401
-from .hier import receiver, transmitter  # noqa: F401
+from .hier import near_far_receiver, near_far_transmitter, receiver, transmitter  # noqa: F401
 from .near_far import NearFar  # noqa: F401

@@ -46,7 +46,7 @@ def encode(design: Design, bits: ArrayLike) -> NDArray[np.complex64]:
 def decode(
     design: Design,
     y: ArrayLike,
-    noise_var: float,
+    noise_var: float | None,
     gains: ArrayLike | None = None,
     decoder: str | None = None,
     survivors: int | None = 25,
@@ -59,7 +59,7 @@ def decode(
     """Decode y (frames, time units, tones) to bits (frames, users, bits a user).
 
     Args:
-        noise_var: N0, the total complex noise variance.
+        noise_var: N0, the total complex noise variance; None to estimate it for each frame.
         gains: the channel gains, in any shape that broadcasts to that of y; None for gains of 1.
         decoder: "two-layer", "mlsd" or "iterative"; None picks the best for the design.
         survivors: paths that the two-layer decoder keeps; None for all, which is exact.
@@ -135,7 +135,7 @@ def _samples(name: str, values: ArrayLike) -> NDArray[np.complex64]:
 def _run(
     design: Design,
     y: ArrayLike,
-    noise_var: float,
+    noise_var: float | None,
     gains: ArrayLike | None,
     options: object,
     count: bool,
@@ -159,4 +159,6 @@ def _run(
                 f"gains has shape {gains.shape}: use the shape of y, {shape}, or one that"
                 " broadcasts to it"
             ) from None
-    return _internal.decode(design, received, gains, real("noise_var", noise_var), options, count)
+    if noise_var is not None:
+        noise_var = real("noise_var", noise_var)
+    return _internal.decode(design, received, gains, noise_var, options, count)

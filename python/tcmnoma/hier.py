@@ -1,39 +1,48 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The transmitter and the receiver, each as one block."""
 
+from typing import Any
+
 from gnuradio import gr
 
 from . import tcmnoma_python as blocks
-from .tcmnoma_python import Design
+from .checks import real
+from .near_far import NearFar
+from .tcmnoma_python import Design, _internal
 
 
-def _signal(design: Design, ports: int = 1) -> gr.io_signature:
-    return gr.io_signature(ports, ports, gr.sizeof_gr_complex * design.tones)
+class _Transmitter(gr.hier_block2):
+    def __init__(self, name: str, encoder: blocks.encoder) -> None:
+        users = encoder.input_signature().max_streams()
+        super().__init__(name, gr.io_signature(users, users, 1), encoder.output_signature())
+        self._encoder = encoder
+        for user in range(users):
+            self.connect((self, user), _internal.optional_port(1), (encoder, user))
+        self.connect(encoder, self)
 
 
-class transmitter(gr.hier_block2):
-    """One stream of bits, or of packed bytes, for each user in; their summed signal out."""
+class transmitter(_Transmitter):
+    """One stream of bits, or of packed bytes, for each user in; their summed signal out.
+
+    Any input may stay unconnected, and then counts as an empty stream.
+    """
 
     def __init__(self, design: Design, frame_bits: int = 1000, packed: bool = False) -> None:
         encoder = blocks.encoder(design, frame_bits, packed, superposed=True)
-        users = gr.io_signature(design.users, design.users, gr.sizeof_char)
-        super().__init__("tcmnoma_transmitter", users, _signal(design))
-        for user in range(design.users):
-            self.connect((self, user), (encoder, user))
-        self.connect(encoder, self)
+        super().__init__("tcmnoma_transmitter", encoder)
 
 
 class receiver(gr.hier_block2):
     """The received signal, and with `gains` the gains, in; one stream for each user out.
 
-    The other arguments are the decoder block's.
+    Any output may stay unconnected. The other arguments are the decoder block's.
     """
 
     def __init__(
         self,
         design: Design,
         frame_bits: int = 1000,
-        noise_var: float = 0.05,
+        noise_var: float | None = 0.05,
         decoder: str | None = "auto",
         survivors: int = 25,
         radius: float | None = 0.0,
@@ -56,14 +65,17 @@ class receiver(gr.hier_block2):
             threads,
         )
         inputs = 2 if gains else 1
-        super().__init__("tcmnoma_receiver", _signal(design, inputs), block.output_signature())
+        item_size = gr.sizeof_float if soft else gr.sizeof_char
+        users = gr.io_signature(design.users, design.users, item_size)
+        signal = gr.io_signature(inputs, inputs, gr.sizeof_gr_complex * design.tones)
+        super().__init__("tcmnoma_receiver", signal, users)
         self._decoder = block
         for port in range(inputs):
             self.connect((self, port), (block, port))
         for user in range(design.users):
-            self.connect((block, user), (self, user))
+            self.connect((block, user), _internal.optional_port(item_size), (self, user))
 
-    def set_noise_var(self, noise_var: float) -> None:
+    def set_noise_var(self, noise_var: float | None) -> None:
         self._decoder.set_noise_var(noise_var)
 
     def noise_var(self) -> float:
@@ -72,3 +84,47 @@ class receiver(gr.hier_block2):
     def mean_branches(self) -> float:
         """Mean qualified branches for each time unit so far; 0 unless two-layer."""
         return self._decoder.mean_branches()
+
+
+def _near_bits(cell: NearFar, frame_bits: int, packed: bool) -> int:
+    if not isinstance(cell, NearFar):
+        raise ValueError(f"the cell is {cell!r:.40}: pass a NearFar")
+    bits = cell.near_bits(frame_bits)
+    if packed and bits % 8:
+        raise ValueError(
+            f"frame_bits is {frame_bits}, which gives each near user {bits} bits a frame: with"
+            " packed bytes, choose it so that both are multiples of 8"
+        )
+    return bits
+
+
+class near_far_transmitter(_Transmitter):
+    """The far users' streams and then the near users' in; their summed signal out.
+
+    `frame_bits` is that of the far users. The near users have `cell.near_bits(frame_bits)`.
+    """
+
+    def __init__(self, cell: NearFar, frame_bits: int = 1000, packed: bool = False) -> None:
+        _near_bits(cell, frame_bits, packed)
+        encoder = _internal.near_far_encoder(cell._group("far"), frame_bits, packed)
+        super().__init__("tcmnoma_near_far_transmitter", encoder)
+
+    def set_near_share(self, near_share: float) -> None:
+        """Change the near users' share of the power, from the next frame on."""
+        self._encoder._set_near_share(real("near_share", near_share))
+
+
+class near_far_receiver(receiver):
+    """A receiver for the group "far" or "near". The options are those of `receiver`.
+
+    `frame_bits` is that of the far users, for either group.
+    """
+
+    def __init__(self, cell: NearFar, group: str, frame_bits: int = 1000, **options: Any) -> None:
+        near = str(group).lower() == "near"
+        near_bits = _near_bits(cell, frame_bits, near and options.get("packed", False))
+        super().__init__(cell._group(group), near_bits if near else frame_bits, **options)
+
+    def set_near_share(self, near_share: float) -> None:
+        """Give the share for a signal without frame marks, which otherwise tell it."""
+        self._decoder._set_near_share(real("near_share", near_share))

@@ -78,13 +78,13 @@ class NearFar:
         return far + near
 
     def decode_far(
-        self, y: ArrayLike, noise_var: float, gains: ArrayLike | None = None, **options: Any
+        self, y: ArrayLike, noise_var: float | None, gains: ArrayLike | None = None, **options: Any
     ) -> NDArray[np.uint8] | NDArray[np.float32]:
         """Decode the strong layer, with the weak one as noise. The options are `decode`'s."""
         return decode(self._groups["far"], y, noise_var, gains, **options)
 
     def decode_near(
-        self, y: ArrayLike, noise_var: float, gains: ArrayLike | None = None, **options: Any
+        self, y: ArrayLike, noise_var: float | None, gains: ArrayLike | None = None, **options: Any
     ) -> NDArray[np.uint8] | NDArray[np.float32]:
         """Cancel the strong layer, and decode the weak one. The options are `decode`'s."""
         return decode(self._groups["near"], y, noise_var, gains, **options)

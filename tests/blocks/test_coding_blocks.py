@@ -162,7 +162,7 @@ def test_a_value_that_is_no_bit_stops_the_encoder_with_a_message(capfd):
     (sink,) = drain(top, sender, 1, lambda: blocks.vector_sink_c(4))
     finish(top)
     assert len(sink.data()) == 2 * 7 * 4
-    assert "user 2 sent the value 65" in "".join(capfd.readouterr())
+    assert "input user1 got the value 65" in "".join(capfd.readouterr())
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@
 namespace gr::tcmnoma {
 
 //! Random bits, one an item, that an error_counter with the same seed can regenerate.
+//! The sequence begins again whenever the flowgraph is started or unlocked.
 class TCMNOMA_API bit_source : virtual public gr::sync_block
 {
 public:

@@ -11,7 +11,9 @@ namespace gr::tcmnoma {
  *
  * One input for each user. A user whose stream has ended is padded with zeros until all
  * have ended and the last frame is whole. A padded frame carries a "valid_bits" tag, with
- * which the decoder takes the padding off again.
+ * which the decoder takes the padding off again. Layered designs pad with random bits.
+ * The last inputs may stay unconnected, and count as empty streams with random padding.
+ * "tcmnoma_frame" tags mark where frames begin.
  */
 class TCMNOMA_API encoder : virtual public gr::block
 {
@@ -28,6 +30,18 @@ public:
                      int frame_bits = default_frame_bits,
                      bool packed = false,
                      bool superposed = false);
+
+    /*!
+     * An encoder for the far users, on a design's strong layer, and the near users, on
+     * its weak one. The far users' inputs come first, and `frame_bits` is theirs. The one
+     * output is the sum.
+     */
+    static sptr make_near_far(design::sptr design,
+                              int frame_bits = default_frame_bits,
+                              bool packed = false);
+
+    //! Only with near and far users. It holds from the next frame, whose mark tells it.
+    virtual void set_near_share(double near_share) = 0;
 };
 
 } // namespace gr::tcmnoma

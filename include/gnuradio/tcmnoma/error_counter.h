@@ -21,7 +21,7 @@ struct error_counts {
  *
  * One input of bits for each user; with `reference`, as many again with the bits that
  * were sent. Counting ends with the shortest input. The optional output is the bit error
- * rate, one float for each frame.
+ * rate, one float for each frame. The counts go on across interruptions of the flowgraph.
  */
 class TCMNOMA_API error_counter : virtual public gr::block
 {

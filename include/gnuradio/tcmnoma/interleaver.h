@@ -12,7 +12,8 @@ namespace gr::tcmnoma {
  * A frame's time units are written in rows and read in columns, and the tones of each
  * are rotated by its row plus its column. The last row may be short, so that 497 to 512
  * time units in 16 columns are the paper's 32 x 16. An optional second input and output
- * treat the gains alike. Tags move with their time units. Only whole frames pass.
+ * treat the gains alike. Tags move with their time units, but for frame marks, which the
+ * block follows if their frames are as long as its own. Only whole frames pass.
  */
 class TCMNOMA_API interleaver : virtual public gr::sync_block
 {

@@ -11,7 +11,8 @@ namespace gr::tcmnoma {
  *
  * Input 0 is the received signal; the optional input 1 is the gains. Samples that are not
  * finite count as erased. A "noise_var" tag replaces the noise variance from its item on.
- * There is one output for each user.
+ * There is one output for each user; the last ones may stay unconnected. The block logs a
+ * warning if the signal does not fit its settings.
  */
 class TCMNOMA_API scma_detector : virtual public gr::sync_interpolator
 {

@@ -16,11 +16,15 @@ ldpc_receiver::ldpc_receiver(const ldpc_format& format, double noise_var, int it
 {
 }
 
-float ldpc_receiver::decode(const gr_complex* received, const gr_complex* gains)
+float ldpc_receiver::decode(const gr_complex* received,
+                            const gr_complex* gains,
+                            void (*before_block)())
 {
     const int message_bits = d_format.code.message_bits;
     int total = 0;
     for (int block = 0; block < d_format.blocks; block++) {
+        if (before_block)
+            before_block();
         const int first = d_format.first_cell(block);
         d_decoder->demap({ received + first,
                            gains ? gains + first : nullptr,

@@ -14,8 +14,10 @@ public:
     ldpc_receiver(const ldpc_receiver&) = delete;
 
     //! Decodes [time unit][tone], where `gains` may be nullptr. Returns the mean number
-    //! of iterations of the blocks.
-    float decode(const gr_complex* received, const gr_complex* gains);
+    //! of iterations of the blocks. `before_block` may throw, to end a long frame.
+    float decode(const gr_complex* received,
+                 const gr_complex* gains,
+                 void (*before_block)() = nullptr);
 
     //! A user's bits of the last frame.
     void read(int user, uint8_t* bits) const;

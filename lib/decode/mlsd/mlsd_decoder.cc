@@ -28,12 +28,14 @@ private:
     void find_cheapest_words(int unit, uint64_t pattern);
     void advance(int unit);
     uint32_t trace_back(int unit, size_t& state);
+    bool cancelled() const { return d_cancel && *d_cancel; }
 
     design::sptr d_design;
     joint_trellis d_trellis;
     int d_frame_bits;
     int d_units;
     size_t d_states;
+    const std::atomic<bool>* d_cancel = nullptr;
     std::vector<observation> d_observations;
 
     // Words with the same push are parallel branches: only the cheapest can survive.
@@ -125,6 +127,8 @@ void mlsd_decoder::advance(int unit)
     const double* before = &d_metrics[unit * d_states];
     double* after = &d_metrics[(unit + 1) * d_states];
     for (const auto& [pattern, states] : d_states_by_pattern) {
+        if (cancelled())
+            return;
         find_cheapest_words(unit, pattern);
         for (const uint32_t state : states) {
             const double metric = before[state];
@@ -168,6 +172,7 @@ void mlsd_decoder::decode(const gr_complex* received,
                           double noise_var,
                           const decoder_output& output)
 {
+    d_cancel = output.cancel;
     observe(received, gains, noise_var, d_observations);
     std::fill(d_metrics.begin(), d_metrics.end(), unreached);
     d_metrics[0] = 0;
@@ -179,7 +184,7 @@ void mlsd_decoder::decode(const gr_complex* received,
         last[state] +=
             d_trellis.tail_cost(state, &d_observations[d_units * d_design->tones()]);
     size_t state = std::min_element(last, last + d_states) - last;
-    for (int unit = d_units; unit-- > 0;)
+    for (int unit = d_units; unit-- > 0 && !cancelled();)
         d_trellis.unpack(trace_back(unit, state), unit, d_frame_bits, output.bits);
 }
 

@@ -113,6 +113,8 @@ void two_layer_decoder::decode(const gr_complex* received,
     d_alive = 1;
     uint32_t history = 0;
     for (int unit = 0; unit < d_units; unit++) {
+        if (output.cancel && *output.cancel)
+            return;
         const uint32_t branches = extend(&d_observations[unit * d_tones]);
         if (output.branches)
             output.branches[unit] = branches;

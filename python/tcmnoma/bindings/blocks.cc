@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include "blocks/plumbing.h"
+
 #include <gnuradio/tcmnoma/bit_source.h>
 #include <gnuradio/tcmnoma/channel.h>
 #include <gnuradio/tcmnoma/decoder.h>
@@ -44,6 +46,9 @@ void bind_counting(py::module& module, py::module& internal)
 void bind_blocks(py::module& module, py::module& internal)
 {
     bind_counting(module, internal);
+    internal.def("near_far_encoder", &encoder::make_near_far);
+    internal.def("optional_port", &make_optional_port);
+    internal.def("user_splitter", &make_user_splitter);
     block_class<interleaver, gr::sync_block>(
         module, "interleaver", "The time-frequency interleaver, or its inverse.")
         .def(py::init(&interleaver::make),
@@ -64,7 +69,8 @@ void bind_blocks(py::module& module, py::module& internal)
              "design"_a,
              "frame_bits"_a = default_frame_bits,
              "packed"_a = false,
-             "superposed"_a = false);
+             "superposed"_a = false)
+        .def("_set_near_share", &encoder::set_near_share);
 
     block_class<superposition, gr::sync_block>(
         module, "superposition", "Adds the users' sparse codewords.")
@@ -90,7 +96,7 @@ void bind_blocks(py::module& module, py::module& internal)
         "Decodes all users jointly. Input 1, if connected, is the gains.")
         .def(py::init([](design::sptr design,
                          int frame_bits,
-                         double noise_var,
+                         std::optional<double> noise_var,
                          std::optional<std::string> algorithm,
                          int survivors,
                          std::optional<double> radius,
@@ -120,6 +126,7 @@ void bind_blocks(py::module& module, py::module& internal)
              "packed"_a = false,
              "threads"_a = 1)
         .def("set_noise_var", &decoder::set_noise_var, "noise_var"_a)
+        .def("_set_near_share", &decoder::set_near_share)
         .def("noise_var", &decoder::noise_var)
         .def("mean_branches", &decoder::mean_branches);
 }

@@ -4,6 +4,7 @@
 #include "code/permutation.h"
 #include "decode/decoders.h"
 #include "decode/iterative/exchange.h"
+#include "decode/noise_estimator.h"
 #include "support/require.h"
 #include "support/simd.h"
 
@@ -32,11 +33,12 @@ array<gr_complex> encode_frames(design::sptr design, const array<uint8_t>& bits)
 /*!
  * Returns bits, LLRs and branch counts (both empty unless asked for), and iterations.
  * With `exact`, an iterative decoder runs the exact kernel alone, as it does for LLRs.
+ * Without `noise_var`, it is estimated for each frame.
  */
 py::tuple decode_frames(design::sptr design,
                         const array<gr_complex>& received,
                         const std::optional<array<gr_complex>>& gains,
-                        double noise_var,
+                        std::optional<double> noise_var,
                         const decoder_options& options,
                         bool count,
                         bool exact)
@@ -51,20 +53,25 @@ py::tuple decode_frames(design::sptr design,
     const py::ssize_t frame_bits = units * design->symbol_bits();
     decoder_options chosen = options;
     chosen.soft |= exact && design->permuted();
-    const auto decoder = frame_decoder::make(design, frame_bits, chosen);
+    const auto decoder =
+        noise_var ? frame_decoder::make(design, frame_bits, chosen) : nullptr;
+    noise_estimator estimator(noise_var ? frame_model()
+                                        : make_frame_model(design, frame_bits, chosen));
     array<uint8_t> bits({ frames, users, frame_bits });
     array<float> llrs({ options.soft ? frames : 0, users, frame_bits });
     array<float> iterations(frames);
     std::fill_n(iterations.mutable_data(), frames, 0);
     array<uint32_t> branches({ count ? frames : 0, units });
     for_each_frame(frames, [&](auto frame) {
-        decoder->decode(received.data(frame),
-                        gains ? gains->data(frame) : nullptr,
-                        noise_var,
-                        { bits.mutable_data(frame),
-                          options.soft ? llrs.mutable_data(frame) : nullptr,
-                          count ? branches.mutable_data(frame) : nullptr,
-                          iterations.mutable_data(frame) });
+        const gr_complex* faded = gains ? gains->data(frame) : nullptr;
+        const decoder_output output{ bits.mutable_data(frame),
+                                     options.soft ? llrs.mutable_data(frame) : nullptr,
+                                     count ? branches.mutable_data(frame) : nullptr,
+                                     iterations.mutable_data(frame) };
+        if (noise_var)
+            decoder->decode(received.data(frame), faded, *noise_var, output);
+        else
+            estimator.decode(received.data(frame), faded, output);
     });
     return py::make_tuple(bits, llrs, branches, iterations);
 }

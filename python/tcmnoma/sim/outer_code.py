@@ -9,6 +9,8 @@ import math
 import numpy as np
 from gnuradio import blocks, gr
 
+from ..tcmnoma_python import _internal
+
 _CONSTRAINT, _POLYNOMIALS = 7, [109, 79]
 MIN_FRAME_BITS = 8
 # gr-fec's decoder takes bytes centred on 128, and keeps its path metrics in 8 bits.
@@ -42,7 +44,8 @@ class _UsersInTurn(gr.hier_block2):
         super().__init__(
             name, gr.io_signature(users, users, item_size), gr.io_signature(users, users, 1)
         )
-        join, split = blocks.interleave(item_size, frames[0]), blocks.deinterleave(1, frames[1])
+        join = blocks.interleave(item_size, frames[0])
+        split = _internal.user_splitter(users, frames[1])
         self.connect(join, *chain, split)
         for user in range(users):
             self.connect((self, user), (join, user))

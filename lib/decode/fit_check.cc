@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "decode/fit_check.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::tcmnoma {
+
+std::optional<misfit> fit_check::check(const noisy_frame& frame,
+                                       const decoder_output* decoded)
+{
+    constexpr double margin = 1.12, gross_margin = 4; // 0.5 and 6 dB
+    d_bits.resize(d_model.bits);
+    d_sent.resize(d_model.samples);
+    d_output.bits = d_bits.data();
+    d_output.cancel = decoded ? decoded->cancel : nullptr;
+
+    const noise_levels levels = d_model.levels(frame.gains);
+    const double noise = std::max(frame.noise_var, levels.least);
+    const double expected = noise + levels.interference;
+    const double left = decoded ? left_by(frame, *decoded) : left_after_decoding(frame);
+    if (left > much() * expected && control_decodes(frame, margin * noise, left))
+        return measure(frame, levels, control_decodes(frame, gross_margin * noise, left));
+    if (left < levels.most + levels.interference)
+        return {};
+    if (expected > much() * (levels.threshold + levels.interference) &&
+        much() * left_after_decoding(frame.with(levels.threshold)) <
+            std::min(left, expected))
+        return measure(frame, levels, true);
+    return decodes_at_its_level(frame, levels)
+               ? std::optional(measure(frame, levels, true))
+               : std::nullopt;
+}
+
+//! Finds the frame's level, and leaves its gains times that in d_control.
+float fit_check::scale_gains(const noisy_frame& frame, const noise_levels& levels)
+{
+    // An N0 that is far too large must not pass for a low level.
+    const double expected =
+        levels.gain_power + std::min(frame.noise_var, levels.threshold);
+    const float level =
+        std::sqrt(d_model.residual(frame.received, frame.gains, nullptr) / expected);
+    d_control.resize(d_model.samples);
+    for (size_t at = 0; at < d_control.size(); at++)
+        d_control[at] = level * (frame.gains ? frame.gains[at] : 1);
+    return level;
+}
+
+bool fit_check::decodes_at_its_level(const noisy_frame& frame, const noise_levels& levels)
+{
+    const auto about_one = [](double ratio) { return ratio > 0.8 && ratio < 1.25; };
+    const double power = d_model.residual(frame.received, frame.gains, nullptr);
+    const double gain = std::pow(scale_gains(frame, levels), 2);
+    if (!std::isnormal(gain) || about_one(gain) ||
+        (!frame.estimated && about_one(power / (levels.gain_power + frame.noise_var))))
+        return false;
+    // By rate-distortion theory, no code word comes closer than this to mere noise.
+    const double closest =
+        power * (levels.most + levels.interference) / (levels.most + levels.gain_power);
+    return much() * left_after_decoding(
+                        { frame.received, d_control.data(), gain * levels.threshold }) <
+           closest;
+}
+
+double fit_check::left_by(const noisy_frame& frame, const decoder_output& decoded)
+{
+    d_model.rebuild(frame, decoded, d_sent.data());
+    return d_model.residual(frame.received, frame.gains, d_sent.data());
+}
+
+double fit_check::left_after_decoding(const noisy_frame& frame)
+{
+    d_model.decode(frame, d_output);
+    return left_by(frame, d_output);
+}
+
+//! Whether what was last rebuilt decodes under new noise, and leaves much less than
+//! `left`.
+bool fit_check::control_decodes(const noisy_frame& frame, double noise_var, double left)
+{
+    const auto gaussian = [this](float deviation) {
+        size_t one = 1;
+        return deviation * *d_noise.take(one);
+    };
+    const float noise = std::sqrt(noise_var), weaker = std::sqrt(d_model.weaker_power);
+    d_control = d_sent;
+    for (size_t at = 0; at < d_control.size(); at++) {
+        gr_complex& sample = d_control[at];
+        sample += gaussian(weaker);
+        sample = sample * (frame.gains ? frame.gains[at] : 1) + gaussian(noise);
+        if (!std::isfinite(std::norm(frame.received[at])))
+            sample = frame.received[at]; // erased alike
+    }
+    const double least = d_model.residual(d_control.data(), frame.gains, d_sent.data());
+    if (left <= much() * least)
+        return false;
+    const double control =
+        left_after_decoding({ d_control.data(), frame.gains, frame.noise_var });
+    return control < much() * least && left > much() * control;
+}
+
+misfit
+fit_check::measure(const noisy_frame& frame, const noise_levels& levels, bool gross)
+{
+    float level = scale_gains(frame, levels);
+    if (level == 0)
+        return { frame.noise_var, 0, 0, false, gross };
+    noise_estimate found = d_estimator.decode(frame.received, frame.gains, d_output);
+    const noise_estimate scaled =
+        d_estimator.decode(frame.received, d_control.data(), d_output);
+    if (found.decoded && (!scaled.decoded || found.noise_var < scaled.noise_var))
+        level = 1;
+    else
+        found = scaled;
+    return { frame.noise_var, level, found.noise_var, found.decoded, gross };
+}
+
+bool fit_schedule::due()
+{
+    const std::lock_guard lock(d_mutex);
+    if (d_resting == 0)
+        return true;
+    d_resting--;
+    return false;
+}
+
+std::optional<misfit> fit_schedule::record(const std::optional<misfit>& found)
+{
+    constexpr int streak = 16, gross_weight = 4, rest = 400, rest_after_verdict = 2000;
+    const std::lock_guard lock(d_mutex);
+    if (d_resting > 0)
+        return {};
+    d_last = found;
+    d_all_gross &= found && found->gross;
+    if (found && (d_evidence += found->gross ? gross_weight : 1) < streak)
+        return {};
+    d_evidence = 0;
+    d_all_gross = false;
+    d_resting = found ? rest_after_verdict : rest;
+    return found;
+}
+
+std::optional<misfit> fit_schedule::at_end()
+{
+    const std::lock_guard lock(d_mutex);
+    return d_all_gross ? d_last : std::nullopt;
+}
+
+void fit_schedule::restart()
+{
+    const std::lock_guard lock(d_mutex);
+    d_evidence = d_resting = 0;
+    d_all_gross = true;
+    d_last.reset();
+}
+
+} // namespace gr::tcmnoma
