@@ -55,7 +55,8 @@ void wiring_warnings::report(const std::optional<misfit>& found, bool has_gains)
     d_logger->warn(
         "the frames do not fit '{}' with N0 = {:.3g}: their level is {:.2f} times the "
         "expected amplitude, and their noise about {:.2g}. Likely causes: a wrong level "
-        "or noise_var; {}; another design or frame length; or a shifted signal, as the "
+        "or noise_var; {}; long runs of equal bits; another design or frame length; or a "
+        "shifted signal, as the "
         "stock Channel Model gives. The manual has that block's recipe and the other "
         "remedies, in docs/blocks.md",
         pmt::write_string(d_own.name),

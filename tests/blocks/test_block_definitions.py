@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Flowgraphs that Companion generates from the definitions in grc/ run as they should."""
 
+import re
 import subprocess
 import sys
 
 import pytest
 import yaml
-from companion import grcc
+from companion import grcc, run_in, write_flowgraph
+from flowgraphs import ROOT
 from gnuradio import tcmnoma
 from signals import built
 
@@ -46,19 +48,7 @@ def compile_flowgraph(folder, design, users, receiver, fails=False, **receiver_p
             ("encoder", user, "adder", user),
             ("receiver", user, f"sink{user}", 0),
         ]
-    states = dict(state="enabled")
-    document = dict(
-        options=dict(
-            parameters=dict(id="chain", generate_options="no_gui", run_options="run"), states=states
-        ),
-        blocks=[
-            dict(name=n, id=kind, parameters=p, states=states) for n, (kind, p) in blocks.items()
-        ],
-        connections=[list(map(str, link)) for link in links],
-        metadata=dict(file_format=1),
-    )
-    (folder / "chain.grc").write_text(yaml.safe_dump(document))
-    return grcc(folder / "chain.grc", folder, fails=fails)
+    return grcc(write_flowgraph(folder / "chain.grc", blocks, links), folder, fails=fails)
 
 
 @pytest.mark.parametrize("receiver", ["tcmnoma_decoder", "tcmnoma_receiver"])
@@ -77,3 +67,39 @@ def test_companion_checks_parameters(name, value, tmp_path):
         tmp_path, dict(preset="turbo"), 6, "tcmnoma_decoder", fails=True, **{name: value}
     )
     assert "Assertion" in result
+
+
+def test_the_design_block_offers_every_preset():
+    definition = yaml.safe_load((ROOT / "grc" / "tcmnoma_design.block.yml").read_text())
+    preset = definition["parameters"][0]
+    assert sorted(preset["options"]) == sorted([*tcmnoma.PRESETS, "file"])
+    assert preset["option_labels"][:-1] == preset["options"][:-1]
+
+
+def test_a_layered_preset_with_spare_users_and_estimated_noise_runs_to_its_end(tmp_path):
+    blocks = {
+        "design": ("tcmnoma_design", dict(preset="turbo-4.5")),
+        "source": ("tcmnoma_bit_source", dict(users=2, bits=3000)),
+        "sender": ("tcmnoma_transmitter", {}),
+        "channel": ("tcmnoma_channel", dict(ebn0_db=11)),
+        "receiver": ("tcmnoma_receiver", dict(estimate=True, noise_var=9)),
+        "counter": ("tcmnoma_error_counter", dict(users=2)),
+    }
+    wires = [("sender", 0, "channel", 0), ("channel", 0, "receiver", 0)]
+    for user, port in enumerate([1, 4]):
+        wires += [("source", user, "sender", port), ("receiver", port, "counter", user)]
+    grcc(write_flowgraph(tmp_path / "spare.grc", blocks, wires), tmp_path)
+    assert "noise_var=None" in (tmp_path / "spare.py").read_text()
+    script = "from spare import *; t = spare(); t.run(); c = t.counter.counts()"
+    printed = run_in(tmp_path, sys.executable, "-c", script + "; print(c.bits, c.bit_errors)")
+    assert printed.split()[-2:] == ["6000", "0"]
+
+
+def test_without_its_variable_block_each_block_first_says_what_to_add(tmp_path):
+    variables = ("design", "near_far", "scma_codebook")
+    kinds = [path.name.split(".")[0] for path in (ROOT / "grc").glob("*.block.yml")]
+    kinds = [k for k in kinds if k.removeprefix("tcmnoma_") not in variables and "radio" not in k]
+    blocks = {f"my_{kind}": (kind, {}) for kind in kinds}
+    printed = grcc(write_flowgraph(tmp_path / "bare.grc", blocks), tmp_path, fails=True)
+    for name in blocks:
+        assert re.search(rf"Block - {name} - .*\s+(.*)", printed)[1].startswith('Assertion ""Add a')

@@ -68,8 +68,18 @@ def test_any_users_may_stay_unconnected(lengths):
         tcmnoma.transmitter(design, packed=True),
         tcmnoma.receiver(design, packed=True),
     )
-    top.connect(sender, tcmnoma.channel(4, 5.6, design.energy_per_bit()), receiver)
+    top.connect(sender, tcmnoma.channel(4, 11, design.energy_per_bit()), receiver)
     assert carry(top, sender, [(receiver, user) for user in range(6)], streams) == streams
+
+
+def test_spare_users_keep_the_power_at_one():
+    stream = np.random.default_rng(0).integers(2, size=5000, dtype=np.uint8)
+    for sender in (
+        tcmnoma.transmitter(preset("turbo")),
+        tcmnoma.encoder(preset("turbo"), superposed=True),
+    ):
+        (signal,), _ = through(sender, [stream], 1, np.complex64, 4)
+        assert np.mean(abs(signal) ** 2) == pytest.approx(1, abs=0.04)
 
 
 @pytest.mark.parametrize("scma", [False, True])

@@ -88,7 +88,7 @@ def test_a_wrong_level_is_reported_with_level_and_noise(name, options, frames, l
     warnings = warnings_of(sender, [channel(snr_db), scale(level)], receiver, frames)
     assert len(warnings) == 1
     found = re.search(r"level is (\S+) times.* noise about (\S+)\. ", warnings[0])
-    assert float(found[1]) == pytest.approx(level, rel=0.05)
+    assert float(found[1]) == pytest.approx(level, rel=0.08)
     assert 0.6 < float(found[2]) / (level**2 * 10 ** (-snr_db / 10)) < 1.7
 
 

@@ -66,7 +66,8 @@ class UserGroup(TcmNoma):
         )
         design = self.cell._group(other)
         ours, theirs = super().transmitter(frame_bits), encoder(design, bits, superposed=True)
-        block = gr.hier_block2("group_transmitter", ours.input_signature(), ours.output_signature())
+        inputs = gr.io_signature(self.users, self.users, 1)
+        block = gr.hier_block2("group_transmitter", inputs, ours.output_signature())
         for source, coder, users in (
             (block, ours, self.users),
             (bit_source(design.users, seed), theirs, design.users),
