@@ -59,14 +59,17 @@ def check_design(level, design, algorithm, ebn0_db, fading, frame_bits):
 
 
 @pytest.mark.parametrize("name", PRESETS)
-@pytest.mark.parametrize("margin_db, fading", [(3.5, False), (9, False), (11, True)])
+@pytest.mark.parametrize(
+    "level, margin_db, fading",
+    [("best", 3.5, False), ("best", 9, False), ("best", 11, True), ("plain", 9, False)],
+    indirect=["level"],
+)
 def test_presets_send_the_same_samples_and_decode(name, margin_db, fading, level):
     design = preset(name)
     rate = design.users * design.symbol_bits / design.tones
     limit_db = 10 * np.log10((2**rate - 1) / rate) + (0 if name.startswith("turbo") else 6)
-    check_design(
-        level, design, "auto", limit_db + margin_db, fading, 1200 if level == "best" else 300
-    )
+    frame_bits = 1200 if level == "best" else 300  # the plain kernels are slow to emulate
+    check_design(level, design, "auto", limit_db + margin_db, fading, frame_bits)
 
 
 @pytest.mark.parametrize("algorithm", ["two-layer", "mlsd", "iterative"])
