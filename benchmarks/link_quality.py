@@ -1,6 +1,6 @@
 #!/usr/bin/env python3
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The burst receiver's loss against perfect knowledge, its detection rate and false packets.
+"""The bursts that the link loses: in noise at each rate, to interference and to motion.
 
 The impairments are the tests' own, in NumPy. All SNRs are on the data carriers.
 """
@@ -14,12 +14,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from gnuradio import tcmnoma
-from gnuradio.tcmnoma.radio.blocks import SURVIVORS
+from gnuradio.tcmnoma.radio.blocks import NEEDED_SNR_DB, SURVIVORS
 from gnuradio.tcmnoma.tcmnoma_python import _internal
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests" / "helpers"))
 from burst_model import Model
 from impairments import ECHOES, digitise, noise, propagate, shift, traffic
+from real_air import CASES as REAL_AIR
+from real_air import RATES, lost_bursts, plain
 
 CHANNELS = {"flat": np.ones(1), "echoes": ECHOES}
 CASES = [
@@ -129,12 +131,35 @@ def detection(rng: np.random.Generator, bursts: int) -> None:
     design, packets = tcmnoma.load_design("turbo"), traffic(rng, BATCH)
     for channel, taps in CHANNELS.items():
         signals = [on_the_air(design, packets, taps, sign) for sign in (1, -1)]
-        for snr_db in (8, 4, 2, 0):
+        for snr_db in (4, 2.5, 1, 0):
             found, batches = 0, math.ceil(bursts / BATCH)
             for batch in range(batches):
                 reports = decoder.push(digitise(signals[batch % 2], rng, snr_db, DC_DB))
                 found += len({r.sequence for r in reports if r.status == "other_design"})
             print(f"  {channel}, {snr_db} dB: {found} of {batches * BATCH}", flush=True)
+
+
+def count_lost(case: Any, rng: np.random.Generator, bursts: int, *settings: Any) -> str:
+    """Each batch of 20 bursts draws its carrier offset and its interferer anew."""
+    batches = math.ceil(bursts / 20)
+    return f"{sum(lost_bursts(case, rng, 20, *settings) for _ in range(batches))}/{20 * batches}"
+
+
+def rates(rng: np.random.Generator, bursts: int) -> None:
+    print("Bursts lost in plain noise, with 4000 and 1000 bits a user")
+    for name, needed in NEEDED_SNR_DB.items():
+        for snr_db in sorted({needed, RATES.get(name, needed)}):
+            lost = [count_lost(plain, rng, bursts, snr_db, name, size) for size in (494, 119)]
+            print(f"  {name} at {snr_db} dB: {', '.join(lost)}", flush=True)
+
+
+def real_air(rng: np.random.Generator, bursts: int) -> None:
+    print("Bursts of turbo lost at 15, 25 and 35 dB")
+    for name, case in REAL_AIR.items():
+        # The same disturbances at each SNR.
+        seed = rng.integers(2**32)
+        lost = [count_lost(case, np.random.default_rng(seed), bursts, snr) for snr in (15, 25, 35)]
+        print(f"  {name}: {', '.join(lost)}", flush=True)
 
 
 def false_packets(rng: np.random.Generator, _: int) -> None:
@@ -154,10 +179,16 @@ def false_packets(rng: np.random.Generator, _: int) -> None:
 
 
 def main() -> None:
-    parts = {"loss": loss, "detection": detection, "false-packets": false_packets}
+    parts = {
+        "rates": rates,
+        "real-air": real_air,
+        "loss": loss,
+        "detection": detection,
+        "false-packets": false_packets,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts)
-    parser.add_argument("--bursts", type=int, default=3000, help="the most at a point (3000)")
+    parser.add_argument("--bursts", type=int, default=1000, help="the most at a point (1000)")
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     for name in [arguments.only] if arguments.only else parts:

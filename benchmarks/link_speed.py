@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How fast the link runs on back-to-back bursts at 20 dB, and whether its memory grows.
+"""How fast the link runs on back-to-back bursts, and whether its memory grows.
 
 The receiver is the whole of tcmnoma_rx.py but for the source, which loops one impaired transfer.
+The paced run takes the mixed bursts, so that it also tries the caches.
 """
 
 import argparse
@@ -19,26 +20,41 @@ from gnuradio.tcmnoma import radio
 from gnuradio.tcmnoma.cli.reception import Reception
 from gnuradio.tcmnoma.files.assembly import Assembler
 from gnuradio.tcmnoma.files.transfer import DEFAULT_FRAME_BITS, Transfer, packet_file_bytes
-from gnuradio.tcmnoma.radio.blocks import widen_buffer
+from gnuradio.tcmnoma.radio.blocks import NEEDED_SNR_DB, widen_buffer
 from gnuradio.tcmnoma.tcmnoma_python import _internal
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests" / "helpers"))
-from impairments import ECHOES, impair, noise
+from impairments import ECHOES, POWER, digitise, noise, propagate, shift
 
 BURSTS = 100
 RATE = 5e6
-SAMPLES = 50_000_000
+SAMPLES = 20_000_000
+MIXED_BITS = (1000, 2000, 3000, 4000, 6000, 8000)
+WEAK_DB = (10, 9.5, 9, 5)  # through the echoes, `turbo` needs 10.7
 
 
 def resident_megabytes() -> float:
     return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize() / 1e6
 
 
-def make_bursts(design: Any, frame_bits: int, folder: Path) -> list[list[bytes]]:
+def make_bursts(design: Any, frame_bits: int, folder: Path, count: int) -> list[list[bytes]]:
     paths = [folder / f"input{user}" for user in range(design.users)]
     for user, path in enumerate(paths):
-        path.write_bytes(np.random.default_rng(user).bytes(BURSTS * packet_file_bytes(frame_bits)))
+        path.write_bytes(np.random.default_rng(user).bytes(count * packet_file_bytes(frame_bits)))
     return list(Transfer(paths, design.users, frame_bits, redundancy=0).bursts())
+
+
+def through_the_air(bursts: list[np.ndarray]) -> np.ndarray:
+    return propagate(np.concatenate(bursts), offset=0.05, ppm=50, taps=ECHOES)
+
+
+def mixed_bursts(folder: Path) -> list[np.ndarray]:
+    """One burst of each rate and length."""
+    encoder, sent = _internal.BurstEncoder(tcmnoma.load_design("turbo")), []
+    for design in map(tcmnoma.load_design, NEEDED_SNR_DB):
+        encoder.set_design(design)
+        sent += [encoder.encode(make_bursts(design, bits, folder, 1)[0]) for bits in MIXED_BITS]
+    return sent
 
 
 def receiving(design: Any, samples: np.ndarray, folder: Path, limiter: Any) -> tuple[Any, Any]:
@@ -52,7 +68,7 @@ def receiving(design: Any, samples: np.ndarray, folder: Path, limiter: Any) -> t
 def timed(label: str, count: float, start: tuple[float, float], note: str = "") -> None:
     wall, cpu = time.perf_counter() - start[0], time.process_time() - start[1]
     count /= 1e6
-    print(f"{label:18} {count / wall:6.1f} by the clock, {count / cpu:6.1f} by CPU time{note}")
+    print(f"{label:30} {count / wall:6.1f} by the clock, {count / cpu:6.1f} by CPU time{note}")
 
 
 def now() -> tuple[float, float]:
@@ -110,17 +126,25 @@ def main() -> None:
     design, rng = tcmnoma.load_design(arguments.design), np.random.default_rng(1)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        bursts = make_bursts(design, arguments.frame_bits, folder)
+        bursts = make_bursts(design, arguments.frame_bits, folder, BURSTS)
         encoder = _internal.BurstEncoder(design)
-        sent = np.concatenate([encoder.encode(packets) for packets in bursts])
-        heard = impair(sent, rng, 20, offset=0.05, ppm=50, taps=ECHOES, dc_db=-10)
+        sent = through_the_air([encoder.encode(packets) for packets in bursts])
         file_bits = 8 * design.users * BURSTS * packet_file_bytes(arguments.frame_bits)
         print(f"Net rate: {file_bits / len(sent):.3f} bits of file a sample\nMsample/s")
         transmit_flat_out(design, bursts, len(sent))
-        receive_flat_out("receiver", design, heard, folder)
-        receive_flat_out("receiver, on noise", design, noise(rng, len(sent), 0.1), folder)
+        carrier = shift(np.full(len(sent), 10 * POWER**0.5), 0.1573)
+        mixed = through_the_air(mixed_bursts(folder))
+        signals = {
+            "20 dB": digitise(sent, rng, 20, -10),
+            **{f"{snr_db} dB": digitise(sent, rng, snr_db, -10) for snr_db in WEAK_DB},
+            "20 dB and a carrier": digitise(sent + carrier, rng, 20, -10, -12),
+            "mixed at 25 dB": digitise(mixed, rng, 25, -10),
+            "noise": noise(rng, len(sent), 0.1),
+        }
+        for label, samples in signals.items():
+            receive_flat_out(f"receiver, {label}", design, samples, folder)
         if arguments.minutes:
-            receive_paced(design, heard, folder, arguments.minutes)
+            receive_paced(design, signals["mixed at 25 dB"], folder, arguments.minutes)
 
 
 if __name__ == "__main__":

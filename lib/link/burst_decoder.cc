@@ -2,6 +2,7 @@
 #include "link/burst_decoder.h"
 
 #include "link/framing/payload.h"
+#include "support/flush_to_zero.h"
 #include "support/require.h"
 
 namespace gr::tcmnoma::ofdm {
@@ -30,13 +31,17 @@ burst_decoder::burst_decoder(const std::vector<design::sptr>& designs,
                              const decoder_options& options,
                              int threads)
     : d_options(options),
-      d_finder(designs, fft_size, prefix),
-      d_decoders(require_range("the number of threads", threads, 1, 64)),
+      d_format(fft_size, prefix),
+      d_basis(d_format),
+      d_finder(designs, d_format, d_basis),
       d_pool(
           threads,
-          std::vector<found_burst>(jobs_per_thread * threads),
-          [this](found_burst& burst, int worker) { decode(burst, d_decoders[worker]); })
+          std::vector<found_burst>(
+              jobs_per_thread * require_range("the number of threads", threads, 1, 64)),
+          [this](found_burst& burst, int worker) { decode(burst, d_workshops[worker]); })
 {
+    for (int worker = 0; worker < threads; ++worker)
+        d_workshops.emplace_back(d_format, d_basis);
     d_options.give_up = true;
     // Options that fail for some length must fail now, not when such a burst arrives.
     frame_decoder::make(designs[0], frame_bits(*designs[0], max_length), d_options);
@@ -44,6 +49,7 @@ burst_decoder::burst_decoder(const std::vector<design::sptr>& designs,
 
 size_t burst_decoder::push(const gr_complex* samples, size_t count)
 {
+    [[maybe_unused]] const flush_to_zero quick;
     size_t done = 0;
     while (done < count && d_finder.found().empty()) {
         done += d_finder.push(samples + done, count - done);
@@ -80,26 +86,39 @@ void burst_decoder::hand_out()
     }
 }
 
-void burst_decoder::decode(found_burst& burst, coder_cache<frame_decoder>& decoders) const
+void burst_decoder::decode(found_burst& burst, workshop& tools) const
 {
-    if (const soft_frame& frame = burst.frame; !frame.received.empty()) {
-        const design& code = *burst.code;
-        const int count = frame_bits(code, burst.fields.length);
-        auto& decoder = decoders.get(burst.code, count, [&] {
-            return make_decoder(burst.code, count, d_options);
-        });
-        std::vector<uint8_t> bits(size_t(code.users()) * count);
-        decoder_output output{ bits.data() };
-        output.cancel = &d_cancel;
-        bool whole = false;
-        output.accept = [&] {
-            return whole = unpack_payload(code, burst.fields, bits, burst.report);
-        };
-        decoder.decode(
-            frame.received.data(), frame.gains.data(), frame.noise_var, output);
-        if (!whole)
-            unpack_payload(code, burst.fields, bits, burst.report);
-    }
+    if (burst.samples.empty())
+        return;
+    [[maybe_unused]] const flush_to_zero quick;
+    const design& code = *burst.code;
+    burst_report& report = burst.report;
+    const int count = frame_bits(code, burst.fields.length);
+    const int cells = payload_cells(code, burst.fields.length);
+    std::vector<uint8_t> bits(size_t(code.users()) * count);
+    const double bits_per_tone = double(bits.size()) / cells;
+    const payload_reading payload = tools.reader.read_payload(std::move(burst.samples),
+                                                              report.frequency_offset,
+                                                              burst.fields,
+                                                              cells,
+                                                              bits_per_tone);
+    report.snr_db = 10 * std::log10(payload.snr);
+    report.frequency_offset += payload.found.frequency;
+    report.clock_offset_ppm = 1e6 * payload.found.clock;
+    if (!(payload.capacity > bits_per_tone)) // no decoder could succeed
+        return;
+
+    auto& decoder = tools.decoders.get(
+        burst.code, count, [&] { return make_decoder(burst.code, count, d_options); });
+    decoder_output output{ bits.data() };
+    output.cancel = &d_cancel;
+    bool whole = false;
+    output.accept = [&] {
+        return whole = unpack_payload(code, burst.fields, bits, report);
+    };
+    decoder.decode(payload.cells.received.data(), payload.cells.gains.data(), 1, output);
+    if (!whole)
+        unpack_payload(code, burst.fields, bits, report);
 }
 
 } // namespace gr::tcmnoma::ofdm

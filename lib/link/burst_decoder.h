@@ -11,7 +11,8 @@ namespace gr::tcmnoma::ofdm {
 
 /*!
  * Turns a stream of samples into reports with packets, without a flowgraph. Payloads are
- * decoded on other threads while the search goes on; the reports keep their order.
+ * demodulated and decoded on other threads while the search goes on; the reports keep
+ * their order.
  */
 class TCMNOMA_API burst_decoder
 {
@@ -35,12 +36,22 @@ public:
     void restart(int64_t sample);
 
 private:
+    struct workshop {
+        workshop(const format& format, const delay_basis& basis) : reader(format, basis)
+        {
+        }
+        demodulator reader;
+        coder_cache<frame_decoder> decoders;
+    };
+
     void hand_out();
-    void decode(found_burst& burst, coder_cache<frame_decoder>& decoders) const;
+    void decode(found_burst& burst, workshop& tools) const;
 
     decoder_options d_options;
+    const format d_format;
+    const delay_basis d_basis;
     burst_finder d_finder;
-    std::vector<coder_cache<frame_decoder>> d_decoders; // [worker]
+    std::deque<workshop> d_workshops; // [worker]
     std::atomic<bool> d_cancel{ false };
     worker_pool<found_burst> d_pool; // last, so that it is joined first
 };

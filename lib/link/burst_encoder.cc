@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/burst_encoder.h"
 
+#include "link/arithmetic.h"
+#include "link/framing/cell_order.h"
 #include "link/framing/payload.h"
 #include "support/require.h"
 
@@ -33,23 +35,25 @@ std::vector<gr_complex> burst_encoder::encode(const burst_packets& packets)
         format_version, length_for(packets), d_sequence++, d_fingerprint
     };
     const int rows = d_format.rows(payload_cells(*d_design, fields.length));
-    const int row_cells = d_format.data_carriers();
-
-    auto cells = encode_header(pack_header(fields), d_format.header_cells());
-    cells.resize((rows - format::preamble_rows) * row_cells, 1.0f);
-    const int bits = frame_bits(*d_design, fields.length);
+    const auto places = payload_places(d_format, fields.version, rows);
+    const int bits = frame_bits(*d_design, fields.length), carriers = d_format.carriers();
     auto& encoder = d_encoders.get(
         d_design, bits, [&] { return std::make_unique<frame_encoder>(d_design, bits); });
-    encoder.encode(pack_payload(*d_design, fields, packets).data(),
-                   &cells[d_format.header_cells()]);
+    std::vector<gr_complex> frame(places.size(), 1.0f);
+    encoder.encode(pack_payload(*d_design, fields, packets).data(), frame.data());
+
+    std::vector<gr_complex> cells(size_t(rows) * carriers, 1.0f); // as the pilots stay
+    const auto coded = encode_header(pack_header(fields), d_format.header_cells());
+    auto next = coded.begin();
+    for (int row = format::preamble_rows; row < d_format.head_rows(); ++row)
+        for (const int carrier : d_format.data_order(row))
+            cells[row * carriers + carrier] = *next++;
+    for (size_t cell = 0; cell < places.size(); ++cell)
+        cells[places[cell]] = frame[cell];
 
     std::vector<gr_complex> samples(d_format.samples(rows) + 2 * d_format.guard());
-    for (int row = 0; row < rows; ++row) {
-        const int data_row = row - format::preamble_rows;
-        write_row(row,
-                  data_row < 0 ? nullptr : &cells[data_row * row_cells],
-                  &samples[d_format.guard()]);
-    }
+    for (int row = 0; row < rows; ++row)
+        write_row(row, &cells[row * carriers], &samples[d_format.guard()]);
     clip(samples);
     return samples;
 }
@@ -61,10 +65,7 @@ void burst_encoder::write_row(int row, const gr_complex* cells, gr_complex* burs
     const gr_complex* chips = d_format.chips(row);
     std::fill_n(bins, size, 0.0f);
     for (int carrier = 0; carrier < d_format.carriers(); ++carrier)
-        bins[d_format.bin(carrier)] = d_scale * chips[carrier];
-    if (cells)
-        for (const int carrier : d_format.data_order(row))
-            bins[d_format.bin(carrier)] *= *cells++;
+        bins[d_format.bin(carrier)] = times(d_scale * chips[carrier], cells[carrier]);
     d_ifft.execute();
 
     // The preamble's rows share one prefix, twice as long.

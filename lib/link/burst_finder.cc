@@ -1,37 +1,39 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/burst_finder.h"
 
+#include "link/arithmetic.h"
+#include "link/cleaning/conditioning.h"
 #include "link/framing/payload.h"
 #include "support/require.h"
 
-#include <algorithm>
 #include <numeric>
 
 namespace gr::tcmnoma::ofdm {
 namespace {
 
-constexpr size_t piece = 8192;      // samples taken in at a time
+constexpr size_t piece = 4096;      // samples taken in at a time
 constexpr float max_sample = 1e15f; // sums of squares must fit a float
+constexpr int excision_block = 256; // less than the shortest payload, so it delays none
 
 } // namespace
 
 burst_finder::burst_finder(const std::vector<design::sptr>& designs,
-                           int fft_size,
-                           int prefix)
+                           const format& format,
+                           const delay_basis& basis)
     : d_users(require_design(designs.at(0))->users()),
-      d_format(fft_size, prefix),
-      d_detector(d_format),
-      d_synchroniser(d_format),
-      d_demodulator(d_format),
-      d_history(d_detector.delay() + fft_size),
+      d_format(format),
+      d_excisor(excision_block),
+      d_detector(format),
+      d_synchroniser(format),
+      d_demodulator(format, basis),
+      d_history(d_detector.delay() + format.fft_size()),
       d_lookahead(std::max(d_detector.step(),
-                           d_demodulator.extent(d_format.head_rows()) + fft_size / 2 -
-                               d_detector.delay())),
-      d_samples(d_history),
-      d_first(-d_history)
+                           format.extent(format.head_rows()) + format.fft_size() / 2 -
+                               d_detector.delay()))
 {
     for (const design::sptr& design : designs)
         d_designs.emplace(require_design(design)->fingerprint(), design);
+    restart(0);
 }
 
 void burst_finder::restart(int64_t sample)
@@ -39,8 +41,9 @@ void burst_finder::restart(int64_t sample)
     d_found.clear();
     d_open.reset();
     d_detector = detector(d_format);
-    d_samples.assign(d_history, 0);
-    d_first = sample - d_history;
+    d_raw.restart(sample, d_history);
+    d_cleaned.restart(sample, d_history);
+    d_excised = sample - d_excisor.hop();
     d_searched = sample;
 }
 
@@ -58,34 +61,31 @@ size_t burst_finder::push(const gr_complex* samples, size_t count)
 
 void burst_finder::append(const gr_complex* samples, size_t count)
 {
-    int64_t needed = d_searched - d_history;
-    if (d_open)
-        needed = std::min(needed, d_open->report.sample);
-    if (needed - d_first > int64_t(d_samples.size() / 2)) {
-        d_samples.erase(d_samples.begin(), d_samples.begin() + (needed - d_first));
-        d_first = needed;
-    }
-    const auto added = d_samples.insert(d_samples.end(), samples, samples + count);
-    std::replace_if(
-        added,
-        d_samples.end(),
-        [](gr_complex x) {
-            return !(std::abs(x.real()) + std::abs(x.imag()) < max_sample);
-        },
-        0.0f);
+    const int64_t first = d_raw.end(), needed = d_searched - d_history;
+    d_raw.append(
+        samples, count, d_open ? std::min(needed, d_open->burst.report.sample) : needed);
+    float* added = parts(d_raw.at(first));
+    for (size_t i = 0; i < 2 * count; ++i)
+        added[i] = std::abs(added[i]) < max_sample ? added[i] : 0;
+    d_cleaned.append(d_raw.at(first), count, needed);
 }
 
 // Takes each step in the order in which the samples that it needs arrive.
 void burst_finder::advance()
 {
-    const int64_t available = d_first + d_samples.size();
+    const int64_t available = d_raw.end();
     while (true) {
-        const int64_t wanted = d_searched + d_lookahead;
+        const int64_t clean = d_searched + d_lookahead, wanted = clean + excision_block;
         if (d_open && d_open->end <= std::min(wanted, available))
             close(burst_status::decoded);
         if (wanted > available)
             return;
-        if (d_detector.feed(at(d_searched)))
+        // After a block without interference, the one that overlaps it is spared.
+        while (d_excised < clean)
+            d_excised += d_excisor.subtract(d_raw.at(d_excised), d_cleaned.at(d_excised))
+                             ? d_excisor.hop()
+                             : d_excisor.block();
+        if (d_detector.feed(d_cleaned.at(d_searched)))
             examine(d_searched - d_detector.delay());
         d_searched += d_detector.step();
     }
@@ -93,26 +93,35 @@ void burst_finder::advance()
 
 void burst_finder::examine(int64_t peak)
 {
-    const auto found = d_synchroniser.acquire(at(peak));
+    const int size = d_format.fft_size();
+    std::vector<gr_complex> head(d_cleaned.at(peak - size),
+                                 d_cleaned.at(d_searched + d_lookahead));
+    blank_pulses(head);
+    level(head);
+    const auto found = d_synchroniser.acquire(&head[size]);
     if (!found)
         return;
     burst_report report;
     report.sample = peak + found->start;
-    report.packets.resize(d_users);
-    if (d_open && report.sample < d_open->report.sample + d_format.fft_size() / 2)
+    if (d_open && report.sample < d_open->burst.report.sample + size / 2)
         return; // the same preamble again
-    const auto fields =
-        parse_header(d_demodulator.read_header(at(report.sample), *found, report));
-    if (!fields) {
+    const auto [fields, snr] =
+        d_demodulator.read_header(&head[size + found->start], found->frequency);
+    report.packets.resize(d_users);
+    report.snr_db = 10 * std::log10(snr);
+    report.frequency_offset = found->frequency;
+    if (!found->in_range || !fields) {
         if (!d_open)
-            hand_on(report, burst_status::bad_header);
+            hand_on(report,
+                    found->in_range ? burst_status::bad_header
+                                    : burst_status::off_frequency);
         return;
     }
 
     if (d_open)
         close(burst_status::cut);
     report.version = fields->version;
-    if (fields->version != format_version)
+    if (!is_readable(fields->version))
         return hand_on(report, burst_status::other_version);
     report.sequence = fields->sequence;
     report.fingerprint = fields->fingerprint;
@@ -122,27 +131,19 @@ void burst_finder::examine(int64_t peak)
     if (!code || code->users() != d_users)
         return hand_on(report, burst_status::other_design);
     const int rows = d_format.rows(payload_cells(*code, fields->length));
-    const int64_t end = report.sample + d_demodulator.extent(rows);
-    d_open = open_burst{ *found, *fields, code, end, report };
+    d_open = { { report, *fields, code, {} }, report.sample + d_format.extent(rows) };
 }
 
 void burst_finder::close(burst_status status)
 {
-    found_burst burst{ d_open->report, d_open->fields, d_open->code, {} };
+    found_burst& burst = d_open->burst;
     burst.report.status = status;
-    if (status == burst_status::cut) {
-        burst.report.lost.resize(d_users);
-        std::iota(burst.report.lost.begin(), burst.report.lost.end(), 0);
-    } else {
-        burst.frame =
-            d_demodulator.read_payload(at(burst.report.sample),
-                                       d_open->found,
-                                       burst.fields,
-                                       payload_cells(*burst.code, burst.fields.length),
-                                       burst.report);
-    }
-    d_open.reset();
+    burst.report.lost.resize(d_users); // until they are decoded
+    std::iota(burst.report.lost.begin(), burst.report.lost.end(), 0);
+    if (status == burst_status::decoded)
+        burst.samples.assign(d_raw.at(burst.report.sample), d_raw.at(d_open->end));
     d_found.push_back(std::move(burst));
+    d_open.reset();
 }
 
 void burst_finder::hand_on(burst_report report, burst_status status)

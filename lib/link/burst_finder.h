@@ -3,7 +3,10 @@
 
 #include "link/demodulator.h"
 #include "link/sync/detector.h"
+#include "link/sync/sample_window.h"
+#include "link/sync/synchroniser.h"
 
+#include <gnuradio/tcmnoma/burst.h>
 #include <gnuradio/tcmnoma/design.h>
 
 #include <deque>
@@ -15,11 +18,11 @@ struct found_burst {
     burst_report report;
     header fields;
     design::sptr code;
-    soft_frame frame; //!< Empty unless there is a payload to decode.
+    std::vector<gr_complex> samples; //!< As they came; empty without a payload to decode.
 };
 
 /*!
- * Finds the bursts in a stream of samples, and demodulates them.
+ * Finds the bursts in a stream of samples, and reads their headers.
  *
  * The search goes on inside a burst, so one that was cut short does not hide the next.
  * The results do not depend on how the stream is split into calls, and a burst is handed
@@ -29,7 +32,9 @@ class burst_finder
 {
 public:
     //! It follows those designs that have as many users as the first.
-    burst_finder(const std::vector<design::sptr>& designs, int fft_size, int prefix);
+    burst_finder(const std::vector<design::sptr>& designs,
+                 const format& format,
+                 const delay_basis& basis);
 
     //! Takes samples until a burst is found or they run out; returns how many.
     size_t push(const gr_complex* samples, size_t count);
@@ -40,11 +45,8 @@ public:
 
 private:
     struct open_burst {
-        acquisition found;
-        header fields;
-        design::sptr code;
+        found_burst burst;
         int64_t end;
-        burst_report report;
     };
 
     void append(const gr_complex* samples, size_t count);
@@ -52,20 +54,20 @@ private:
     void examine(int64_t peak);
     void close(burst_status status);
     void hand_on(burst_report report, burst_status status);
-    const gr_complex* at(int64_t sample) const { return &d_samples[sample - d_first]; }
 
     int d_users;
     std::map<uint32_t, design::sptr> d_designs; // by fingerprint
     std::deque<found_burst> d_found;
-    format d_format;
+    const format& d_format;
+    excisor d_excisor;
     detector d_detector;
     synchroniser d_synchroniser;
     demodulator d_demodulator;
 
     int d_history;   // samples needed before the detector's position
     int d_lookahead; // and after it, to read a header
-    std::vector<gr_complex> d_samples;
-    int64_t d_first; // where d_samples begins in the stream
+    sample_window d_raw, d_cleaned;
+    int64_t d_excised = 0; // d_cleaned is final before this sample
     int64_t d_searched = 0;
     std::optional<open_burst> d_open; // its header is read, its payload still to come
 };

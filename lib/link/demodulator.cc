@@ -1,86 +1,132 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/demodulator.h"
 
-#include "link/estimation/tracking.h"
+#include "link/arithmetic.h"
+#include "link/cleaning/conditioning.h"
+#include "link/framing/cell_order.h"
 
 namespace gr::tcmnoma::ofdm {
+namespace {
 
-demodulator::demodulator(const format& format)
-    : d_format(format),
-      d_transform(format),
-      d_estimator(format)
+constexpr int first_rows = 32;        // that are read before the clock is known
+constexpr int excision_block = 1024;  // its notches are one or two default carriers wide
+constexpr double ample_bits = 2;      // of capacity to spare, which is about 6 dB
+constexpr double trusted_margin = 30; // over the SNR that Shannon's bound asks for
+
+//! Divides the header's cells by what they carry, which makes training of them.
+void remove_header(const format& format, const header& fields, grid& cells)
 {
+    const auto sent = encode_header(pack_header(fields), format.header_cells());
+    auto next = sent.begin();
+    for (int row = format::preamble_rows; row < format.head_rows(); ++row)
+        for (const int c : format.data_order(row))
+            cells[row][c] = times_conjugate(cells[row][c], *next++);
 }
 
-header_bytes demodulator::read_header(const gr_complex* burst,
-                                      const acquisition& found,
-                                      burst_report& report)
+//! The header's cells times the conjugates of their gains, less `turn` radians a row.
+std::vector<gr_complex> match_header(const format& format,
+                                     const grid& cells,
+                                     const channel_estimate& channel,
+                                     double turn)
 {
-    const int rows = d_format.head_rows();
-    auto [cells, head] =
-        read_head({ d_format, burst, extent(rows), found.frequency }, rows);
     std::vector<gr_complex> matched;
-    for (int row = format::preamble_rows; row < d_format.head_rows(); ++row)
-        for (const int c : d_format.data_order(row))
-            matched.push_back(cells[row][c] * std::conj(head.gains[0][c]) *
-                              (head.trust[c] * head.trust[c]));
-    report.snr_db = 10 * std::log10(head.snr);
-    report.frequency_offset = found.frequency;
-    return decode_header(matched);
+    matched.reserve(format.header_cells());
+    for (int row = format::preamble_rows; row < format.head_rows(); ++row) {
+        const gr_complex back =
+            channel.noise.row_trust[row] * phasor(-turn * (row - 0.5));
+        for (const int c : format.data_order(row))
+            matched.push_back(
+                times_conjugate(times(cells[row][c], back), channel.fit.gains[row][c]) *
+                channel.noise.carrier_trust[c]);
+    }
+    return matched;
 }
 
-soft_frame demodulator::read_payload(const gr_complex* burst,
-                                     const acquisition& found,
-                                     const header& fields,
-                                     int payload_cells,
-                                     burst_report& report)
+} // namespace
+
+demodulator::demodulator(const format& format, const delay_basis& basis)
+    : d_format(format),
+      d_basis(basis),
+      d_transform(format),
+      d_excisor(excision_block)
+{
+}
+
+header_reading demodulator::read_header(const gr_complex* samples, double frequency)
+{
+    grid cells(d_format.carriers());
+    d_transform(samples, frequency, 0, d_format.head_rows(), cells);
+    const channel_estimate channel =
+        estimate_head({ d_format, cells, format::preamble_rows, cells.rows() }, d_basis);
+    // In strong noise the preamble leaves the carrier offset this uncertain.
+    for (const double turn : { 0.0, 0.12, -0.12 })
+        if (const auto fields =
+                parse_header(decode_header(match_header(d_format, cells, channel, turn))))
+            return { fields, channel.noise.snr };
+    return { std::nullopt, channel.noise.snr };
+}
+
+payload_reading demodulator::read_payload(std::vector<gr_complex> samples,
+                                          double frequency,
+                                          const header& fields,
+                                          int payload_cells,
+                                          double bits_per_tone)
 {
     const int rows = d_format.rows(payload_cells);
-    const tuned_burst tuned(d_format, burst, extent(rows), found.frequency);
-    auto [cells, head] = read_head(tuned, rows);
-    learn_head(d_format, d_estimator, fields, cells, head);
-    const line_fit drift = track_clock(
-        d_format,
-        head,
-        [&](int row, double late, gr_complex* out) {
-            d_transform(tuned, row, late, out);
-        },
-        cells);
-    for (int row = 0; row < cells.rows(); ++row)
-        turn_row(d_format, cells, row, 0, drift.at(d_format.body(row)));
-    const double residual_frequency = track_phase(d_format, head, cells);
-    channel_estimate channel(d_format);
-    d_estimator.estimate(cells, head.noise_var, channel);
+    blank_pulses(samples);
+    level(samples);
+    attempt best = demodulate(samples.data(), frequency, fields, rows);
 
-    const size_t count =
-        size_t(cells.rows() - d_format.head_rows()) * d_format.data_carriers();
-    soft_frame frame{ std::vector<gr_complex>(count),
-                      std::vector<gr_complex>(count),
-                      channel.noise_var };
-    gr_complex *received = frame.received.data(), *gains = frame.gains.data();
-    for (int row = d_format.head_rows(); row < cells.rows(); ++row) {
-        for (const int c : d_format.data_order(row)) {
-            *received++ = channel.trust[c] * cells[row][c];
-            *gains++ = channel.trust[c] * channel.gains[row][c];
+    // Excision may mistake the peak of a selective channel for interference, so it has to
+    // prove its worth.
+    if (best.capacity < bits_per_tone + ample_bits) {
+        if (auto cleaned = d_excisor(samples)) {
+            blank_pulses(*cleaned);
+            level(*cleaned);
+            attempt other = demodulate(cleaned->data(), frequency, fields, rows);
+            if (other.capacity > best.capacity)
+                best = std::move(other);
         }
     }
-    report.snr_db = 10 * std::log10(channel.snr);
-    report.frequency_offset = found.frequency + residual_frequency;
-    report.clock_offset_ppm = 1e6 * drift.slope();
-    return frame;
+    return { weigh_cells(best.cells,
+                         best.channel,
+                         payload_places(d_format, fields.version, rows),
+                         trusted_margin * std::exp2(bits_per_tone)),
+             best.found,
+             best.channel.noise.snr,
+             best.capacity };
 }
 
-//! The head's cells in a grid of so many rows, and the channel that the preamble shows.
-std::pair<grid, channel_estimate> demodulator::read_head(const tuned_burst& burst,
-                                                         int rows)
+demodulator::attempt demodulator::demodulate(const gr_complex* samples,
+                                             double frequency,
+                                             const header& fields,
+                                             int rows)
 {
-    grid cells(d_format);
-    cells.resize(rows);
-    for (int row = 0; row < d_format.head_rows(); ++row)
-        d_transform(burst, row, 0, cells[row]);
-    channel_estimate head(d_format);
-    d_estimator.estimate_steady(cells, format::preamble_rows, head);
-    return { std::move(cells), std::move(head) };
+    // The windows of later rows follow the clock that the earlier ones show.
+    grid cells(d_format.carriers());
+    const auto known = [&] {
+        return training{ d_format, cells, d_format.head_rows(), cells.rows() };
+    };
+    d_transform(samples, frequency, 0, std::min(rows, first_rows), cells);
+    remove_header(d_format, fields, cells);
+    drift rough = measure_drift(known());
+    while (cells.rows() < rows) {
+        d_transform(
+            samples, frequency, rough.clock, std::min(rows, 4 * cells.rows()), cells);
+        rough = measure_drift(known());
+    }
+    undo_drift(d_format, rough, cells);
+    const drift rest = refine_drift(known(), rough);
+    undo_drift(d_format, rest, cells);
+
+    channel_estimate channel = estimate_channel(known(), d_basis);
+    const double bits = capacity(d_format, channel);
+    return { std::move(cells),
+             { rough.frequency + rest.frequency,
+               rough.clock + rest.clock,
+               rest.clock_variance },
+             std::move(channel),
+             bits };
 }
 
 } // namespace gr::tcmnoma::ofdm

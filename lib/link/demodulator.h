@@ -1,52 +1,64 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/estimation/channel_estimator.h"
+#include "link/cleaning/excisor.h"
+#include "link/estimation/drift.h"
+#include "link/estimation/soft_cells.h"
 #include "link/framing/header.h"
 #include "link/sync/row_transform.h"
-#include "link/sync/synchroniser.h"
-
-#include <gnuradio/tcmnoma/burst.h>
 
 namespace gr::tcmnoma::ofdm {
 
-//! A payload as a frame decoder takes it.
-struct soft_frame {
-    std::vector<gr_complex> received;
-    std::vector<gr_complex> gains;
-    double noise_var = 1;
+struct header_reading {
+    std::optional<header> fields;
+    float snr;
+};
+
+struct payload_reading {
+    soft_cells cells;
+    drift found;
+    float snr;
+    double capacity; //!< In bits a tone.
 };
 
 /*!
- * Turns the samples of an acquired burst into cells and gains. It sees the whole burst
- * at once, so every estimate draws on the pilots both before and after a cell.
+ * Chains the stages that lead from an acquired burst's samples to its cells and gains. It
+ * sees the whole burst at once, so every estimate draws on the pilots both before and
+ * after a cell. It keeps nothing from call to call but its FFTs.
  *
- * `burst` points at the start of the preamble. Both methods put what they measure in the
- * report.
+ * Samples begin with the preamble, and `frequency` is in cycles a sample.
  */
 class demodulator
 {
 public:
-    explicit demodulator(const format& format);
+    demodulator(const format& format, const delay_basis& basis);
 
-    //! The samples that are read of a burst of so many rows; some allow for clock drift.
-    int extent(int rows) const { return d_format.samples(rows) + d_format.guard() / 2; }
+    //! The samples must be clean and levelled.
+    header_reading read_header(const gr_complex* samples, double frequency);
 
-    header_bytes
-    read_header(const gr_complex* burst, const acquisition& found, burst_report& report);
-
-    soft_frame read_payload(const gr_complex* burst,
-                            const acquisition& found,
-                            const header& fields,
-                            int payload_cells,
-                            burst_report& report);
+    //! The samples are as they came, and format::extent() of the payload's last row.
+    payload_reading read_payload(std::vector<gr_complex> samples,
+                                 double frequency,
+                                 const header& fields,
+                                 int payload_cells,
+                                 double bits_per_tone);
 
 private:
-    std::pair<grid, channel_estimate> read_head(const tuned_burst& burst, int rows);
+    struct attempt {
+        grid cells;
+        drift found;
+        channel_estimate channel;
+        double capacity;
+    };
+    attempt demodulate(const gr_complex* samples,
+                       double frequency,
+                       const header& fields,
+                       int rows);
 
     const format& d_format;
+    const delay_basis& d_basis;
     row_transform d_transform;
-    channel_estimator d_estimator;
+    excisor d_excisor;
 };
 
 } // namespace gr::tcmnoma::ofdm

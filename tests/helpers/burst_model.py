@@ -59,8 +59,13 @@ class Model:
     def modulate(self, header_bytes, frame, backoff_db=12):
         bits = np.unpackbits(np.frombuffer(header_bytes, np.uint8))
         coded = qpsk(*(np.convolve(bits, [*map(int, f"{g:b}")]) % 2 for g in (0o171, 0o133)))
-        cells = np.r_[np.resize(coded, self.header_rows * self.data), frame.ravel()]
-        cells = np.pad(cells, (0, -len(cells) % self.data), constant_values=1)
+        payload = np.pad(frame.ravel(), (0, -frame.size % self.data), constant_values=1)
+        payload = payload.reshape(-1, self.data)
+        if header_bytes[0] >= 2:
+            for column in range(self.data):
+                shift = len(payload) * (618 * column % 1000) // 1000
+                payload[:, column] = np.roll(payload[:, column], shift)
+        cells = np.r_[np.resize(coded, self.header_rows * self.data), payload.ravel()]
         training = self._body(self.chips(0))
         guard = np.zeros(self.fft_size // 2)
         parts = [guard, training[-2 * self.prefix :], training, training]
@@ -71,11 +76,11 @@ class Model:
             parts += [body[-self.prefix :], body]
         return (np.concatenate([*parts, guard]) * 10 ** (-backoff_db / 20)).astype(np.complex64)
 
-    def burst(self, design, packets, sequence=0):
+    def burst(self, design, packets, sequence=0, version=2):
         slots = [slot(packet) for packet in packets]
         length = math.ceil(max(map(len, slots)) / 125)
         frame = tcmnoma.encode(design, frame_bits(design, slots, length, sequence)[None])
-        return self.modulate(header(1, length, sequence, design.fingerprint), frame)
+        return self.modulate(header(version, length, sequence, design.fingerprint), frame)
 
     def _body(self, spectrum):
         bins = np.zeros(self.fft_size, complex)

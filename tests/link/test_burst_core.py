@@ -240,7 +240,7 @@ def test_no_burst_no_report(kind, rng):
 def test_another_design_or_version_is_reported_as_that():
     (report,) = receive(send([MIXED], PAPER)[0])
     assert (report.status, report.fingerprint) == ("other_design", PAPER.fingerprint)
-    (report,) = receive(Model().modulate(burst_model.header(2, 200, 0, 0), np.ones(500)))
+    (report,) = receive(Model().modulate(burst_model.header(3, 200, 0, 0), np.ones(500)))
     assert (report.status, report.packets) == ("other_version", [None] * 6)
 
 
@@ -294,15 +294,19 @@ def test_limits(make, message):
         make()
 
 
-@given(st.binary(min_size=8, max_size=8), st.booleans(), st.sets(st.integers(0, 95), max_size=4))
+@given(
+    st.binary(min_size=8, max_size=8),
+    st.sampled_from([b"", b"\1", b"\2"]),
+    st.sets(st.integers(0, 95), max_size=4),
+)
 @settings(max_examples=500)
-def test_fuzzed_headers(fields, ours, flips):
-    fields = b"\x01" + fields[1:] if ours else fields
+def test_fuzzed_headers(fields, version, flips):
+    fields = version + fields[len(version) :]
     data = bytearray(burst_model.sealed(fields))
     for bit in flips:
         data[bit // 8] ^= 1 << bit % 8
     expected = (*fields[:2], int.from_bytes(fields[2:4], "big"), int.from_bytes(fields[4:], "big"))
-    refused = flips or (fields[0] == 1 and not 1 <= fields[1] <= 32)
+    refused = flips or (fields[0] in (1, 2) and not 1 <= fields[1] <= 32)
     assert _internal.parse_burst_header(list(data)) == (None if refused else expected)
 
 

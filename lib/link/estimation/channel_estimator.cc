@@ -1,133 +1,157 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/estimation/channel_estimator.h"
 
-#include <algorithm>
-#include <numeric>
+#include "link/arithmetic.h"
+#include "link/estimation/common_gain.h"
 
 namespace gr::tcmnoma::ofdm {
 namespace {
 
-// Past 40 dB, what is left is the estimator's own error rather than Gaussian noise.
-constexpr float max_snr = 1e4f;
-constexpr float least_power = 1e-6f; // of a signal that was scaled to about 1
+constexpr int most_passes = 3;
+
+training head_of(const training& known)
+{
+    return { known.format, known.cells, known.whole_rows, known.whole_rows };
+}
+
+//! An even map, from the difference between the preamble's two rows.
+noise_map first_noise(const training& known)
+{
+    double difference = 0, both = 0;
+    for (int c = 0; c < known.format.carriers(); ++c) {
+        difference += power(known.cells[0][c] - known.cells[1][c]);
+        both += power(known.cells[0][c]) + power(known.cells[1][c]);
+    }
+    const double total = std::max(difference, 1e-4 * both);
+    return { known.format,
+             known.rows,
+             float(total / 2 / known.format.carriers() + 1e-10) };
+}
+
+//! The error to expect on cells that were not fitted, by generalised cross-validation.
+double risk(const training& known, const channel_fit& fit, const noise_map& noise)
+{
+    double misfit = 0;
+    for (int row = 0; row < known.rows; ++row)
+        known.for_carriers(row, [&](int c) {
+            misfit += noise.row_trust[row] * noise.carrier_trust[c] *
+                      power(known.cells[row][c] - fit.gains[row][c]);
+        });
+    const double unfitted = std::max(0.01, 1 - 1.2 * fit.freedom / known.count());
+    return misfit / (unfitted * unfitted);
+}
+
+//! Whether the errors of neighbouring pilots are more alike than chance would make them.
+bool misfits(const training& known, const grid& gains, const noise_map& noise)
+{
+    constexpr int lag = 5; // rows back to the pilot on the carrier below
+    double alike = 0, spread = 0;
+    for (int row = std::max(lag, known.whole_rows); row < known.rows; ++row) {
+        const float rows = noise.row_trust[row] * noise.row_trust[row - lag];
+        known.for_carriers(row, [&](int c) {
+            if (c == 0)
+                return;
+            const gr_complex product =
+                times_conjugate(known.cells[row][c] - gains[row][c],
+                                known.cells[row - lag][c - 1] - gains[row - lag][c - 1]);
+            const float weight =
+                rows * noise.carrier_trust[c] * noise.carrier_trust[c - 1];
+            alike += weight * product.real();
+            spread += weight * weight * double(power(product)) / 2;
+        });
+    }
+    return alike > 2.5 * std::sqrt(spread);
+}
+
+channel_fit
+fit_steady(const training& known, const delay_basis& basis, const noise_map& noise)
+{
+    const channel_fit head = fit_channel(head_of(known), basis, noise, {}, 0);
+    common_gain common = track_common_gain(known, head.gains, noise);
+    if (common.freedom < 1.01)
+        common.factors.clear();
+    channel_fit fit = fit_channel(known, basis, noise, common.factors, 0);
+    fit.freedom += common.freedom - 1;
+    return fit;
+}
+
+//! Begins with a piece for each cycle of the pilots, and takes fewer while that helps.
+channel_fit
+fit_moving(const training& known, const delay_basis& basis, const noise_map& noise)
+{
+    int pieces = std::max(1, (known.rows + 3) / format::pilot_spacing);
+    channel_fit best = fit_channel(known, basis, noise, {}, pieces);
+    for (double least = risk(known, best, noise); (pieces /= 2) > 0;) {
+        channel_fit fit = fit_channel(known, basis, noise, {}, pieces);
+        const double found = risk(known, fit, noise);
+        if (!(found < least))
+            break;
+        least = found;
+        best = std::move(fit);
+    }
+    const common_gain common = track_common_gain(known, best.gains, noise);
+    for (int row = 0; row < known.rows; ++row)
+        scale(best.gains[row], common.factors[row], best.gains.width());
+    best.freedom += common.freedom - 1;
+    return best;
+}
+
+//! Fits and measures the noise in turn, until the fit had the right weights.
+template <typename Fit>
+channel_estimate settle(const training& known, Fit fit_with)
+{
+    noise_map assumed = first_noise(known);
+    for (int pass = 1;; ++pass) {
+        channel_fit fit = fit_with(assumed);
+        noise_map found = map_noise(known, fit.gains, fit.freedom);
+        const bool as_assumed = found.even == assumed.even &&
+                                std::abs(std::log(found.floor / assumed.floor)) < 0.4f;
+        if (as_assumed || pass == most_passes)
+            return { std::move(fit), std::move(found) };
+        assumed = std::move(found);
+    }
+}
 
 } // namespace
 
-channel_estimator::channel_estimator(const format& format)
-    : d_format(format),
-      d_basis(format)
+channel_estimate estimate_head(const training& known, const delay_basis& basis)
 {
+    return settle(known, [&](const noise_map& noise) {
+        return fit_channel(known, basis, noise, {}, 0);
+    });
 }
 
-//! The coefficients of the mean over rows that have every carrier known equally often.
-void channel_estimator::analyse_mean(const grid& cells,
-                                     int first,
-                                     int rows,
-                                     gr_complex* out) const
+channel_estimate estimate_channel(const training& known, const delay_basis& basis)
 {
-    const float share = first < d_format.head_rows() ? 1.0f / rows : 1.0f;
-    std::vector<gr_complex> mean(d_format.carriers());
-    for (int row = first; row < first + rows; ++row)
-        for_known_carriers(
-            d_format, row, [&](int c) { mean[c] += share * cells[row][c]; });
-    d_basis.analyse(mean.data(), out);
+    return settle(known, [&](const noise_map& noise) {
+        channel_fit steady = fit_steady(known, basis, noise);
+        if (!misfits(known, steady.gains, noise))
+            return steady;
+        channel_fit moving = fit_moving(known, basis, noise);
+        return risk(known, moving, noise) < risk(known, steady, noise)
+                   ? std::move(moving)
+                   : std::move(steady);
+    });
 }
 
-void channel_estimator::estimate_steady(const grid& cells,
-                                        int rows,
-                                        channel_estimate& result) const
+// The pilots' places are a fair sample of the cells.
+double capacity(const format& format, const channel_estimate& channel)
 {
-    std::vector<gr_complex> coefficients(d_basis.size());
-    analyse_mean(cells, 0, rows, coefficients.data());
-    result.gains.resize(1);
-    d_basis.synthesise(coefficients.data(), result.gains[0]);
-    measure_noise(cells, rows, 1, result);
-}
-
-void channel_estimator::estimate(const grid& cells,
-                                 float rough_noise_var,
-                                 channel_estimate& result) const
-{
-    // The head is one look at the whole band, and each cycle of the pilots another. The
-    // last cycle is moved back to end with the burst.
-    constexpr int cycle = format::pilot_spacing;
-    const int head = d_format.head_rows(), rows = cells.rows(), width = d_basis.size();
-    std::vector<gr_complex> series(width);
-    std::vector<float> times{ (head - 1) / 2.0f }, weights{ head / rough_noise_var };
-    analyse_mean(cells, 0, head, series.data());
-    for (int next = head; next + cycle / 2 <= rows && head + cycle <= rows;
-         next += cycle) {
-        const int first = std::min(next, rows - cycle);
-        series.resize(series.size() + width);
-        analyse_mean(cells, first, cycle, &series[series.size() - width]);
-        times.push_back(first + (cycle - 1) / 2.0f);
-        weights.push_back(1 / rough_noise_var);
-    }
-    const double freedom = smooth_in_time(series, weights);
-
-    grid looks(d_format);
-    looks.resize(times.size());
-    for (int look = 0; look < looks.rows(); ++look)
-        d_basis.synthesise(&series[look * width], looks[look]);
-    result.gains.resize(rows);
-    for (int row = 0, before = 0; row < rows; ++row) {
-        if (before + 1 < looks.rows() && row >= times[before + 1])
-            ++before;
-        const int after = std::min(before + 1, looks.rows() - 1);
-        const float span = std::max(1.0f, times[after] - times[before]);
-        const float part = std::max(0.0f, row - times[before]) / span;
-        const gr_complex *from = looks[before], *to = looks[after];
-        gr_complex* gains = result.gains[row];
-        for (int c = 0; c < d_format.carriers(); ++c)
-            gains[c] = from[c] + part * (to[c] - from[c]);
-    }
-    measure_noise(cells, rows, freedom, result);
-}
-
-void channel_estimator::measure_noise(const grid& cells,
-                                      int rows,
-                                      double freedom,
-                                      channel_estimate& result) const
-{
-    const int carriers = d_format.carriers();
-    std::vector<float> noise(carriers);
-    std::vector<int> counts(carriers);
-    double signal = 0;
-    for (int row = 0; row < rows; ++row) {
-        const gr_complex* gains = result.gains[std::min(row, result.gains.rows() - 1)];
-        for_known_carriers(d_format, row, [&](int c) {
-            noise[c] += std::norm(cells[row][c] - gains[c]);
-            signal += std::norm(gains[c]);
-            ++counts[c];
+    const grid& gains = channel.fit.gains;
+    const noise_map& noise = channel.noise;
+    const training places{ format, gains, 0, gains.rows() };
+    double bits = 0;
+    for (int row = format.head_rows(); row < gains.rows(); ++row) {
+        const float weight = noise.row_trust[row] / noise.floor;
+        double product = 1;
+        places.for_carriers(row, [&](int c) {
+            product *= 1 + weight * noise.carrier_trust[c] * power(gains[row][c]);
+            if (product > 1e100)
+                bits += std::log2(std::exchange(product, 1));
         });
+        bits += std::log2(product);
     }
-    const double known = std::accumulate(counts.begin(), counts.end(), 0);
-    const double unfitted = 1 - freedom * d_basis.size() / known;
-    for (int c = 0; c < carriers; ++c)
-        noise[c] /= counts[c] * unfitted;
-    const float power = std::max(float(signal / known), least_power);
-
-    // A carrier under a spur keeps its own variance; all the others share one.
-    float shared = std::accumulate(noise.begin(), noise.end(), 0.0) / carriers;
-    result.snr = power / std::max(shared, power / max_snr);
-    const auto disturbed = [&](int c) {
-        return noise[c] >
-               shared * (1 + 4 / std::sqrt(float(counts[c])) + 4.0f / counts[c]);
-    };
-    for (int pass = 0; pass < 3; ++pass) {
-        double total = 0, quiet = 0;
-        for (int c = 0; c < carriers; ++c) {
-            if (!disturbed(c)) {
-                total += noise[c];
-                ++quiet;
-            }
-        }
-        shared = std::max(float(total / quiet), power / max_snr);
-    }
-    result.noise_var = shared;
-    result.trust.resize(carriers);
-    for (int c = 0; c < carriers; ++c)
-        result.trust[c] = disturbed(c) ? std::sqrt(shared / noise[c]) : 1.0f;
+    return bits / ((gains.rows() - format.head_rows()) * places.count(0));
 }
 
 } // namespace gr::tcmnoma::ofdm

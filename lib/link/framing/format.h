@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/gr_complex.h>
+#include <gnuradio/tcmnoma/api.h>
 
 #include <cstdint>
 #include <vector>
@@ -28,7 +29,7 @@ inline gr_complex phasor(double angle) { return gr_complex(std::polar(1.0, angle
  * A row is an OFDM symbol, counted from the first of the preamble. Carriers are counted
  * from the lowest one in use, and samples from the start of the preamble.
  */
-class format
+class TCMNOMA_API format
 {
 public:
     static constexpr int preamble_rows = 2;
@@ -48,6 +49,10 @@ public:
     //! All the rows of a burst whose payload has this many cells.
     int rows(int payload_cells) const;
     int samples(int rows) const { return rows * (d_fft_size + d_prefix); }
+    //! How late the last row may come, through the receiver's clock.
+    int slack() const { return guard() / 2; }
+    //! The samples that a receiver reads of so many rows.
+    int extent(int rows) const { return samples(rows) + slack(); }
     //! The first sample of a row after its prefix.
     int body(int row) const { return row == 0 ? 2 * d_prefix : samples(row) + d_prefix; }
 

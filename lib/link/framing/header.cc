@@ -39,7 +39,7 @@ std::optional<header> parse_header(const header_bytes& bytes)
     const header fields{
         bytes[0], bytes[1], int(get_number(&bytes[2], 2)), get_number(&bytes[4], 4)
     };
-    const bool possible = fields.version != format_version ||
+    const bool possible = !is_readable(fields.version) ||
                           (fields.length >= 1 && fields.length <= max_length);
     if (!possible || !is_sealed(bytes.data(), field_bytes))
         return std::nullopt;

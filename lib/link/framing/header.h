@@ -11,8 +11,13 @@
 
 namespace gr::tcmnoma::ofdm {
 
-constexpr int format_version = 1;
+constexpr int format_version = 2; //!< That is sent.
 constexpr int max_length = 32;
+
+constexpr bool is_readable(int version)
+{
+    return version >= 1 && version <= format_version;
+}
 
 struct header {
     int version = format_version;
@@ -25,7 +30,7 @@ using header_bytes = std::array<uint8_t, 12>;
 
 header_bytes pack_header(const header& fields);
 
-//! Nothing if the CRC fails, or if a header of our version has an impossible length.
+//! Nothing if the CRC fails, or if a readable version has an impossible length.
 TCMNOMA_API std::optional<header> parse_header(const header_bytes& bytes);
 
 //! The coded header as QPSK cells, repeated to fill them all.

@@ -10,10 +10,11 @@ namespace gr::tcmnoma::ofdm {
 /*!
  * Finds where the signal repeats after one FFT length, as the preamble does.
  *
- * It looks at the correlation coefficient of two adjacent windows, which depends on
- * neither gain nor DC. Nothing is summed over time, so a wild sample is soon forgotten.
+ * It averages the correlation coefficients of short steps, each with the one an FFT
+ * length before. Those depend on neither gain nor DC, and an impulse spoils only its own
+ * step.
  */
-class detector
+class TCMNOMA_API detector
 {
 public:
     explicit detector(const format& format);
@@ -29,19 +30,17 @@ public:
 private:
     static constexpr int window = 8; // steps in an FFT length
     static constexpr int reach = 8;  // a peak is the highest for this many steps around
+    static constexpr int kept = 32;
 
-    struct sums {
-        gr_complex total;
-        gr_complex lagged;
-        float energy;
-    };
-    float similarity() const;
+    float similarity(unsigned age) const { return d_similarities[(d_now - age) % kept]; }
 
     int d_size;
     int d_step;
     float d_threshold;
-    std::array<sums, 2 * window> d_sums{};
-    std::array<float, 2 * reach + 1> d_similarities{};
+    unsigned d_now = 0; // counts steps; the arrays are rings
+    std::array<gr_complex, window> d_totals{}, d_coefficients{};
+    std::array<float, window> d_energies{};
+    std::array<float, kept> d_similarities{};
 };
 
 } // namespace gr::tcmnoma::ofdm

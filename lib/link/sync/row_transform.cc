@@ -1,30 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/sync/row_transform.h"
 
-#include "link/sync/synchroniser.h"
+#include "link/arithmetic.h"
 
-#include <algorithm>
+#include <volk/volk.h>
 
 namespace gr::tcmnoma::ofdm {
-
-tuned_burst::tuned_burst(const format& format,
-                         const gr_complex* samples,
-                         int count,
-                         double frequency)
-    : samples(samples),
-      frequency(frequency),
-      mixer(format.fft_size())
-{
-    // The carrier offset would move the receiver's DC onto a data carrier.
-    const level found(samples, count);
-    dc = found.dc;
-    const auto turn = std::polar(1.0, -two_pi * frequency);
-    std::complex<double> rotation = double(found.scale) / std::sqrt(format.fft_size());
-    for (gr_complex& factor : mixer) {
-        factor = gr_complex(rotation);
-        rotation *= turn;
-    }
-}
 
 row_transform::row_transform(const format& format)
     : d_format(format),
@@ -32,28 +13,41 @@ row_transform::row_transform(const format& format)
 {
 }
 
-// The window opens in the middle of the prefix, and follows the drift. Its samples are
+// The window opens in the middle of the prefix, and follows the clock. Its samples are
 // rotated into place, so that where it opened leaves no trace in the cells.
-void row_transform::operator()(const tuned_burst& burst,
-                               int row,
-                               double drift,
-                               gr_complex* cells)
+void row_transform::operator()(
+    const gr_complex* burst, double frequency, double clock, int rows, grid& cells)
 {
-    const int size = d_format.fft_size();
-    const double most = d_format.guard() / 2;
-    const int followed = std::lround(std::clamp(drift, -most, most));
-    const int shift = followed - d_format.prefix() / 2;
-    const int first = d_format.body(row) + shift;
-    gr_complex* window = d_fft.get_inbuf();
-    for (int n = 0; n < size; ++n)
-        window[(n + shift) & (size - 1)] =
-            (burst.samples[first + n] - burst.dc) * burst.mixer[n];
-    d_fft.execute();
+    const int size = d_format.fft_size(), half = d_format.carriers() / 2;
+    std::vector<gr_complex> mixer(size);
+    const auto turn = std::polar(1.0, -two_pi * frequency);
+    std::complex<double> rotation = 1 / std::sqrt(size);
+    for (gr_complex& factor : mixer) {
+        factor = gr_complex(rotation);
+        rotation *= turn;
+    }
 
-    const gr_complex mixer = phasor(-two_pi * burst.frequency * first);
-    const gr_complex *bins = d_fft.get_outbuf(), *chips = d_format.chips(row);
-    for (int c = 0; c < d_format.carriers(); ++c)
-        cells[c] = bins[d_format.bin(c)] * mixer * std::conj(chips[c]);
+    int row = cells.rows();
+    for (cells.resize(rows); row < rows; ++row) {
+        // Early windows stay inside the burst, so only late ones have a limit.
+        const int late =
+            std::min<int>(std::lround(clock * d_format.body(row)), d_format.slack());
+        const int shift = late - d_format.prefix() / 2;
+        const int first = d_format.body(row) + shift;
+        const int place = shift & (size - 1), before_wrap = size - place;
+        gr_complex* window = d_fft.get_inbuf();
+        volk_32fc_x2_multiply_32fc(window + place, burst + first, &mixer[0], before_wrap);
+        volk_32fc_x2_multiply_32fc(
+            window, burst + first + before_wrap, mixer.data() + before_wrap, place);
+        d_fft.execute();
+
+        const gr_complex *bins = d_fft.get_outbuf(), *chips = d_format.chips(row);
+        gr_complex* out = cells[row];
+        for (const int c : { 0, half })
+            volk_32fc_x2_multiply_conjugate_32fc(
+                out + c, bins + d_format.bin(c), chips + c, half);
+        scale(out, phasor(-two_pi * std::remainder(frequency * first, 1.0)), 2 * half);
+    }
 }
 
 } // namespace gr::tcmnoma::ofdm

@@ -7,27 +7,21 @@
 
 namespace gr::tcmnoma::ofdm {
 
-//! A burst's samples, and what takes their DC, level and carrier offset out.
-struct tuned_burst {
-    tuned_burst(const format& format,
-                const gr_complex* samples,
-                int count,
-                double frequency);
-
-    const gr_complex* samples;
-    double frequency;
-    gr_complex dc;
-    std::vector<gr_complex> mixer; //!< Undoes the carrier offset within a row.
-};
-
-//! Turns the samples of a row into cells, with the chips taken off.
-class row_transform
+//! Turns a burst's samples into cells, with the carrier offset and the chips taken off.
+class TCMNOMA_API row_transform
 {
 public:
     explicit row_transform(const format& format);
 
-    //! `drift` is how many samples late the row comes.
-    void operator()(const tuned_burst& burst, int row, double drift, gr_complex* cells);
+    /*!
+     * Adds rows to `cells` until it has so many.
+     *
+     * \param burst     The start of the preamble; format::extent(rows) samples are read.
+     * \param frequency The carrier offset, in cycles a sample.
+     * \param clock     How much faster the receiver samples. It only moves the windows.
+     */
+    void operator()(
+        const gr_complex* burst, double frequency, double clock, int rows, grid& cells);
 
 private:
     const format& d_format;

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/sync/synchroniser.h"
 
-#include <volk/volk.h>
+#include "link/arithmetic.h"
 
-#include <algorithm>
+#include <volk/volk.h>
 
 namespace gr::tcmnoma::ofdm {
 namespace {
@@ -14,53 +14,35 @@ double nearest(double value, double period, double target)
     return value + period * std::round((target - value) / period);
 }
 
-float median(std::vector<float> values)
-{
-    const auto middle = values.begin() + values.size() / 2;
-    std::nth_element(values.begin(), middle, values.end());
-    return *middle;
-}
-
 } // namespace
-
-level::level(const gr_complex* samples, int count)
-{
-    std::complex<double> total;
-    double energy = 0;
-    for (int i = 0; i < count; ++i) {
-        total += samples[i];
-        energy += std::norm(std::complex<double>(samples[i]));
-    }
-    dc = gr_complex(total / double(count));
-    const double variation = std::max(energy - std::norm(total) / count, 1e-9 * energy);
-    scale = 1 / std::sqrt(variation / count + 1e-60);
-}
 
 synchroniser::synchroniser(const format& format)
     : d_format(format),
       d_fft(format.fft_size()),
       d_ifft(format.fft_size()),
       d_sent_steps(format.carriers()),
-      d_steps(format.fft_size())
+      d_steps(format.fft_size() + format.carriers())
 {
     const gr_complex* chips = format.chips(0);
     for (int carrier = 0; carrier + 1 < format.carriers(); ++carrier)
         if (format.frequency(carrier) != -1)
             d_sent_steps[format.frequency(carrier) - format.frequency(0)] =
                 chips[carrier + 1] * std::conj(chips[carrier]);
+    for (int carrier = 0; carrier < format.carriers(); ++carrier) {
+        const double angle = two_pi * format.frequency(carrier) / (format.carriers() + 2);
+        d_tapered.push_back(float(1 + std::cos(angle)) * chips[carrier]);
+    }
 }
 
 std::optional<acquisition> synchroniser::acquire(const gr_complex* peak)
 {
     const int size = d_format.fft_size(), prefix = d_format.prefix();
-    const auto [dc, scale] = level(peak, 2 * size);
-    const double fraction = fractional_offset(peak, size, dc);
+    const double fraction = fractional_offset(peak, size);
     const gr_complex turn = phasor(-two_pi * fraction / size);
     const gr_complex half_way = phasor(-two_pi * fraction);
-    gr_complex rotation = scale;
-    for (int n = 0; n < size; ++n, rotation *= turn)
-        d_fft.get_inbuf()[n] =
-            rotation * (peak[n] - dc + half_way * (peak[n + size] - dc));
+    gr_complex rotation = 1;
+    for (int n = 0; n < size; ++n, rotation = times(rotation, turn))
+        d_fft.get_inbuf()[n] = times(rotation, peak[n] + times(half_way, peak[n + size]));
     d_fft.execute();
     const auto whole = whole_offset();
     if (!whole)
@@ -68,18 +50,22 @@ std::optional<acquisition> synchroniser::acquire(const gr_complex* peak)
 
     // The peak lies somewhere on the double prefix, so about one prefix before the body.
     const int start = int(nearest(middle_delay(*whole), size, prefix)) - d_format.body(0);
-    const double finer = fractional_offset(peak + start + prefix / 2, size + prefix, dc);
-    return acquisition{ start, nearest(finer, 1, *whole + fraction) / size };
+    const double finer = fractional_offset(peak + start + prefix / 2, size + prefix);
+    return acquisition{ start,
+                        nearest(finer, 1, *whole + fraction) / size,
+                        in_range(*whole) };
 }
 
 //! The carrier offset in carrier spacings, but for a whole number.
-double
-synchroniser::fractional_offset(const gr_complex* samples, int pairs, gr_complex dc) const
+double synchroniser::fractional_offset(const gr_complex* samples, int pairs) const
 {
-    std::complex<double> lagged;
-    for (int n = 0; n < pairs; ++n)
-        lagged += (samples[n + d_format.fft_size()] - dc) * std::conj(samples[n] - dc);
-    return std::arg(lagged) / two_pi;
+    return std::arg(correlate(samples + d_format.fft_size(), samples, pairs & ~1)) /
+           two_pi;
+}
+
+bool synchroniser::in_range(int whole_offset) const
+{
+    return std::abs(whole_offset) <= (d_format.fft_size() - d_format.carriers()) / 2;
 }
 
 // The phase steps between neighbouring carriers hardly depend on timing or channel. Their
@@ -89,19 +75,21 @@ std::optional<int> synchroniser::whole_offset()
     const int size = d_format.fft_size(), count = d_format.carriers();
     const gr_complex* bins = d_fft.get_outbuf();
     for (int i = 0; i < size; ++i) {
-        const gr_complex step =
-            bins[(i + size / 2 + 1) % size] * std::conj(bins[(i + size / 2) % size]);
-        d_steps[i] = step / (std::sqrt(std::norm(step)) + 1e-9f);
+        const gr_complex step = times_conjugate(bins[(i + 1) & (size - 1)], bins[i]);
+        d_steps[i] = step * (1 / (std::sqrt(power(step)) + 1e-9f));
     }
-    const int centred = size / 2 + d_format.frequency(0);
-    float best = std::max(0.12f, 14.0f / count) * count * count;
+    std::copy_n(d_steps.begin(), count, d_steps.begin() + size);
+    // Out of range no header confirms the match, so it must be better.
+    const float least = std::max(0.12f, 14.0f / count) * count * count;
+    float best = 0;
     std::optional<int> found;
-    for (int offset = -centred; offset <= centred; ++offset) {
+    for (int offset = -size / 2; offset < size / 2; ++offset) {
         gr_complex match;
+        const int lowest = (d_format.frequency(0) + offset) & (size - 1);
         volk_32fc_x2_conjugate_dot_prod_32fc(
-            &match, &d_steps[centred + offset], d_sent_steps.data(), count);
-        if (std::norm(match) > best) {
-            best = std::norm(match);
+            &match, &d_steps[lowest], d_sent_steps.data(), count);
+        if (power(match) > std::max(best, in_range(offset) ? least : 1.5f * least)) {
+            best = power(match);
             found = offset;
         }
     }
@@ -112,14 +100,11 @@ std::optional<int> synchroniser::whole_offset()
 int synchroniser::middle_delay(int whole_offset)
 {
     const int size = d_format.fft_size(), count = d_format.carriers();
-    const gr_complex* chips = d_format.chips(0);
     std::fill_n(d_ifft.get_inbuf(), size, 0.0f);
     for (int carrier = 0; carrier < count; ++carrier) {
         const int bin = d_format.bin(carrier);
-        const float taper =
-            1 + std::cos(two_pi * d_format.frequency(carrier) / (count + 2));
-        d_ifft.get_inbuf()[bin] = taper * std::conj(chips[carrier]) *
-                                  d_fft.get_outbuf()[(bin + whole_offset) & (size - 1)];
+        d_ifft.get_inbuf()[bin] = times_conjugate(
+            d_fft.get_outbuf()[(bin + whole_offset) & (size - 1)], d_tapered[carrier]);
     }
     d_ifft.execute();
 

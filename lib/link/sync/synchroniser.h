@@ -13,27 +13,22 @@ namespace gr::tcmnoma::ofdm {
 struct acquisition {
     int start;        //!< Of the preamble by the middle path, from the detector's peak.
     double frequency; //!< The carrier offset, in cycles a sample.
-};
-
-//! What brings some samples to a mean of 0 and a power of 1.
-struct level {
-    level(const gr_complex* samples, int count);
-
-    gr_complex dc;
-    float scale;
+    bool in_range;    //!< Whether that leaves all carriers inside the band.
 };
 
 //! Checks that a repetition is our preamble, and finds its timing and carrier offset.
-class synchroniser
+class TCMNOMA_API synchroniser
 {
 public:
     explicit synchroniser(const format& format);
 
-    //! Reads from one FFT length before the detector's peak to three after it.
+    //! Reads from one FFT length before the detector's peak to three after it. The
+    //! samples must be levelled.
     std::optional<acquisition> acquire(const gr_complex* peak);
 
 private:
-    double fractional_offset(const gr_complex* samples, int pairs, gr_complex dc) const;
+    double fractional_offset(const gr_complex* samples, int pairs) const;
+    bool in_range(int whole_offset) const;
     std::optional<int> whole_offset();
     int middle_delay(int whole_offset);
 
@@ -41,7 +36,9 @@ private:
     fft::fft_complex_fwd d_fft;
     fft::fft_complex_rev d_ifft;
     std::vector<gr_complex> d_sent_steps; // from each carrier to the next, lowest first
-    std::vector<gr_complex> d_steps;      // the same as received, for all bins
+    std::vector<gr_complex>
+        d_steps; // the same as received, for all bins, and around again
+    std::vector<gr_complex> d_tapered; // the preamble, weaker towards the edges
 };
 
 } // namespace gr::tcmnoma::ofdm

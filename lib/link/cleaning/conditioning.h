@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/gr_complex.h>
+#include <gnuradio/tcmnoma/api.h>
+
+#include <vector>
+
+namespace gr::tcmnoma::ofdm {
+
+//! Sets impulses, and pulses of up to about 400 samples, to zero.
+TCMNOMA_API void blank_pulses(std::vector<gr_complex>& samples);
+
+//! Brings samples to a mean of 0 and a power of 1. That takes out the receiver's DC,
+//! which the carrier offset would move onto a data carrier.
+TCMNOMA_API void level(std::vector<gr_complex>& samples);
+
+} // namespace gr::tcmnoma::ofdm

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/fft/fft.h>
+#include <gnuradio/tcmnoma/api.h>
+
+#include <optional>
+#include <vector>
+
+namespace gr::tcmnoma::ofdm {
+
+/*!
+ * Cuts carriers and neighbouring signals out of the spectrum: whatever stands 10 dB over
+ * the bulk of the band. Each block of samples is judged by itself, so it follows
+ * interference that comes and goes, and samples without any stay exactly as they are.
+ */
+class TCMNOMA_API excisor
+{
+public:
+    //! A multiple of 64. Longer blocks cut narrower notches, and need more samples ahead.
+    explicit excisor(int block);
+
+    int block() const { return d_block; }
+    int hop() const { return d_block / 2; }
+
+    /*!
+     * Finds the interference in one block of `raw`, and subtracts this block's share of
+     * it from `cleaned`. Blocks that lie hop() apart remove it all. Returns whether it
+     * found any.
+     */
+    bool subtract(const gr_complex* raw, gr_complex* cleaned);
+
+    //! All the samples without their interference, or nothing if they have none.
+    std::optional<std::vector<gr_complex>> operator()(const std::vector<gr_complex>& raw);
+
+private:
+    bool mark_groups(const gr_complex* bins);
+
+    int d_block;
+    std::vector<float> d_window; // for each part of a sample
+    fft::fft_complex_fwd d_fft;
+    fft::fft_complex_rev d_ifft;
+    std::vector<float> d_energies; // [group of bins]
+    std::vector<bool> d_marked;
+};
+
+} // namespace gr::tcmnoma::ofdm

@@ -1,0 +1,38 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/estimation/soft_cells.h"
+
+#include "link/arithmetic.h"
+
+namespace gr::tcmnoma::ofdm {
+
+soft_cells weigh_cells(const grid& cells,
+                       const channel_estimate& channel,
+                       const std::vector<int>& places,
+                       float max_snr)
+{
+    const noise_map& noise = channel.noise;
+    const int width = cells.width();
+    std::vector<float> scales(size_t(cells.rows()) * width);
+    for (int row = 0; row < cells.rows(); ++row) {
+        const float row_weight = noise.row_trust[row] / noise.floor;
+        const gr_complex* gains = channel.fit.gains[row];
+        const float* trust = noise.carrier_trust.data();
+        float* out = &scales[size_t(row) * width];
+        for (int c = 0; c < width; ++c) {
+            const float weight = row_weight * trust[c];
+            const float most = max_snr / (power(gains[c]) + 1e-20f);
+            out[c] = std::sqrt(weight < most ? weight : most);
+        }
+    }
+    soft_cells soft{ std::vector<gr_complex>(places.size()),
+                     std::vector<gr_complex>(places.size()) };
+    const gr_complex *received = cells[0], *gains = channel.fit.gains[0];
+    for (size_t i = 0; i < places.size(); ++i) {
+        const int at = places[i];
+        soft.received[i] = scales[at] * received[at];
+        soft.gains[i] = scales[at] * gains[at];
+    }
+    return soft;
+}
+
+} // namespace gr::tcmnoma::ofdm
