@@ -74,7 +74,7 @@ class Link:
             raise ValueError(
                 f"the outer code turns {self.frame_bits} bits into {self._modem_bits}, and {error}"
             ) from None
-        self._stages(0.0, 0)  # the blocks check the rest
+        self._stages(0.0, 1, 0)  # the blocks check the rest
 
     @property
     def label(self) -> str:
@@ -120,7 +120,8 @@ class Link:
         top = gr.top_block("link")
         top.handle_sigint = False
         previous, ports = bit_source(users, bit_seed, frames * self.frame_bits), users
-        for block, outputs in [*self._stages(ebn0_db, derive_seed(seed, "channel")), (counter, 0)]:
+        stages = self._stages(ebn0_db, frames, derive_seed(seed, "channel"))
+        for block, outputs in [*stages, (counter, 0)]:
             _enlarge_buffers(previous, ports)
             for port in range(ports):
                 top.connect((previous, port), (block, port))
@@ -141,11 +142,11 @@ class Link:
     def _modem_bits(self) -> int:
         return outer_code.coded_bits(self.frame_bits) if self.outer_code else self.frame_bits
 
-    def _stages(self, ebn0_db: float, seed: int) -> list[tuple[gr.basic_block, int]]:
+    def _stages(self, ebn0_db: float, frames: int, seed: int) -> list[tuple[gr.basic_block, int]]:
         """The blocks between source and counter, each with its number of outputs."""
         modem, bits, energy = self.modem, self._modem_bits, self.energy_per_bit
         if isinstance(modem, UserGroup):
-            transmitter = modem.transmitter(bits, derive_seed(seed, "other group"))
+            transmitter = modem.transmitter(bits, frames, derive_seed(seed, "other group"))
             energy /= 10 ** (modem.gain_db / 10)
         else:
             transmitter = modem.transmitter(bits)

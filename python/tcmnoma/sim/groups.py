@@ -4,11 +4,12 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from gnuradio import blocks, gr
+from gnuradio import gr
 
 from ..checks import real
+from ..hier import near_far_transmitter
 from ..near_far import NearFar
-from ..tcmnoma_python import Design, bit_source, encoder
+from ..tcmnoma_python import Design, bit_source
 from .modem import TcmNoma
 
 
@@ -58,26 +59,23 @@ class UserGroup(TcmNoma):
         getattr(self.cell, self.group).time_units(frame_bits)  # refuses what would need padding
         return super().time_units(frame_bits)
 
-    def transmitter(self, frame_bits: int, seed: int = 0) -> gr.basic_block:
-        """The seed is that of the other group's bits."""
-        far_bits = self._far_bits(frame_bits)
-        other, bits = (
-            ("near", self.cell.near_bits(far_bits)) if self.group == "far" else ("far", far_bits)
-        )
-        design = self.cell._group(other)
-        ours, theirs = super().transmitter(frame_bits), encoder(design, bits, superposed=True)
+    def transmitter(self, frame_bits: int, frames: int = 0, seed: int = 0) -> gr.basic_block:
+        """The other group sends so many frames from this seed; 0 for no end."""
+        cell, far_bits = self.cell, self._far_bits(frame_bits)
+        both = near_far_transmitter(cell, far_bits)
+        ports = range(cell.far.users + cell.near.users)
+        ours, theirs, bits = ports[: cell.far.users], ports[cell.far.users :], far_bits
+        if self.group == "far":
+            bits = cell.near_bits(far_bits)
+        else:
+            ours, theirs = theirs, ours
         inputs = gr.io_signature(self.users, self.users, 1)
-        block = gr.hier_block2("group_transmitter", inputs, ours.output_signature())
-        for source, coder, users in (
-            (block, ours, self.users),
-            (bit_source(design.users, seed), theirs, design.users),
-        ):
-            for user in range(users):
-                block.connect((source, user), (coder, user))
-        add = blocks.add_vcc(self.tones)
-        add.set_output_multiple(1)  # it waits for aligned groups, and may drop the stream's end
-        block.connect(ours, add, block)
-        block.connect(theirs, (add, 1))
+        block = gr.hier_block2("group_transmitter", inputs, both.output_signature())
+        others = bit_source(len(theirs), seed, frames * bits)
+        for source, targets in (block, ours), (others, theirs):
+            for user, port in enumerate(targets):
+                block.connect((source, user), (both, port))
+        block.connect(both, block)
         return block
 
     def _far_bits(self, frame_bits: int) -> int:
