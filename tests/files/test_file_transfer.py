@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Files through recordings, by the apps."""
 
+import re
 import resource
 
 import numpy as np
@@ -61,6 +62,16 @@ def test_the_receiver_follows_a_preset_and_names_the_fastest_that_would_do(desig
 def test_a_link_too_weak_for_its_design_names_one_that_would_do(desk):
     assert desk.receive(impair(desk.send(contents(3000)), np.random.default_rng(1), 8)) == 1
     assert "(enough for turbo-2)" in desk.output and "lost for all users: 3" in desk.errors
+
+
+@pytest.mark.parametrize("centre", [["--frequency", 5.8e9], []])
+@pytest.mark.parametrize("offset", [145e3, -145e3])
+def test_an_offset_past_the_range_is_reported_with_a_remedy_that_works(offset, centre, desk):
+    samples = desk.send(contents(3000), *centre)
+    assert desk.receive(impair(samples, np.random.default_rng(1), 25, offset / 1e6)) == 1
+    found = float(re.search(r"past the range.* at (\S+) Hz", desk.errors)[1])
+    assert found == pytest.approx(offset, abs=500)
+    assert desk.receive(None, *desk.errors.split("receive them with ")[1].split()) == 0
 
 
 @pytest.mark.parametrize("sizes", [(200_000,), (150_000, 1, 0, 49_000, 999)])
@@ -209,3 +220,9 @@ def test_a_full_disk_is_one_line_and_leaves_no_draft(desk):
 def test_the_recording_of_version_1_is_still_read(flags, desk):
     assert desk.run(rx, "--sigmf", FIXTURES / "link-v1", "--output-dir", desk.out, *flags) == 0
     assert desk.received() == FIXTURE_FILES
+
+
+def test_the_recording_of_version_2_is_still_read(desk):
+    """It lacks the first of its four bursts, so the files come only through their repair."""
+    assert desk.run(rx, "--sigmf", FIXTURES / "transfer-v2", "--output-dir", desk.out) == 0
+    assert desk.received() == [*FIXTURE_FILES, bytes(range(256)) * 5]

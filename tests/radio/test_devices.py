@@ -109,6 +109,21 @@ def test_a_receiver_shows_its_progress_and_gives_up(bench, desk, send, listen):
     assert "send the same files again" in desk.errors
 
 
+def test_a_radio_that_is_too_far_off_says_where_to_tune(bench, desk, send, listen, monkeypatch):
+    def press_ctrl_c(_, describe):
+        if re.match(r"bursts \+14[45]\d{3} Hz away", describe()):
+            raise KeyboardInterrupt
+
+    send(*USRP, *TUNED)
+    samples = heard(bench.opened[0].sent(), offset=0.145)
+    bench.air.append(samples)
+    with monkeypatch.context() as patch:
+        patch.setattr(rx.radio_app.StatusLine, "show", press_ctrl_c)
+        assert listen(*USRP, *TUNED) == 1
+    bench.air.append(samples)
+    assert listen(*USRP, *desk.errors.split("receive them with ")[1].split()) == 0
+
+
 def test_ctrl_c_keeps_what_has_come(bench, desk, send, listen, monkeypatch):
     def press_ctrl_c(_, describe):
         if "good/lost 12/0" in describe():
