@@ -1,35 +1,41 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Every example compiles in Companion's compiler, and the loopback runs."""
+"""Every example compiles in Companion's compiler, and those with sliders obey them."""
 
+import re
 import sys
 
 import pytest
 import yaml
-from companion import grcc, run_in
+from companion import grcc, run_in, write_flowgraph
 from flowgraphs import ROOT
 
 EXAMPLES = sorted((ROOT / "examples").glob("*.grc"))
 
-DRIVE_LOOPBACK = """
+DRIVE = """
 import time
 from PyQt5 import Qt
-from loopback import loopback
+import {name} as example
 
 application = Qt.QApplication([])
-top = loopback()
+top = example.{name}()
 top.start()
+example.snippets_main_after_init(top)
+top.show()
 
-def errors_in_next(frames):
-    start = top.counter.counts()
-    while top.counter.counts().frames < start.frames + frames:
+def errors_in_next(counter, frames):
+    start = counter.counts()
+    while counter.counts().frames < start.frames + frames:
         application.processEvents()
         time.sleep(0.01)
-    return top.counter.counts().bit_errors - start.bit_errors
+    return counter.counts().bit_errors - start.bit_errors
 
-for ebn0_db in 3, 20:
-    top.set_ebn0_db(ebn0_db)
-    errors_in_next(30)  # those that were on their way
-    print(errors_in_next(5))
+for settings in {steps}:
+    for slider, value in settings.items():
+        getattr(top, "set_" + slider)(value)
+    counters = [getattr(top, name) for name in {counters}]
+    errors_in_next(counters[0], 30)  # those that were on their way
+    print("errors", *(errors_in_next(counter, 3) > 0 for counter in counters))
+print("scrolls", top.top_scroll.verticalScrollBar().maximum() + top.top_scroll.horizontalScrollBar().maximum())
 top.stop()
 top.wait()
 """
@@ -47,11 +53,28 @@ def test_example_compiles(example, tmp_path):
     compile(script.read_text(), script.name, "exec")
 
 
-def test_the_loopbacks_slider_changes_its_errors(tmp_path):
-    compile_flowgraph(ROOT / "examples" / "loopback.grc", tmp_path)
-    noisy, clean = map(int, run_in(tmp_path, sys.executable, "-c", DRIVE_LOOPBACK).split()[-2:])
-    assert noisy > 100
-    assert clean == 0
+@pytest.mark.parametrize(
+    ("name", "counters", "steps"),
+    [
+        ("loopback", ["counter"], [(dict(ebn0_db=3.5), "True"), (dict(ebn0_db=6.5), "False")]),
+        (
+            "near_far",
+            ["far_counter", "near_counter"],
+            [
+                (dict(far_snr_db=6, near_snr_db=24), "False False"),
+                (dict(share=0.01), "False True"),
+                (dict(far_snr_db=2, near_snr_db=32), "True False"),
+            ],
+        ),
+    ],
+)
+def test_sliders_change_the_errors_in_a_window_that_shows_all(name, counters, steps, tmp_path):
+    compile_flowgraph(ROOT / "examples" / f"{name}.grc", tmp_path)
+    script = DRIVE.format(name=name, counters=counters, steps=[step for step, _ in steps])
+    printed = run_in(tmp_path, sys.executable, "-c", script)
+    assert re.findall("^errors (.*)", printed, re.MULTILINE) == [errors for _, errors in steps]
+    assert "scrolls 0" in printed
+    assert ":warning:" not in printed
 
 
 def test_the_baseline_blocks_work_in_companion(tmp_path):
@@ -71,21 +94,8 @@ def test_the_baseline_blocks_work_in_companion(tmp_path):
     wires += [("channel", "unmix", 2), ("unmix", "detector", 2), ("detector", "counter", 6)]
     connections = [[a, str(port), b, str(port)] for a, b, ports in wires for port in range(ports)]
     connections += [["source", str(user), "counter", str(6 + user)] for user in range(6)]
-    states = {"coordinate": [0, 0], "rotation": 0, "state": "enabled"}
-    blocks = [
-        {
-            "name": name,
-            "id": f"tcmnoma_{kind}",
-            "parameters": {key: str(value) for key, value in values.items()},
-            "states": states,
-        }
-        for name, (kind, values) in settings.items()
-    ]
-    options = {"parameters": {"id": "baseline", "generate_options": "no_gui"}, "states": states}
-    graph = {"options": options, "blocks": blocks, "connections": connections}
-    path = tmp_path / "baseline.grc"
-    path.write_text(yaml.safe_dump(graph | {"metadata": {"file_format": 1}}, sort_keys=False))
-    compile_flowgraph(path, tmp_path)
+    blocks = {name: (f"tcmnoma_{kind}", values) for name, (kind, values) in settings.items()}
+    grcc(write_flowgraph(tmp_path / "baseline.grc", blocks, connections), tmp_path)
     script = "from baseline import *; t = baseline(); t.run(); c = t.counter.counts()"
     printed = run_in(tmp_path, sys.executable, "-c", script + "; print(c.bits, c.bit_errors)")
     bits, errors = map(int, printed.split()[-2:])
