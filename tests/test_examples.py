@@ -33,9 +33,10 @@ for settings in {steps}:
     for slider, value in settings.items():
         getattr(top, "set_" + slider)(value)
     counters = [getattr(top, name) for name in {counters}]
-    errors_in_next(counters[0], 30)  # those that were on their way
+    errors_in_next(counters[0], 50)  # those that were on their way
     print("errors", *(errors_in_next(counter, 3) > 0 for counter in counters))
-print("scrolls", top.top_scroll.verticalScrollBar().maximum() + top.top_scroll.horizontalScrollBar().maximum())
+bars = top.top_scroll.verticalScrollBar(), top.top_scroll.horizontalScrollBar()
+print("scrolls", sum(bar.maximum() for bar in bars))
 top.stop()
 top.wait()
 """
