@@ -24,14 +24,15 @@ int main()
     frame_decoder::make(psk, 4)->decode(
         signal.data(), nullptr, noise_var, { decoded.data() });
 
-    // A caller that can tell right bits ends the iterations sooner.
+    // A caller that can tell right bits ends the iterations sooner. The overstated noise
+    // keeps the decoder from being sure by itself.
     std::vector<uint8_t> accepted(bits.size());
     const auto iterative = frame_decoder::make(psk, 4, { "iterative" });
     const auto iterations = [&](std::function<bool()> accept) {
         float count = 0;
         iterative->decode(signal.data(),
                           nullptr,
-                          3 * noise_var,
+                          6 * noise_var,
                           { accepted.data(), nullptr, nullptr, &count, accept });
         return count;
     };
