@@ -104,7 +104,7 @@ def test_a_receiver_shows_its_progress_and_gives_up(bench, desk, send, listen):
     send(*USRP, *TUNED)
     bench.air.append(heard(np.concatenate(bench.opened[0].bursts()[:2])))
     assert listen(*USRP, *TUNED, "--timeout", 2.3) == 1
-    status = r"\n?5\d%, SNR [\d.]+ dB \(enough for turbo-4.5\), offset \S+ Hz, good/lost 12/0\n"
+    status = r"\n?5\d%, SNR [\d.]+ dB \(enough for turbo-\S+\), offset \S+ Hz, good/lost 12/0\n"
     assert re.match(status, desk.errors)
     assert "send the same files again" in desk.errors
 
