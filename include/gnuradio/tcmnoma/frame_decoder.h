@@ -25,12 +25,15 @@ struct decoder_output {
     uint8_t* bits = nullptr;      //!< [user][frame_bits]
     float* llrs = nullptr;        //!< [user][frame_bits], log(P(1) / P(0)); needs `soft`.
     uint32_t* branches = nullptr; //!< [data unit]: qualified branches; two-layer only.
-    float* iterations = nullptr;  //!< One value: the iterations run; iterative only.
+    float* iterations = nullptr;  //!< One value: those behind the result; iterative only.
     //! Iterative only: called whenever `bits` are probably all right, to test a CRC or
     //! the like. If it returns true, decoding ends there.
     std::function<bool()> accept = nullptr;
     //! Once another thread sets this, decode() soon returns, with arbitrary results.
     const std::atomic<bool>* cancel = nullptr;
+    //! [user]: says that a user's bits after so many are zeros, which helps the iterative
+    //! decoder with a padded frame.
+    const int* valid_bits = nullptr;
 };
 
 //! Decodes one frame at a time, without a flowgraph. Use an object from one thread only.

@@ -182,14 +182,14 @@ struct byte_costs {
         template <typename Bits, typename Symbols>
         HWY_INLINE vec add(Bits, Symbols symbols, const vec* prior, const vec* message)
         {
-            vec best = Set(d, 255), second = best, decided = Zero(d);
+            vec best = Set(d, 255), second = Set(d, unsaturated), decided = Zero(d);
             repeat(symbols, [&](int symbol) {
                 const vec cost = times(prior[symbol], message[symbol]);
                 second = Min(second, Max(best, cost));
                 best = Min(best, cost);
                 decided = IfThenElse(Eq(best, cost), Set(d, symbol), decided);
             });
-            const vec margin = Sub(second, best);
+            const vec margin = SaturatedSub(second, best);
             d_shortfall = Add(d_shortfall, SumsOf8(SaturatedSub(Set(d, base), margin)));
             d_least = Min(d_least, margin);
             return decided;
@@ -208,6 +208,9 @@ struct byte_costs {
         static constexpr hn::Repartition<uint32_t, decltype(d)> du32{};
         static constexpr hn::Repartition<uint64_t, decltype(d)> du64{};
         static constexpr lane base = 4 * M_LN2 * steps_per_nat; //!< Of the triangle.
+        //! A higher cost may stem from a message that has saturated. Where two of those
+        //! contradict each other, their difference must not pass for a margin.
+        static constexpr lane unsaturated = 150;
 
         hn::Vec<decltype(du64)> d_shortfall;
         vec d_least;

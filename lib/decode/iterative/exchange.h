@@ -36,6 +36,9 @@ public:
     //! Starts a frame, with every message flat. Once cancelled, calls return unfinished.
     virtual void load(const observation* frame, cancellation cancelled) = 0;
 
+    //! From now on, an edge takes its user's symbols to be 0, all but the first so many.
+    virtual void set_unknown(int edge, int symbols) = 0;
+
     /*!
      * One *pass*: runs BCJR on a tone, and renews its messages. For each of its users, it
      * sets errors[user] to the expected number of wrong symbols, given all messages.

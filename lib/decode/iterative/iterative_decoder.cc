@@ -14,6 +14,8 @@ namespace {
 
 // The caller's check is worth its cost once fewer wrong symbols than this are expected.
 constexpr double promising = 0.5;
+// About as sure as two tones can make a bit.
+constexpr float known_zero_llr = -40;
 
 /*!
  * Passes messages from tone to tone until the symbols are sure, or nothing moves.
@@ -27,6 +29,7 @@ class iterative_decoder : public frame_decoder
 public:
     iterative_decoder(design::sptr design, int frame_bits, const decoder_options& options)
         : d_design(design),
+          d_frame_bits(frame_bits),
           d_units(frame_bits / design->symbol_bits()),
           d_iterations(options.iterations),
           d_give_up(options.give_up),
@@ -61,10 +64,12 @@ private:
         progress frame = start(*d_quick, output);
         while (!iterate(*d_quick, frame, output)) {
             if (!frame.brisk() && d_quick->refine()) {
-                if (frame.far_from_solved() && hopeless(*d_quick)) {
+                if (frame.far_from_solved() && hopeless(*d_quick, output)) {
                     decide(*d_quick, output);
                     break;
                 }
+                if (frame.far_from_solved() && too_weak(output))
+                    return false;
                 frame.forget_fewest();
             } else if (frame.slow_iterations() > (frame.far_from_solved() ? 0 : 1)) {
                 return false;
@@ -77,27 +82,47 @@ private:
 
     void decode_exactly(const decoder_output& output)
     {
+        // A short frame may wander for long and still come right, at little cost.
+        const double patience = std::max(3.0, 4000 / symbols());
         progress frame = start(*d_exact, output);
         while (!iterate(*d_exact, frame, output)) {
-            const bool lost =
-                frame.far_from_solved() &&
-                ((frame.iterations() == 2 && !frame.brisk() && hopeless(*d_exact)) ||
-                 (d_give_up && frame.slow_iterations() > 1));
+            const bool lost = frame.far_from_solved() &&
+                              ((frame.iterations() == 2 && !frame.brisk() &&
+                                hopeless(*d_exact, output)) ||
+                               (d_give_up && frame.slow_iterations() >= patience));
             if (lost || frame.at_standstill() || frame.iterations() == d_iterations)
                 return decide(*d_exact, output);
         }
     }
 
     //! For a frame that has got off to a slow start.
-    bool hopeless(const exchange& kernel)
+    bool hopeless(const exchange& kernel, const decoder_output& output)
     {
-        const double bits = symbols() * d_design->symbol_bits();
-        return (d_give_up && beyond_capacity(d_observations, bits)) ||
-               d_agreement.tones_unrelated(kernel);
+        return (d_give_up && too_weak(output)) || d_agreement.tones_unrelated(kernel);
+    }
+
+    bool too_weak(const decoder_output& output) const
+    {
+        double bits = 0;
+        for (int user = 0; user < d_design->users(); user++)
+            bits += unknown_bits(user, output);
+        return beyond_capacity(d_observations, bits);
+    }
+
+    int unknown_bits(int user, const decoder_output& output) const
+    {
+        return output.valid_bits ? std::clamp(output.valid_bits[user], 0, d_frame_bits)
+                                 : d_frame_bits;
     }
 
     progress start(exchange& kernel, const decoder_output& output)
     {
+        const int symbol_bits = d_design->symbol_bits();
+        for (int edge = 0; edge < d_design->tones() * d_design->users_per_tone(); edge++)
+            kernel.set_unknown(
+                edge,
+                (unknown_bits(user_on(*d_design, edge), output) + symbol_bits - 1) /
+                    symbol_bits);
         kernel.load(d_observations.data(), { output.cancel });
         std::fill(d_errors.begin(), d_errors.end(), d_units);
         return progress(symbols());
@@ -131,11 +156,15 @@ private:
 
     void decide(const exchange& kernel, const decoder_output& output)
     {
-        const size_t frame_bits = size_t(d_units) * d_design->symbol_bits();
-        for (int user = 0; user < d_design->users(); user++)
-            if (output.llrs ||
-                !kernel.copy_decisions(user, output.bits + user * frame_bits))
+        for (int user = 0; user < d_design->users(); user++) {
+            const size_t first = size_t(user) * d_frame_bits, end = first + d_frame_bits,
+                         zeros = first + unknown_bits(user, output);
+            if (output.llrs || !kernel.copy_decisions(user, output.bits + first))
                 decide_from_messages(kernel, user, output);
+            std::fill(output.bits + zeros, output.bits + end, 0);
+            if (output.llrs)
+                std::fill(output.llrs + zeros, output.llrs + end, known_zero_llr);
+        }
     }
 
     void
@@ -170,7 +199,7 @@ private:
     }
 
     design::sptr d_design;
-    int d_units;
+    int d_frame_bits, d_units;
     int d_iterations;
     bool d_give_up;
     std::unique_ptr<exchange> d_exact, d_quick; // the second may be null

@@ -12,12 +12,17 @@ namespace gr::tcmnoma {
  * Messages are numbered [edge][cell], the order in which their tones write them. Two
  * constant ones follow.
  */
-struct message_routes {
+class message_routes
+{
+public:
     message_routes(const design& design,
                    const window_layout& layout,
                    const edge_orders& orders);
 
-    //! What the padding reads: symbol 0 for certain.
+    //! Has an edge take its user's symbols for 0, after so many.
+    void set_unknown(int edge, int symbols);
+
+    //! What padding reads: symbol 0 for certain.
     uint32_t certain() const { return edge_messages; }
     //! What a user on a single tone reads: nothing.
     uint32_t flat() const { return edge_messages + 1; }
@@ -27,6 +32,11 @@ struct message_routes {
     int senders;                                 //!< The messages that make up a prior.
     std::vector<std::vector<uint32_t>> sent;     //!< [edge][user's time]
     std::vector<std::vector<uint32_t>> received; //!< [edge * senders + sender][cell]
+
+private:
+    uint32_t d_cells;
+    std::vector<std::vector<int>> d_siblings; // [edge]
+    std::vector<int> d_unknown;               // [edge]
 };
 
 } // namespace gr::tcmnoma

@@ -66,7 +66,9 @@ public:
             send<4>(tone, window, messages, decisions);
     }
 
-    // These three are as in `exchange`.
+    // These four are as in `exchange`.
+
+    void set_unknown(int edge, int symbols) { d_routes.set_unknown(edge, symbols); }
 
     void weigh(int edge, float* beliefs) const
     {

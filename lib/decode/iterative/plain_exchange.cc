@@ -34,7 +34,8 @@ public:
           d_symbols(1 << design->symbol_bits()),
           d_inputs(design->code(0).inputs),
           d_states(design->code(0).states()),
-          d_orders(orders)
+          d_orders(orders),
+          d_unknown(orders.size(), d_units)
     {
         const int units = d_units, edges = design->tones() * d_slots;
         require_memory(8.0 * units *
@@ -54,6 +55,8 @@ public:
         d_frame = frame;
         std::fill(d_messages.begin(), d_messages.end(), 1);
     }
+
+    void set_unknown(int edge, int symbols) override { d_unknown[edge] = symbols; }
 
     void update(int tone, float* errors) override
     {
@@ -104,6 +107,10 @@ private:
             const int edge = tone * d_slots + slot;
             double* product = priors(unit, slot);
             std::fill_n(product, d_symbols, 1);
+            if (int(d_orders[edge][unit]) >= d_unknown[edge]) {
+                std::fill_n(product + 1, d_symbols - 1, 1e-30);
+                continue;
+            }
             for (const int sibling : d_siblings[edge])
                 for (int symbol = 0; symbol < d_symbols; symbol++)
                     product[symbol] *=
@@ -192,6 +199,7 @@ private:
     design::sptr d_design;
     int d_units, d_slots, d_symbols, d_inputs, d_states;
     edge_orders d_orders;
+    std::vector<int> d_unknown;               // [edge]
     std::vector<std::vector<int>> d_siblings; // [edge]
     const observation* d_frame = nullptr;
     cancellation d_cancelled;

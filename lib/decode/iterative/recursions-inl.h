@@ -190,6 +190,7 @@ auto make_recursions(const merged_trellis& trellis)
     return first_that_fits<recursions<typename Math::numbers>,
                            shaped_recursions<Math, 16, 8>,
                            shaped_recursions<Math, 16, 4>,
+                           shaped_recursions<Math, 4, 2>,
                            shaped_recursions<Math, 0, 0>>(trellis);
 }
 

@@ -31,7 +31,9 @@ constexpr size_type<Value> size_of([[maybe_unused]] int value)
 template <int Count, typename Body>
 HWY_INLINE void repeat(constant<Count>, const Body& body)
 {
+#if !HWY_IS_ASAN && !HWY_IS_TSAN // which take minutes over unrolled code
 #pragma GCC unroll 32
+#endif
     for (int at = 0; at < Count; at++)
         body(at);
 }

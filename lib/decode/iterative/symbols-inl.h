@@ -26,8 +26,9 @@ public:
     /*!
      * Replaces each prior by the extrinsic message, and decides each symbol.
      *
-     * \param upcoming  The likelihoods that are needed next, to be brought into the
-     * cache. \param decisions [step][slot] \param tallies   [slot]
+     * \param upcoming  Likelihoods to bring into the cache meanwhile, or null.
+     * \param decisions [step][slot]
+     * \param tallies   [slot]
      */
     virtual void conclude(int length,
                           const vec* likelihoods,
@@ -108,29 +109,29 @@ public:
                               vec* decisions,
                               typename Math::tally* tallies) const override
     {
-        for (int step = 0; step < length; step++) {
+        // The last likelihoods that were weighed are the likeliest to be in the cache.
+        for (int step = length; step-- > 0;) {
             const size_t first = size_t(step) * inputs() * per_input;
+            vec* known = priors + step * d_slots * d_symbols;
             vec messages[most_values];
             extrinsics(likelihoods + first,
                        upcoming ? upcoming + first : nullptr,
-                       contexts,
-                       priors,
+                       contexts + step * 2 * d_branches,
+                       known,
                        messages);
             repeat(d_slots, [&](int slot) {
-                vec *prior = priors + slot * d_symbols,
+                vec *prior = known + slot * d_symbols,
                     *message = messages + slot * d_symbols;
                 const vec scale = scale_of<Math>(d_symbols, message);
                 repeat(d_symbols, [&](int symbol) {
                     message[symbol] = Math::scaled_message(message[symbol], scale);
                 });
-                decisions[slot] = tallies[slot].add(d_bits, d_symbols, prior, message);
+                decisions[step * d_slots + slot] =
+                    tallies[slot].add(d_bits, d_symbols, prior, message);
                 repeat(d_symbols, [&](int symbol) {
                     prior[symbol] = Math::trusted(message[symbol]);
                 });
             });
-            contexts += 2 * d_branches;
-            priors += d_slots * d_symbols;
-            decisions += d_slots;
         }
     }
 
@@ -232,7 +233,7 @@ auto make_symbol_kernel(const design& design, const merged_trellis& trellis)
 {
     return first_that_fits<symbol_kernel<typename Math::numbers>,
                            shaped_symbol_kernel<Math, 2, 3>,
-                           shaped_symbol_kernel<Math, 1, 2>,
+
                            shaped_symbol_kernel<Math, 1, 3>,
                            shaped_symbol_kernel<Math, 1, 4>,
                            shaped_symbol_kernel<Math, 0, 0>>(design, trellis);

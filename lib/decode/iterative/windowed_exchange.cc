@@ -122,6 +122,11 @@ public:
         }
     }
 
+    void set_unknown(int edge, int symbols) override
+    {
+        d_messages.set_unknown(edge, symbols);
+    }
+
     bool refine() override { return d_level + 1 < levels && ++d_level; }
 
     void weigh(int edge, float* beliefs) const override

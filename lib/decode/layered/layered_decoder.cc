@@ -144,6 +144,8 @@ private:
         own.llrs = output.llrs && part.carried ? part.llrs.data() : nullptr;
         own.iterations = &iterations;
         own.cancel = output.cancel;
+        if (part.carried && !(d_weak && d_strong.carried)) // one group, so not scrambled
+            own.valid_bits = output.valid_bits;
         if (output.accept && (!d_weak || &part == &*d_weak))
             own.accept = [&] {
                 part.deliver(output, d_frame_bits);

@@ -41,7 +41,8 @@ py::tuple decode_frames(design::sptr design,
                         std::optional<double> noise_var,
                         const decoder_options& options,
                         bool count,
-                        bool exact)
+                        bool exact,
+                        const std::optional<std::vector<int>>& valid_bits)
 {
     require(received.ndim() == 3 && received.shape(2) == design->tones() &&
                 (!gains ||
@@ -51,6 +52,8 @@ py::tuple decode_frames(design::sptr design,
     const py::ssize_t frames = received.shape(0), users = design->users();
     const py::ssize_t units = received.shape(1) - design->tail_units();
     const py::ssize_t frame_bits = units * design->symbol_bits();
+    require(!valid_bits || py::ssize_t(valid_bits->size()) == users,
+            "wrong number of valid bits");
     decoder_options chosen = options;
     chosen.soft |= exact && design->permuted();
     const auto decoder =
@@ -64,10 +67,11 @@ py::tuple decode_frames(design::sptr design,
     array<uint32_t> branches({ count ? frames : 0, units });
     for_each_frame(frames, [&](auto frame) {
         const gr_complex* faded = gains ? gains->data(frame) : nullptr;
-        const decoder_output output{ bits.mutable_data(frame),
-                                     options.soft ? llrs.mutable_data(frame) : nullptr,
-                                     count ? branches.mutable_data(frame) : nullptr,
-                                     iterations.mutable_data(frame) };
+        decoder_output output{ bits.mutable_data(frame),
+                               options.soft ? llrs.mutable_data(frame) : nullptr,
+                               count ? branches.mutable_data(frame) : nullptr,
+                               iterations.mutable_data(frame) };
+        output.valid_bits = valid_bits ? valid_bits->data() : nullptr;
         if (noise_var)
             decoder->decode(received.data(frame), faded, *noise_var, output);
         else
@@ -140,7 +144,8 @@ void bind_codec(py::module&, py::module& internal)
                  "noise_var"_a,
                  "options"_a,
                  "count"_a,
-                 "exact"_a = false);
+                 "exact"_a = false,
+                 "valid_bits"_a = py::none());
     internal.def("extrinsic_transfer", &transfer);
     internal.def("run_passes", &passes);
     internal.def("choose_algorithm", &choose_algorithm);
