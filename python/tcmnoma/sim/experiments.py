@@ -100,7 +100,7 @@ def ber_figures(others: list[Scma]) -> dict[str, list[Series]]:
         ],
         "coded-hard": [
             paper_coded,
-            hard(Ofdma(), 5, 11, 1, 1200),
+            hard(Ofdma(), 5, 10, 0.5, 2000),
             *(hard(modem, 5, 11, 1, 1200) for modem in (scma, *others)),
         ],
         "survivors": [
@@ -112,13 +112,14 @@ def ber_figures(others: list[Scma]) -> dict[str, list[Series]]:
             table_i(_noma("paper"), 8, 20, 2, 3000),
             table_i(_noma("lattice"), 8, 20, 2, 3000),
             table_i(_noma("turbo"), 7, 9, 0.25, 5000),
+            table_i(OfdmaLdpc(fading=True), 7, 9, 0.25, 5000),
             table_i(OfdmaTcm(64), 8, 26, 2, 100),
             table_i(Ofdma(), 8, 26, 2, 300),
             *(table_i(modem, 8, 26, 2, 1500) for modem in (scma_fading, *others)),
         ],
         "independent": [
             independent(_noma("turbo"), 6.75, 8, 0.25, 20_000),
-            independent(OfdmaLdpc(fading=True), 6.75, 8, 0.25, 20_000),
+            independent(OfdmaLdpc(fading=True), 7, 8, 0.125, 20_000),
             independent(_noma("paper-fading"), 8, 20, 2, 3000),
             independent(scma_fading, 8, 26, 2, 2000),
             independent(Ofdma(), 8, 26, 2, 500),
