@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How often the 95% intervals hold the truth, on real frames. It takes about three minutes.
+"""How often the 95% intervals hold the truth, on real frames. It takes about two minutes.
 
 A long run stands for the truth, and shorter runs are drawn from its frames with replacement.
 """
