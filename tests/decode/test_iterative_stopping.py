@@ -39,6 +39,17 @@ def test_short_cuts_lose_hardly_a_frame_that_the_exact_kernel_decodes(
     assert wrong(decode(*received, give_up=True)[0], bits).sum() <= 1.25 * exact.sum()
 
 
+def test_a_code_whose_messages_start_faint_is_not_taken_for_noise():
+    """Max-log overstates them several times over."""
+    design = preset("turbo-1")
+    bits, y, noise_var, _ = transmit(design, 0.8, 120)
+    exact = wrong(decode(y, noise_var, design=design, exact=True)[0], bits)
+    assert exact.mean() < 0.5
+    for give_up in (False, True):
+        found = decode(y, noise_var, design=design, give_up=give_up)[0]
+        assert (wrong(found, bits) & ~exact).sum() <= 3 * give_up
+
+
 @pytest.mark.parametrize("soft", [False, True])
 @pytest.mark.parametrize("frame_bits", [100, 1000])
 def test_a_frame_does_not_depend_on_those_around_it(frame_bits, soft):

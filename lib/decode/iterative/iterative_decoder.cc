@@ -62,43 +62,46 @@ private:
     bool decode_quickly(const decoder_output& output)
     {
         progress frame = start(*d_quick, output);
-        while (!iterate(*d_quick, frame, output)) {
-            if (!frame.brisk() && d_quick->refine()) {
-                if (frame.far_from_solved() && hopeless(*d_quick, output)) {
-                    decide(*d_quick, output);
-                    break;
-                }
-                if (frame.far_from_solved() && too_weak(output))
-                    return false;
-                frame.forget_fewest();
-            } else if (frame.slow_iterations() > (frame.far_from_solved() ? 0 : 1)) {
-                return false;
-            }
-            if (frame.iterations() == d_iterations)
-                return false;
+        const auto dropped = [&] {
+            decide(*d_quick, output);
+            return true;
+        };
+        do { // max-log
+            if (iterate(*d_quick, frame, output))
+                return true;
+        } while (frame.brisk() && frame.iterations() < d_iterations);
+        if (!frame.brisk() && frame.far_from_solved() && too_weak(output))
+            return d_give_up && dropped();
+
+        d_quick->refine();
+        frame.forget_fewest();
+        for (bool first = true; frame.iterations() < d_iterations; first = false) {
+            if (iterate(*d_quick, frame, output))
+                return true;
+            if (first && frame.far_from_solved() && !frame.brisk() &&
+                d_agreement.tones_unrelated(*d_quick, precision::quick))
+                return dropped();
+            if (frame.slow_iterations() > (frame.far_from_solved() ? 0 : 1))
+                break;
         }
-        return true;
+        return false;
     }
 
     void decode_exactly(const decoder_output& output)
     {
         // A short frame may wander for long and still come right, at little cost.
         const double patience = std::max(3.0, 4000 / symbols());
+        const auto hopeless = [&](const progress& frame) {
+            if (frame.iterations() == 2 && !frame.brisk())
+                return (d_give_up && too_weak(output)) ||
+                       d_agreement.tones_unrelated(*d_exact, precision::exact);
+            return d_give_up && frame.slow_iterations() >= patience;
+        };
         progress frame = start(*d_exact, output);
-        while (!iterate(*d_exact, frame, output)) {
-            const bool lost = frame.far_from_solved() &&
-                              ((frame.iterations() == 2 && !frame.brisk() &&
-                                hopeless(*d_exact, output)) ||
-                               (d_give_up && frame.slow_iterations() >= patience));
-            if (lost || frame.at_standstill() || frame.iterations() == d_iterations)
+        while (!iterate(*d_exact, frame, output))
+            if (frame.iterations() == d_iterations || frame.at_standstill() ||
+                (frame.far_from_solved() && hopeless(frame)))
                 return decide(*d_exact, output);
-        }
-    }
-
-    //! For a frame that has got off to a slow start.
-    bool hopeless(const exchange& kernel, const decoder_output& output)
-    {
-        return (d_give_up && too_weak(output)) || d_agreement.tones_unrelated(kernel);
     }
 
     bool too_weak(const decoder_output& output) const

@@ -34,7 +34,7 @@ agreement_test::agreement_test(const design& design, int units)
  * frame, and N0 is right, the sum is at least half that of the squares. An understated N0
  * inflates the squares, so the bounds leave room.
  */
-bool agreement_test::tones_unrelated(const exchange& kernel)
+bool agreement_test::tones_unrelated(const exchange& kernel, precision kind)
 {
     const double values = d_first.size() / d_units;
     double sum = 0, squares = 0;
@@ -57,7 +57,9 @@ bool agreement_test::tones_unrelated(const exchange& kernel)
         if (sum > 4 * std::sqrt(squares))
             return false;
     }
-    return squares > 200 && sum < 0.1 * squares;
+    // The quick kernel overstates faint messages, so only strong ones count there.
+    const double least = kind == precision::quick ? 0.15 * d_units * d_edges.size() : 0;
+    return squares > std::max(least, 300.0) && sum < 0.1 * squares;
 }
 
 bool beyond_capacity(const std::vector<observation>& frame, double bits)

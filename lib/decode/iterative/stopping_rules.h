@@ -47,7 +47,7 @@ public:
     agreement_test(const design& design, int units);
 
     //! Whether the tones agree no better than chance, though a frame would have shown.
-    bool tones_unrelated(const exchange& kernel);
+    bool tones_unrelated(const exchange& kernel, precision kind);
 
 private:
     size_t d_units;
