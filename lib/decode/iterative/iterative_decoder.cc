@@ -90,7 +90,7 @@ private:
     void decode_exactly(const decoder_output& output)
     {
         // A short frame may wander for long and still come right, at little cost.
-        const double patience = std::max(3.0, 4000 / symbols());
+        const double patience = std::max(5.0, 4000 / symbols());
         const auto hopeless = [&](const progress& frame) {
             if (frame.iterations() == 2 && !frame.brisk())
                 return (d_give_up && too_weak(output)) ||
