@@ -62,7 +62,9 @@ std::vector<burst_report> burst_decoder::collect(std::chrono::microseconds patie
 {
     std::vector<burst_report> reports;
     for (; found_burst* burst = d_pool.oldest(patience); patience = {}) {
-        reports.push_back(std::move(burst->report));
+        const bool confirmed = burst->report.lost.size() < burst->report.packets.size();
+        reports.push_back(
+            std::move(burst->unread && !confirmed ? *burst->unread : burst->report));
         d_pool.release();
     }
     hand_out();

@@ -40,6 +40,7 @@ void burst_finder::restart(int64_t sample)
 {
     d_found.clear();
     d_open.reset();
+    d_expected.reset();
     d_detector = detector(d_format);
     d_raw.restart(sample, d_history);
     d_cleaned.restart(sample, d_history);
@@ -110,28 +111,37 @@ void burst_finder::examine(int64_t peak)
     report.packets.resize(d_users);
     report.snr_db = 10 * std::log10(snr);
     report.frequency_offset = found->frequency;
-    if (!found->in_range || !fields) {
-        if (!d_open)
-            hand_on(report,
-                    found->in_range ? burst_status::bad_header
-                                    : burst_status::off_frequency);
-        return;
+    if (found->in_range && fields) {
+        if (d_open)
+            close(burst_status::cut);
+        return open(report, *fields);
     }
-
     if (d_open)
-        close(burst_status::cut);
-    report.version = fields->version;
-    if (!is_readable(fields->version))
+        return;
+    report.status =
+        found->in_range ? burst_status::bad_header : burst_status::off_frequency;
+    if (!found->in_range || !d_expected)
+        return hand_on(report, report.status);
+    open(report, header(*d_expected));
+    d_open->burst.unread = report;
+}
+
+void burst_finder::open(burst_report report, const header& fields)
+{
+    report.version = fields.version;
+    if (!is_readable(fields.version))
         return hand_on(report, burst_status::other_version);
-    report.sequence = fields->sequence;
-    report.fingerprint = fields->fingerprint;
-    const auto known = d_designs.find(fields->fingerprint);
+    report.sequence = fields.sequence;
+    report.fingerprint = fields.fingerprint;
+    const auto known = d_designs.find(fields.fingerprint);
     const design::sptr code = known == d_designs.end() ? nullptr : known->second;
     report.design = code ? code->name() : "";
     if (!code || code->users() != d_users)
         return hand_on(report, burst_status::other_design);
-    const int rows = d_format.rows(payload_cells(*code, fields->length));
-    d_open = { { report, *fields, code, {} }, report.sample + d_format.extent(rows) };
+    const int rows = d_format.rows(payload_cells(*code, fields.length));
+    d_open = { { report, fields, code, {}, {} }, report.sample + d_format.extent(rows) };
+    d_expected = fields;
+    d_expected->sequence = uint16_t(fields.sequence + 1);
 }
 
 void burst_finder::close(burst_status status)
@@ -149,7 +159,7 @@ void burst_finder::close(burst_status status)
 void burst_finder::hand_on(burst_report report, burst_status status)
 {
     report.status = status;
-    d_found.push_back({ std::move(report), {}, {}, {} });
+    d_found.push_back({ std::move(report), {}, {}, {}, {} });
 }
 
 } // namespace gr::tcmnoma::ofdm

@@ -19,6 +19,9 @@ struct found_burst {
     header fields;
     design::sptr code;
     std::vector<gr_complex> samples; //!< As they came; empty without a payload to decode.
+    //! Set if the header was unreadable, and `fields` are those that would follow the
+    //! last burst's. It takes the report's place unless a packet's CRC confirms them.
+    std::optional<burst_report> unread;
 };
 
 /*!
@@ -52,6 +55,7 @@ private:
     void append(const gr_complex* samples, size_t count);
     void advance();
     void examine(int64_t peak);
+    void open(burst_report report, const header& fields);
     void close(burst_status status);
     void hand_on(burst_report report, burst_status status);
 
@@ -69,6 +73,7 @@ private:
     sample_window d_raw, d_cleaned;
     int64_t d_excised = 0; // d_cleaned is final before this sample
     int64_t d_searched = 0;
+    std::optional<header> d_expected; // of the next burst, if it is like the last
     std::optional<open_burst> d_open; // its header is read, its payload still to come
 };
 

@@ -250,6 +250,16 @@ def test_an_impossible_length_is_a_bad_header(length):
     assert [r.status for r in receive(Model().modulate(header, np.ones(2008)))] == ["bad_header"]
 
 
+def test_a_lost_header_is_guessed_from_the_last_but_only_a_crc_confirms_it(rng):
+    bursts = traffic(rng, 5)
+    sent = send(bursts)
+    for samples in sent[1], sent[3]:
+        samples[352:640] = 0
+    reports = receive(impair(np.concatenate([sent[0], sent[1], sent[3], sent[4]]), rng))
+    assert carried(reports) == [bursts[0], bursts[1], [None] * 6, bursts[4]]
+    assert (reports[2].status, reports[2].version, reports[2].lost) == ("bad_header", 0, [])
+
+
 def test_a_size_past_the_end_of_its_slot_is_lost():
     slots = [size.to_bytes(2, "big") for size in (120, 123, 124, 4000, 65534)]
     bits = burst_model.frame_bits(PAPER, [*slots, burst_model.slot(b"fine")], 1, 0)
