@@ -6,6 +6,7 @@
 #include <gnuradio/io_signature.h>
 #include <gnuradio/tcmnoma/burst_receiver.h>
 
+#include <algorithm>
 #include <atomic>
 #include <set>
 
@@ -35,8 +36,10 @@ public:
           d_lost(designs[0]->users())
     {
         for (int user = 0; user < designs[0]->users(); ++user)
-            message_port_register_out(user_port(user));
-        message_port_register_out(pmt::mp("report"));
+            d_ports.push_back(user_port(user));
+        d_ports.push_back(pmt::mp("report"));
+        for (const pmt::pmt_t& port : d_ports)
+            message_port_register_out(port);
     }
 
     std::vector<uint64_t> good() const override
@@ -126,6 +129,10 @@ private:
 
     void publish(const burst_report& report)
     {
+        if (std::none_of(d_ports.begin(), d_ports.end(), [this](const pmt::pmt_t& port) {
+                return pmt::is_pair(message_subscribers(port));
+            }))
+            return;
         pmt::pmt_t facts = pmt::make_dict();
         const auto with = [&](const char* key, const pmt::pmt_t& value) {
             return pmt::dict_add(facts, pmt::mp(key), value);
@@ -137,7 +144,7 @@ private:
         facts = with("clock_offset_ppm", pmt::from_double(report.clock_offset_ppm));
         for (size_t user = 0; user < report.packets.size(); ++user)
             if (const auto& packet = report.packets[user])
-                message_port_pub(user_port(user),
+                message_port_pub(d_ports[user],
                                  pmt::cons(with("user", pmt::from_long(user)),
                                            pmt::init_u8vector(packet->size(), *packet)));
         facts = with("status", pmt::mp(to_string(report.status)));
@@ -145,12 +152,13 @@ private:
         facts = with("design", pmt::mp(report.design));
         facts = with("version", pmt::from_long(report.version));
         facts = with("lost", pmt::init_s32vector(report.lost.size(), report.lost));
-        message_port_pub(pmt::mp("report"), facts);
+        message_port_pub(d_ports.back(), facts);
     }
 
     const double d_sample_rate;
     ofdm::burst_decoder d_decoder;
     const handler d_on_burst;
+    std::vector<pmt::pmt_t> d_ports; // the users', and then the report's
     bool d_resuming = true;
     int d_held = 0;
     std::optional<int> d_sequence;

@@ -5,12 +5,12 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 #include <utility>
 #include <vector>
 
-// Complex arithmetic in forms that compilers turn into vector code. The operators of
-// std::complex stand in the way, since they look for infinities, which the link has none
-// of.
+// Complex arithmetic for runs that are too short to pay for a call into VOLK. The
+// operators of std::complex are slower: they look for infinities, and the link has none.
 namespace gr::tcmnoma::ofdm {
 
 inline gr_complex times(gr_complex a, gr_complex b)
@@ -33,39 +33,75 @@ inline const float* parts(const gr_complex* values)
     return reinterpret_cast<const float*>(values);
 }
 
-//! Adds term(at, lane) over the parts of so many values, four parts at a time.
-template <typename Term>
-gr_complex add_parts(int count, Term term)
+//! The parts of two complex numbers, in a vector that every processor has.
+using couple = float __attribute__((vector_size(16)));
+
+inline couple load(const gr_complex* at)
 {
-    std::array<float, 4> lanes{};
-    for (int at = 0; at < 2 * count; at += 4)
-        for (int lane = 0; lane < 4; ++lane)
-            lanes[lane] += term(at, lane);
-    return { lanes[0] + lanes[2], lanes[1] + lanes[3] };
+    couple values;
+    std::memcpy(&values, at, sizeof values);
+    return values;
+}
+inline void store(gr_complex* at, couple values)
+{
+    std::memcpy(parts(at), &values, sizeof values);
+}
+inline couple twice(gr_complex a)
+{
+    return couple{ a.real(), a.imag(), a.real(), a.imag() };
+}
+inline couple swap_parts(couple a) { return couple{ a[1], a[0], a[3], a[2] }; }
+//! The sum of the two numbers, in both places.
+inline couple fold(couple a) { return a + couple{ a[2], a[3], a[0], a[1] }; }
+
+//! Adds the couples term(0), term(2) and so on, and then the two numbers of the total.
+template <typename Term>
+[[gnu::always_inline]] inline gr_complex add_couples(int count, Term term)
+{
+    couple a{}, b{}, c{}, d{}; // four sums, so that no addition waits for the last
+    int at = 0;
+    for (; at + 8 <= count; at += 8)
+        a += term(at), b += term(at + 2), c += term(at + 4), d += term(at + 6);
+    for (; at < count; at += 2)
+        a += term(at);
+    a = fold((a + b) + (c + d));
+    return { a[0], a[1] };
 }
 
-//! The count must be even, here and in the next two.
+//! The count must be even, here and in the next four.
 inline gr_complex sum(const gr_complex* values, int count)
 {
-    return add_parts(count, [x = parts(values)](int at, int i) { return x[at + i]; });
+    return add_couples(count, [=](int at) { return load(values + at); });
+}
+
+//! The real part of correlate().
+inline float real_product(const gr_complex* a, const gr_complex* b, int count)
+{
+    const gr_complex products =
+        add_couples(count, [=](int at) { return load(a + at) * load(b + at); });
+    return products.real() + products.imag();
 }
 
 inline float energy(const gr_complex* values, int count)
 {
-    const gr_complex squares = add_parts(
-        count, [x = parts(values)](int at, int i) { return x[at + i] * x[at + i]; });
-    return squares.real() + squares.imag();
+    return real_product(values, values, count);
 }
 
 //! The sum of a times the conjugate of b.
 inline gr_complex correlate(const gr_complex* a, const gr_complex* b, int count)
 {
-    const float *x = parts(a), *y = parts(b);
-    const gr_complex along =
-        add_parts(count, [=](int at, int i) { return x[at + i] * y[at + i]; });
-    const gr_complex across =
-        add_parts(count, [=](int at, int i) { return x[at + i] * y[at + (i ^ 1)]; });
-    return { along.real() + along.imag(), across.imag() - across.real() };
+    const gr_complex across = add_couples(
+        count, [=](int at) { return load(a + at) * swap_parts(load(b + at)); });
+    return { real_product(a, b, count), across.imag() - across.real() };
+}
+
+inline void scale(gr_complex* values, gr_complex factor, int count)
+{
+    const couple turned = twice({ -factor.imag(), factor.imag() });
+    for (int at = 0; at < count; at += 2) {
+        const couple x = load(values + at);
+        store(values + at, x * factor.real() + swap_parts(x) * turned);
+    }
 }
 
 //! Adds a multiple of `from` to `to`.
@@ -75,12 +111,6 @@ inline void add_scaled(gr_complex* to, const gr_complex* from, float factor, int
     const float* in = parts(from);
     for (int i = 0; i < 2 * count; ++i)
         out[i] += factor * in[i];
-}
-
-inline void scale(gr_complex* values, gr_complex factor, int count)
-{
-    for (int i = 0; i < count; ++i)
-        values[i] = times(values[i], factor);
 }
 
 inline float median(std::vector<float> values)

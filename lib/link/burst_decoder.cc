@@ -9,6 +9,8 @@ namespace gr::tcmnoma::ofdm {
 namespace {
 
 constexpr int jobs_per_thread = 3;
+// No design decodes within 0.3 dB of Shannon's bound, so such a burst is not tried.
+constexpr double least_gap = 1.07;
 
 std::unique_ptr<frame_decoder>
 make_decoder(const design::sptr& design, int frame_bits, const decoder_options& options)
@@ -107,7 +109,7 @@ void burst_decoder::decode(found_burst& burst, workshop& tools) const
     report.snr_db = 10 * std::log10(payload.snr);
     report.frequency_offset += payload.found.frequency;
     report.clock_offset_ppm = 1e6 * payload.found.clock;
-    if (!(payload.capacity > bits_per_tone)) // no decoder could succeed
+    if (!(std::exp2(payload.capacity) - 1 > least_gap * (std::exp2(bits_per_tone) - 1)))
         return;
 
     auto& decoder = tools.decoders.get(

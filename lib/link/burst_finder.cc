@@ -14,6 +14,8 @@ namespace {
 constexpr size_t piece = 4096;      // samples taken in at a time
 constexpr float max_sample = 1e15f; // sums of squares must fit a float
 constexpr int excision_block = 256; // less than the shortest payload, so it delays none
+// The prefixes of a burst repeat too, and would often pass for a weak preamble.
+constexpr float least_to_cut = 0.2f;
 
 } // namespace
 
@@ -65,9 +67,13 @@ void burst_finder::append(const gr_complex* samples, size_t count)
     const int64_t first = d_raw.end(), needed = d_searched - d_history;
     d_raw.append(
         samples, count, d_open ? std::min(needed, d_open->burst.report.sample) : needed);
-    float* added = parts(d_raw.at(first));
-    for (size_t i = 0; i < 2 * count; ++i)
-        added[i] = std::abs(added[i]) < max_sample ? added[i] : 0;
+    const float all = energy(samples, count & ~1) + power(samples[count - 1]);
+    if (!(all < max_sample * max_sample))
+        std::replace_if(
+            parts(d_raw.at(first)),
+            parts(d_raw.at(first + count)),
+            [](float part) { return !(std::abs(part) < max_sample); },
+            0.0f);
     d_cleaned.append(d_raw.at(first), count, needed);
 }
 
@@ -86,7 +92,7 @@ void burst_finder::advance()
             d_excised += d_excisor.subtract(d_raw.at(d_excised), d_cleaned.at(d_excised))
                              ? d_excisor.hop()
                              : d_excisor.block();
-        if (d_detector.feed(d_cleaned.at(d_searched)))
+        if (d_detector.feed(d_cleaned.at(d_searched)) > (d_open ? least_to_cut : 0))
             examine(d_searched - d_detector.delay());
         d_searched += d_detector.step();
     }
@@ -150,8 +156,11 @@ void burst_finder::close(burst_status status)
     burst.report.status = status;
     burst.report.lost.resize(d_users); // until they are decoded
     std::iota(burst.report.lost.begin(), burst.report.lost.end(), 0);
-    if (status == burst_status::decoded)
-        burst.samples.assign(d_raw.at(burst.report.sample), d_raw.at(d_open->end));
+    if (status == burst_status::decoded) {
+        burst.samples.resize(d_open->end - burst.report.sample);
+        std::copy(
+            d_raw.at(burst.report.sample), d_raw.at(d_open->end), &burst.samples[0]);
+    }
     d_found.push_back(std::move(burst));
     d_open.reset();
 }

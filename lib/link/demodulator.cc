@@ -88,9 +88,12 @@ payload_reading demodulator::read_payload(std::vector<gr_complex> samples,
                 best = std::move(other);
         }
     }
+    if (const std::pair shape(fields.version, rows);
+        shape != std::exchange(d_placed, shape))
+        d_places = payload_places(d_format, fields.version, rows);
     return { weigh_cells(best.cells,
                          best.channel,
-                         payload_places(d_format, fields.version, rows),
+                         d_places,
                          trusted_margin * std::exp2(bits_per_tone)),
              best.found,
              best.channel.noise.snr,

@@ -24,7 +24,7 @@ struct payload_reading {
 /*!
  * Chains the stages that lead from an acquired burst's samples to its cells and gains. It
  * sees the whole burst at once, so every estimate draws on the pilots both before and
- * after a cell. It keeps nothing from call to call but its FFTs.
+ * after a cell. It keeps nothing from call to call but FFTs and tables.
  *
  * Samples begin with the preamble, and `frequency` is in cycles a sample.
  */
@@ -59,6 +59,8 @@ private:
     const delay_basis& d_basis;
     row_transform d_transform;
     excisor d_excisor;
+    std::pair<int, int> d_placed{}; // the version and the rows of d_places
+    std::vector<int> d_places;
 };
 
 } // namespace gr::tcmnoma::ofdm

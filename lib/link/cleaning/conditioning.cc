@@ -43,7 +43,7 @@ void blank_pulses(std::vector<gr_complex>& samples)
 
 void level(std::vector<gr_complex>& samples)
 {
-    constexpr size_t piece = 64; // summed in single precision
+    constexpr size_t piece = 256; // summed in single precision
     const size_t count = samples.size() & ~size_t(1);
     std::complex<double> total;
     double squares = 0;
@@ -54,8 +54,11 @@ void level(std::vector<gr_complex>& samples)
     const gr_complex dc(total / double(count));
     const double variation = std::max(squares - std::norm(total) / count, 1e-6 * squares);
     const float scale = 1 / std::sqrt(variation / count + 1e-40);
-    for (gr_complex& sample : samples)
-        sample = (sample - dc) * scale;
+    gr_complex* values = samples.data();
+    for (size_t at = 0; at < count; at += 2)
+        store(values + at, (load(values + at) - twice(dc)) * scale);
+    if (count < samples.size())
+        samples.back() = (samples.back() - dc) * scale;
 }
 
 } // namespace gr::tcmnoma::ofdm

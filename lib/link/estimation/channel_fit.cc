@@ -199,8 +199,9 @@ private:
 
     static double dot(const grid& a, const grid& b)
     {
-        const float *x = parts(a[0]), *y = parts(b[0]);
-        return std::transform_reduce(x, x + 2 * a.rows() * a.width(), y, 0.0);
+        const int count = a.rows() * a.width(), even = count & ~1;
+        return real_product(a[0], b[0], even) +
+               (even < count ? times_conjugate(a[0][even], b[0][even]).real() : 0);
     }
 
     grid analyse(const grid& gains, int vectors) const

@@ -3,8 +3,6 @@
 
 #include "link/arithmetic.h"
 
-#include <limits>
-
 namespace gr::tcmnoma::ofdm {
 namespace {
 
@@ -58,16 +56,16 @@ track_common_gain(const training& known, const grid& gains, const noise_map& noi
     // channels are steady.
     constexpr double penalty = 2.5;
     common_gain best;
-    double least_risk = std::numeric_limits<double>::infinity();
-    for (const float decay : { 1.0f, 0.95f, 0.85f, 0.7f, 0.5f, 0.3f, 0.1f, 0.0f }) {
+    double least_risk = 0;
+    for (const float decay : { 1.0f, 0.9f, 0.75f, 0.55f, 0.3f, 0.1f, 0.0f }) {
         common_gain trial = smooth(looks, decay);
         double risk = penalty * trial.freedom;
         for (int row = 0; row < known.rows; ++row)
             risk += looks[row].weight * power(trial.factors[row] - looks[row].factor());
-        if (decay == 1 || risk < least_risk) {
-            least_risk = risk;
-            best = std::move(trial);
-        }
+        if (decay < 1 && !(risk < least_risk))
+            break;
+        least_risk = risk;
+        best = std::move(trial);
     }
     return best;
 }

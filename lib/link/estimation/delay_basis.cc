@@ -38,7 +38,7 @@ delay_basis::delay_basis(const format& format) : d_carriers(format.carriers())
                 continue;
             for (double& value : wave) {
                 value /= std::sqrt(misfit);
-                d_vectors.insert(d_vectors.end(), 2, value);
+                d_vectors.emplace_back(value, value);
             }
             units.push_back(wave);
         }
@@ -50,26 +50,25 @@ void delay_basis::analyse(const gr_complex* gains,
                           int count,
                           gr_complex* coefficients) const
 {
-    const float *values = parts(gains), *unit = d_vectors.data();
-    for (int i = 0; i < count; ++i, unit += 2 * d_carriers)
-        coefficients[i] = add_parts(d_carriers, [=](int at, int lane) {
-            return unit[at + lane] * values[at + lane];
-        });
+    const gr_complex* unit = d_vectors.data();
+    for (int i = 0; i < count; ++i, unit += d_carriers)
+        coefficients[i] = add_couples(
+            d_carriers, [=](int c) { return load(unit + c) * load(gains + c); });
 }
 
 void delay_basis::synthesise(const gr_complex* coefficients,
                              int count,
                              gr_complex* gains) const
 {
-    std::fill_n(gains, d_carriers, 0.0f);
-    float* values = parts(gains);
-    const float* unit = d_vectors.data();
-    for (int i = 0; i < count; ++i, unit += 2 * d_carriers) {
-        const float real = coefficients[i].real(), imaginary = coefficients[i].imag();
-        for (int at = 0; at < 2 * d_carriers; at += 2) {
-            values[at] += real * unit[at];
-            values[at + 1] += imaginary * unit[at + 1];
-        }
+    constexpr int width = 16; // carriers whose sums stay in registers
+    for (int first = 0; first < d_carriers; first += width) {
+        couple totals[width / 2] = {};
+        for (int i = 0; i < count; ++i)
+            for (int c = 0; c < width; c += 2)
+                totals[c / 2] +=
+                    twice(coefficients[i]) * load(&d_vectors[i * d_carriers + first + c]);
+        for (int c = 0; c < width; c += 2)
+            store(gains + first + c, totals[c / 2]);
     }
 }
 

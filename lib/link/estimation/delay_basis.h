@@ -21,7 +21,7 @@ public:
 
 private:
     int d_carriers, d_size = 0;
-    std::vector<float> d_vectors; // [vector][carrier][twice, for a gain's two parts]
+    std::vector<gr_complex> d_vectors; // [vector][carrier], with the value in both parts
 };
 
 } // namespace gr::tcmnoma::ofdm

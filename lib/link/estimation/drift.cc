@@ -3,6 +3,8 @@
 
 #include "link/arithmetic.h"
 
+#include <gnuradio/fxpt.h>
+#include <gnuradio/math.h>
 #include <volk/volk.h>
 
 namespace gr::tcmnoma::ofdm {
@@ -26,7 +28,9 @@ struct turn {
     gr_complex after(const drift& undone) const
     {
         const float angle = by_frequency * undone.frequency + by_clock * undone.clock;
-        return times(product, std::polar(1.0f, -angle));
+        float sine, cosine;
+        fxpt::sincos(fxpt::float_to_fixed(angle), &sine, &cosine);
+        return times_conjugate(product, { cosine, sine });
     }
 };
 
@@ -80,10 +84,10 @@ drift approach(const std::vector<turn>& turns, drift guess, double clock_range)
  */
 drift fit(const std::vector<turn>& turns, const drift& guess)
 {
-    std::vector<float> weights, angles;
-    for (const turn& one : turns) {
-        weights.push_back(std::sqrt(power(one.product)));
-        angles.push_back(std::arg(one.after(guess)));
+    std::vector<float> weights(turns.size()), angles(turns.size());
+    for (size_t i = 0; i < turns.size(); ++i) {
+        weights[i] = std::sqrt(power(turns[i].product));
+        angles[i] = fast_atan2f(turns[i].after(guess));
     }
     const float most = 3 * median(weights);
     for (float& weight : weights)

@@ -15,23 +15,24 @@ soft_cells weigh_cells(const grid& cells,
     std::vector<float> scales(size_t(cells.rows()) * width);
     for (int row = 0; row < cells.rows(); ++row) {
         const float row_weight = noise.row_trust[row] / noise.floor;
-        const gr_complex* gains = channel.fit.gains[row];
+        const float* gains = parts(channel.fit.gains[row]);
         const float* trust = noise.carrier_trust.data();
         float* out = &scales[size_t(row) * width];
         for (int c = 0; c < width; ++c) {
             const float weight = row_weight * trust[c];
-            const float most = max_snr / (power(gains[c]) + 1e-20f);
+            const float real = gains[2 * c], imaginary = gains[2 * c + 1];
+            const float most = max_snr / (real * real + imaginary * imaginary + 1e-20f);
             out[c] = std::sqrt(weight < most ? weight : most);
         }
     }
     soft_cells soft{ std::vector<gr_complex>(places.size()),
                      std::vector<gr_complex>(places.size()) };
-    const gr_complex *received = cells[0], *gains = channel.fit.gains[0];
-    for (size_t i = 0; i < places.size(); ++i) {
-        const int at = places[i];
-        soft.received[i] = scales[at] * received[at];
-        soft.gains[i] = scales[at] * gains[at];
-    }
+    const auto gather = [&](const gr_complex* from, gr_complex* to) {
+        for (const int at : places)
+            *to++ = scales[at] * from[at];
+    };
+    gather(cells[0], soft.received.data());
+    gather(channel.fit.gains[0], soft.gains.data());
     return soft;
 }
 

@@ -10,21 +10,20 @@
 namespace gr::tcmnoma::ofdm {
 namespace {
 
-constexpr size_t random_period = 8191;
 constexpr int least_header_cells = 176;
 
 int divide_up(int a, int b) { return (a + b - 1) / b; }
 
 } // namespace
 
-uint32_t random_word(size_t n)
+const std::vector<uint32_t>& random_words()
 {
     static const auto words = [] {
         std::vector<uint32_t> drawn(random_period);
         std::generate(drawn.begin(), drawn.end(), std::mt19937(5489));
         return drawn;
     }();
-    return words[n % random_period];
+    return words;
 }
 
 format::format(int fft_size, int prefix) : d_fft_size(fft_size), d_prefix(prefix)
@@ -50,8 +49,10 @@ format::format(int fft_size, int prefix) : d_fft_size(fft_size), d_prefix(prefix
             order.push_back(free[(cell * stride + row) % cells]);
     }
 
-    for (size_t n = 0; n < random_period + carriers(); ++n)
-        d_chips.push_back(qpsk(random_word(n) >> 31, random_word(n) >> 30 & 1));
+    for (size_t n = 0; n < random_period + carriers(); ++n) {
+        const uint32_t word = random_words()[n % random_period];
+        d_chips.push_back(qpsk(word >> 31, word >> 30 & 1));
+    }
 }
 
 int format::header_rows() const { return divide_up(least_header_cells, data_carriers()); }

@@ -11,8 +11,10 @@ namespace gr::tcmnoma::ofdm {
 
 constexpr double two_pi = 6.283185307179586;
 
-//! Word n of the fixed sequence that gives the chips and the scrambler.
-uint32_t random_word(size_t n);
+constexpr size_t random_period = 8191;
+
+//! One period of the fixed sequence that gives the chips and the scrambler.
+const std::vector<uint32_t>& random_words();
 
 //! (±1 ± j) / sqrt(2), where a bit of 1 gives the minus sign.
 inline gr_complex qpsk(bool real_bit, bool imaginary_bit)

@@ -4,8 +4,6 @@
 #include "link/framing/fields.h"
 #include "link/framing/format.h"
 
-#include <limits>
-
 namespace gr::tcmnoma::ofdm {
 namespace {
 
@@ -65,24 +63,29 @@ header_bytes decode_header(const std::vector<gr_complex>& matched)
     for (size_t cell = 0; cell < matched.size(); ++cell)
         combined[cell % steps] += matched[cell];
 
-    // Viterbi's algorithm. A state is the newest six bits of the window.
+    // Viterbi's algorithm. A state is the newest six bits of the window. Both generators
+    // tap its first and last bit, so flipping either negates the cell.
+    constexpr int half = states / 2;
+    std::array<float, half> reals, imaginaries;
+    for (unsigned pair = 0; pair < half; ++pair) {
+        reals[pair] = code_cell(2 * pair).real();
+        imaginaries[pair] = code_cell(2 * pair).imag();
+    }
     std::array<float, states> scores, next;
-    scores.fill(-std::numeric_limits<float>::infinity());
+    scores.fill(-1e30f);
     scores[0] = 0;
-    std::array<uint64_t, steps> oldest_bits{};
-    std::array<gr_complex, 2 * states> cells;
-    for (unsigned window = 0; window < cells.size(); ++window)
-        cells[window] = code_cell(window);
+    std::array<std::array<float, states>, steps> leads; // of an oldest bit of 1
     for (int step = 0; step < steps; ++step) {
-        const auto score = [&](unsigned window) {
-            return scores[window % states] +
-                   combined[step].real() * cells[window].real() +
-                   combined[step].imag() * cells[window].imag();
-        };
-        for (unsigned state = 0; state < states; ++state) {
-            const float zero = score(2 * state), one = score(2 * state + 1);
-            next[state] = std::max(zero, one);
-            oldest_bits[step] |= uint64_t(one > zero) << state;
+        const float real = combined[step].real(), imaginary = combined[step].imag();
+        for (int pair = 0; pair < half; ++pair) {
+            const float match = real * reals[pair] + imaginary * imaginaries[pair];
+            const auto choose = [&](int state, float zero, float one) {
+                next[state] = zero > one ? zero : one;
+                leads[step][state] = one - zero;
+            };
+            const float even = scores[2 * pair], odd = scores[2 * pair + 1];
+            choose(pair, even + match, odd - match);
+            choose(pair + half, even - match, odd + match);
         }
         scores = next;
     }
@@ -92,7 +95,7 @@ header_bytes decode_header(const std::vector<gr_complex>& matched)
     for (int step = steps - 1; step >= 0; --step) {
         if (step < header_bits)
             bytes[step / 8] |= (state >> (memory - 1)) << (7 - step % 8);
-        state = (2 * state + (oldest_bits[step] >> state & 1)) % states;
+        state = (2 * state + (leads[step][state] > 0)) % states;
     }
     return bytes;
 }

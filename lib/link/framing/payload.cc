@@ -5,7 +5,10 @@
 #include "link/framing/format.h"
 #include "support/require.h"
 
+#include <boost/endian/conversion.hpp>
+
 #include <algorithm>
+#include <utility>
 
 namespace gr::tcmnoma::ofdm {
 namespace {
@@ -19,9 +22,18 @@ static_assert(max_packet_bytes == max_length * length_bytes - overhead);
 // As it depends on the sequence number, a payload fails its CRC under another's header.
 void scramble(std::vector<uint8_t>& slot, int user, int sequence)
 {
-    const size_t first = 4001 * size_t(user) + 61 * size_t(sequence);
-    for (size_t i = 0; i < slot.size(); ++i)
-        slot[i] ^= random_word(first + i) & 0xFF;
+    const uint32_t* words = random_words().data();
+    size_t at = (4001 * size_t(user) + 61 * size_t(sequence)) % random_period;
+    for (uint8_t& byte : slot) {
+        byte ^= words[at] & 0xFF;
+        at = at + 1 == random_period ? 0 : at + 1;
+    }
+}
+
+//! Eight bits, one in each byte and the highest first, as one byte.
+uint8_t gather_bits(const uint8_t* bits)
+{
+    return boost::endian::load_little_u64(bits) * 0x8040201008040201 >> 56;
 }
 
 } // namespace
@@ -94,8 +106,7 @@ bool unpack_payload(const design& design,
     for (int user = 0; user < design.users(); ++user) {
         const uint8_t* in = &bits[user * stride];
         for (uint8_t& byte : slot)
-            for (int bit = 0; bit < 8; ++bit)
-                byte = byte << 1 | *in++;
+            byte = gather_bits(std::exchange(in, in + 8));
         scramble(slot, user, fields.sequence);
         const uint32_t mark = get_number(slot.data(), size_bytes);
         const size_t size = mark == idle_mark ? 0 : mark;

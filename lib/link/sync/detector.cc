@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/sync/detector.h"
 
-#include "link/arithmetic.h"
-
 namespace gr::tcmnoma::ofdm {
 
 // White noise passes the threshold with a probability of about exp(-threshold * size).
@@ -13,29 +11,43 @@ detector::detector(const format& format)
 {
 }
 
-bool detector::feed(const gr_complex* samples)
+float detector::feed(const gr_complex* samples)
 {
-    const unsigned at = ++d_now % window;
-    const gr_complex late = sum(samples, d_step), early = d_totals[at];
-    const float share = 1.0f / d_step, newest = energy(samples, d_step);
-    const float both = newest + d_energies[at];
-    const float variation = both - (power(early) + power(late)) * share;
-    const gr_complex covariance = correlate(samples, samples - d_size, d_step) -
-                                  times_conjugate(late, early) * share;
+    couple late{}, squares{}, along{}, across{};
+    for (const gr_complex* at = samples; at < samples + d_step; at += 2) {
+        const couple now = load(at), before = load(at - d_size);
+        late += now;
+        squares += now * now;
+        along += now * before;
+        across += now * swap_parts(before);
+    }
+    const unsigned slot = ++d_now % window;
+    late = fold(late);
+    const couple early = std::exchange(d_totals[slot], late), mean = late / float(d_step);
+    along = fold(along) - mean * early;
+    across = fold(across) - mean * swap_parts(early);
+    squares = fold(squares);
+    const couple spread = squares - mean * late;
+
     // All that is left of pure DC is rounding.
-    const bool varies = variation > 1e-5f * both + 1e-36f;
-    d_coefficients[at] = varies ? covariance * (2.0f / window / variation) : 0;
-    d_totals[at] = late;
-    d_energies[at] = newest;
-    d_similarities[d_now % kept] = power(sum(d_coefficients.data(), window));
+    const float newest = spread[0] + spread[1];
+    const float variation =
+        newest + std::max(0.0f, std::exchange(d_variations[slot], newest));
+    const bool varies = newest > 1e-5f * (squares[0] + squares[1]) && variation > 1e-36f;
+    const couple covariance{ along[0] + along[1], across[1] - across[0] };
+    d_coefficients[slot] = covariance * (varies ? 2.0f / window / variation : 0);
+    couple all{};
+    for (const couple& coefficient : d_coefficients)
+        all += coefficient;
+    d_similarities[d_now % kept] = all[0] * all[0] + all[1] * all[1];
 
     const float candidate = similarity(reach);
     if (!(candidate > d_threshold))
-        return false;
+        return 0;
     for (int away = 1; away <= reach; ++away)
         if (similarity(reach + away) >= candidate || similarity(reach - away) > candidate)
-            return false;
-    return true;
+            return 0;
+    return candidate;
 }
 
 } // namespace gr::tcmnoma::ofdm

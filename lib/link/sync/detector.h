@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/arithmetic.h"
 #include "link/framing/format.h"
-
-#include <array>
 
 namespace gr::tcmnoma::ofdm {
 
@@ -24,8 +23,9 @@ public:
     int delay() const { return 2 * d_size + (reach - 1) * d_step; }
 
     //! Takes the next step() samples; the FFT length before them must be readable too.
-    //! Returns whether a repetition begins delay() samples before them.
-    bool feed(const gr_complex* samples);
+    //! If a repetition begins delay() samples before them, returns its squared
+    //! correlation coefficient, and otherwise 0.
+    float feed(const gr_complex* samples);
 
 private:
     static constexpr int window = 8; // steps in an FFT length
@@ -38,8 +38,8 @@ private:
     int d_step;
     float d_threshold;
     unsigned d_now = 0; // counts steps; the arrays are rings
-    std::array<gr_complex, window> d_totals{}, d_coefficients{};
-    std::array<float, window> d_energies{};
+    std::array<couple, window> d_totals{}, d_coefficients{};
+    std::array<float, window> d_variations{};
     std::array<float, kept> d_similarities{};
 };
 

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/gr_complex.h>
+#include "link/arithmetic.h"
 
 #include <cstdint>
-#include <vector>
 
 namespace gr::tcmnoma::ofdm {
 
@@ -15,25 +14,28 @@ public:
     //! Holds nothing but so many zeros before the given sample.
     void restart(int64_t sample, int zeros)
     {
-        d_samples.assign(zeros, 0);
+        d_parts.assign(2 * zeros, 0);
         d_first = sample - zeros;
     }
 
-    int64_t end() const { return d_first + d_samples.size(); }
-    gr_complex* at(int64_t sample) { return d_samples.data() + (sample - d_first); }
+    int64_t end() const { return d_first + d_parts.size() / 2; }
+    gr_complex* at(int64_t sample)
+    {
+        return reinterpret_cast<gr_complex*>(d_parts.data()) + (sample - d_first);
+    }
 
     //! Samples before `needed` may be forgotten.
     void append(const gr_complex* samples, size_t count, int64_t needed)
     {
-        if (needed - d_first > int64_t(d_samples.size() / 4 * 3)) {
-            d_samples.erase(d_samples.begin(), d_samples.begin() + (needed - d_first));
+        if (needed - d_first > 3 * (end() - needed)) {
+            d_parts.erase(d_parts.begin(), d_parts.begin() + 2 * (needed - d_first));
             d_first = needed;
         }
-        d_samples.insert(d_samples.end(), samples, samples + count);
+        d_parts.insert(d_parts.end(), parts(samples), parts(samples + count));
     }
 
 private:
-    std::vector<gr_complex> d_samples;
+    std::vector<float> d_parts; // which are copied faster than complex numbers
     int64_t d_first = 0;
 };
 

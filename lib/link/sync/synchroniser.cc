@@ -3,8 +3,6 @@
 
 #include "link/arithmetic.h"
 
-#include <volk/volk.h>
-
 namespace gr::tcmnoma::ofdm {
 namespace {
 
@@ -31,6 +29,15 @@ synchroniser::synchroniser(const format& format)
     for (int carrier = 0; carrier < format.carriers(); ++carrier) {
         const double angle = two_pi * format.frequency(carrier) / (format.carriers() + 2);
         d_tapered.push_back(float(1 + std::cos(angle)) * chips[carrier]);
+    }
+    // A path interferes in proportion to how far it sticks out. The small square term
+    // centres paths that fit either way.
+    const int size = format.fft_size();
+    const float prefix = format.prefix();
+    for (int lag = 0; lag < 2 * size; ++lag) {
+        const float away = std::abs((lag + size / 2) % size - size / 2);
+        d_path_costs.push_back(std::max(0.0f, away - prefix / 2) +
+                               0.005f * away * away / prefix);
     }
 }
 
@@ -79,17 +86,19 @@ std::optional<int> synchroniser::whole_offset()
         d_steps[i] = step * (1 / (std::sqrt(power(step)) + 1e-9f));
     }
     std::copy_n(d_steps.begin(), count, d_steps.begin() + size);
-    // Out of range no header confirms the match, so it must be better.
     const float least = std::max(0.12f, 14.0f / count) * count * count;
     float best = 0;
     std::optional<int> found;
-    for (int offset = -size / 2; offset < size / 2; ++offset) {
-        gr_complex match;
+    for (int tried = 0; tried < size; ++tried) {
+        const int offset = tried % 2 ? -(tried + 1) / 2 : tried / 2; // outwards
+        if (found && in_range(*found) && !in_range(offset))
+            break;
         const int lowest = (d_format.frequency(0) + offset) & (size - 1);
-        volk_32fc_x2_conjugate_dot_prod_32fc(
-            &match, &d_steps[lowest], d_sent_steps.data(), count);
-        if (power(match) > std::max(best, in_range(offset) ? least : 1.5f * least)) {
-            best = power(match);
+        const float match =
+            power(correlate(&d_steps[lowest], d_sent_steps.data(), count));
+        // Out of range no header confirms the match, so it must be better.
+        if (match > std::max(best, in_range(offset) ? least : 1.5f * least)) {
+            best = match;
             found = offset;
         }
     }
@@ -121,19 +130,12 @@ int synchroniser::middle_delay(int whole_offset)
     const float strongest = *std::max_element(powers.begin(), powers.end());
     const float floor = std::min(12 * median(powers), strongest / 2);
 
-    // A path interferes in proportion to how far it sticks out. The small square term
-    // centres paths that fit either way.
-    const float prefix = d_format.prefix();
     std::vector<float> costs(size);
     for (int delay = 0; delay < size; ++delay) {
         if (powers[delay] <= floor)
             continue;
-        for (int middle = 0; middle < size; ++middle) {
-            const float away =
-                std::abs(((delay - middle + size / 2) & (size - 1)) - size / 2);
-            costs[middle] += powers[delay] * (std::max(0.0f, away - prefix / 2) +
-                                              0.005f * away * away / prefix);
-        }
+        for (int middle = 0; middle < size; ++middle)
+            costs[middle] += powers[delay] * d_path_costs[size - delay + middle];
     }
     return std::min_element(costs.begin(), costs.end()) - costs.begin();
 }

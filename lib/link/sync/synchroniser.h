@@ -39,6 +39,7 @@ private:
     std::vector<gr_complex>
         d_steps; // the same as received, for all bins, and around again
     std::vector<gr_complex> d_tapered; // the preamble, weaker towards the edges
+    std::vector<float> d_path_costs;   // by distance from the middle, twice around
 };
 
 } // namespace gr::tcmnoma::ofdm
