@@ -2,8 +2,8 @@
 #include <gnuradio/tcmnoma/bit_source.h>
 
 #include "blocks/user_ports.h"
-#include "channel/seeded_bits.h"
 #include "support/require.h"
+#include "support/seeded_bits.h"
 
 #include <algorithm>
 

@@ -6,8 +6,8 @@
 #include "blocks/plumbing.h"
 #include "blocks/tags.h"
 #include "blocks/user_ports.h"
-#include "channel/seeded_bits.h"
 #include "code/near_far.h"
+#include "support/seeded_bits.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_marks.h"
 #include "blocks/user_ports.h"
-#include "channel/seeded_bits.h"
 #include "support/require.h"
+#include "support/seeded_bits.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/tcmnoma/error_counter.h>

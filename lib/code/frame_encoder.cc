@@ -7,6 +7,7 @@
 #include "support/require.h"
 
 #include <algorithm>
+#include <functional>
 
 namespace gr::tcmnoma {
 namespace {
@@ -52,11 +53,12 @@ void frame_encoder::add_layers(const uint8_t* bits, gr_complex* out, bool sparse
     for (const layer& part : layers_of(*d_design, d_frame_bits)) {
         if (!part.carried)
             continue;
-        d_layer_bits.assign(users * part.frame_bits, 0);
-        for (size_t user = 0; user < users; user++)
-            std::copy_n(bits + user * d_frame_bits + part.first_bit,
-                        part.used_bits,
-                        &d_layer_bits[user * part.frame_bits]);
+        d_layer_bits = part.scrambling();
+        for (size_t user = 0; user < users; user++) {
+            const uint8_t* from = bits + user * d_frame_bits + part.first_bit;
+            uint8_t* to = &d_layer_bits[user * part.frame_bits];
+            std::transform(from, from + part.used_bits, to, to, std::bit_xor<>());
+        }
         const size_t sent = size_t(encoder->time_units()) * d_design->tones();
         d_layer_signal.resize(signals * sent);
         if (sparse)

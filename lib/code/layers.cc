@@ -2,6 +2,7 @@
 #include "code/layers.h"
 
 #include "support/require.h"
+#include "support/seeded_bits.h"
 
 #include <algorithm>
 #include <cmath>
@@ -10,16 +11,27 @@ namespace gr::tcmnoma {
 
 using group = layering::group;
 
+std::vector<uint8_t> layer::scrambling() const
+{
+    std::vector<uint8_t> bits(size_t(code->users()) * frame_bits);
+    for (int user = 0; scrambling_seed && user < code->users(); user++)
+        seeded_bits(scrambling_seed, user)
+            .read(0, frame_bits, &bits[size_t(user) * frame_bits]);
+    return bits;
+}
+
 std::array<layer, 2> layers_of(const design& design, int frame_bits)
 {
     const layering& layers = *design.layers();
     const int units = design.time_units(frame_bits) - design.tail_units();
-    int taken = 0;
+    int taken = 0, placed = 0;
     const auto place = [&](design::sptr code, double share, bool carried) {
         const int bits = units * code->symbol_bits();
         const int used = carried ? std::min(bits, frame_bits - taken) : 0;
         taken += used;
-        return layer{ code, float(std::sqrt(share)), carried, bits, taken - used, used };
+        const int seed = layers.carried == group::both ? ++placed : 0;
+        return layer{ code, float(std::sqrt(share)), carried, bits, taken - used, used,
+                      seed };
     };
     return { place(layers.strong, 1 - layers.weak_share, layers.carried != group::weak),
              place(layers.weak, layers.weak_share, layers.carried != group::strong) };

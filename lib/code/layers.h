@@ -4,6 +4,7 @@
 #include <gnuradio/tcmnoma/design.h>
 
 #include <array>
+#include <vector>
 
 namespace gr::tcmnoma {
 
@@ -15,6 +16,13 @@ struct layer {
     int frame_bits; //!< Its own, for each user; they fill the frame's time units.
     int first_bit;  //!< Where its bits begin among a user's.
     int used_bits;  //!< Of its frame bits, those that are not padding.
+    int scrambling_seed; //!< 0 for none.
+
+    /*!
+     * What is added to each user's frame bits, modulo 2, before they are encoded. The
+     * strong layer's decoder takes the weak one for noise, which constant bits are not.
+     */
+    std::vector<uint8_t> scrambling() const;
 };
 
 //! The strong layer, then the weak one.

@@ -5,7 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
-from gnuradio import tcmnoma
+from gnuradio import blocks, gr, tcmnoma
 from gnuradio.tcmnoma.design.layers import add_layers
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -25,6 +25,15 @@ def heard(x, snr_db, fading=False, seed=1):
     return y, noise_var, gains
 
 
+def source_bits(seed, count):
+    top, source = gr.top_block(), tcmnoma.bit_source(6, seed, count)
+    sinks = [blocks.vector_sink_b() for _ in range(6)]
+    for user, sink in enumerate(sinks):
+        top.connect((source, user), sink)
+    top.run()
+    return np.array([sink.data() for sink in sinks], np.uint8)
+
+
 def bad_frames(decoded, bits):
     return np.count_nonzero((decoded != bits).any(axis=(1, 2)))
 
@@ -37,8 +46,8 @@ def test_the_signal_is_the_weighted_sum_of_the_layers(name):
     first, second = np.split(bits, [100 * strong.symbol_bits], axis=2)
     x = tcmnoma.encode(design, bits)
     expected = np.zeros_like(x)
-    for layer, part, power in (strong, first, 1 - share), (weak, second, share):
-        sent = tcmnoma.encode(layer, part)
+    for layer, part, power, seed in (strong, first, 1 - share, 1), (weak, second, share, 2):
+        sent = tcmnoma.encode(layer, part ^ source_bits(seed, part.shape[2]))
         expected[:, : sent.shape[1]] += np.sqrt(power) * sent
     np.testing.assert_allclose(x, expected, atol=1e-6)
     energy = (abs(x) ** 2).sum() / bits.size
@@ -47,10 +56,20 @@ def test_the_signal_is_the_weighted_sum_of_the_layers(name):
 
 
 @settings(max_examples=30)
-@given(st.sampled_from(["turbo-4.5", "turbo-6"]), st.integers(1, 1100), st.booleans())
-def test_frames_of_any_length_come_back(name, length, fading):
-    bits, *received = transmit(preset(name), 45, 2, length, fading=fading)
-    assert np.array_equal(tcmnoma.decode(preset(name), *received, frame_bits=length), bits)
+@given(st.sampled_from(["turbo-1.5", "turbo"]), st.integers(1, 1100), st.booleans())
+def test_frames_of_any_length_come_back(weak, length, fading):
+    design = add_layers(preset("turbo"), preset(weak), 0.02)
+    bits, *received = transmit(design, 45, 2, length, fading=fading)
+    assert np.array_equal(tcmnoma.decode(design, *received, frame_bits=length), bits)
+
+
+@pytest.mark.parametrize(("name", "snr_db"), [("turbo-4.5", 16), ("turbo-6", 21)])
+@pytest.mark.parametrize("value", [0, 1])
+def test_constant_bits_fare_as_random_ones_do(name, snr_db, value):
+    bits = np.full((4, 6, 1200), value)
+    y, noise_var, _ = heard(tcmnoma.encode(preset(name), bits), snr_db)
+    assert np.array_equal(tcmnoma.decode(preset(name), y, noise_var), bits)
+    assert np.array_equal(tcmnoma.decode(preset(name), y, noise_var, soft=True) > 0, bits)
 
 
 def test_padding_comes_back_as_zeros_and_a_wrong_length_is_refused():

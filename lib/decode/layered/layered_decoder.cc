@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <optional>
 
 namespace gr::tcmnoma {
@@ -19,7 +20,8 @@ struct layer_decoder : layer {
         : layer(part),
           decoder(
               frame_decoder::make(code, frame_bits, options_for_layer(options, carried))),
-          bits(size_t(code->users()) * frame_bits),
+          mask(scrambling()),
+          bits(mask.size()),
           llrs(options.soft && carried ? bits.size() : 0)
     {
     }
@@ -29,14 +31,19 @@ struct layer_decoder : layer {
     {
         for (size_t user = 0; carried && user < size_t(code->users()); user++) {
             const size_t from = user * frame_bits, to = user * stride + first_bit;
-            std::copy_n(&bits[from], used_bits, output.bits + to);
+            const uint8_t *flips = &mask[from], *end = flips + used_bits;
+            std::transform(flips, end, &bits[from], output.bits + to, std::bit_xor<>());
             if (output.llrs)
-                std::copy_n(&llrs[from], used_bits, output.llrs + to);
+                std::transform(flips,
+                               end,
+                               &llrs[from],
+                               output.llrs + to,
+                               [](uint8_t flip, float llr) { return flip ? -llr : llr; });
         }
     }
 
     std::unique_ptr<frame_decoder> decoder;
-    std::vector<uint8_t> bits;
+    std::vector<uint8_t> mask, bits;
     std::vector<float> llrs;
 };
 
@@ -131,7 +138,7 @@ private:
                 count++;
             }
         }
-        std::fill(d_weak->bits.begin(), d_weak->bits.end(), 0);
+        d_weak->bits = d_weak->mask; // delivered as zeros
         const bool wrong = excess > 6 * std::sqrt(spread) + count * noise_var;
         return wrong ? noise_var + excess / count : noise_var;
     }
