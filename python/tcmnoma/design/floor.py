@@ -4,7 +4,8 @@
 One wrong symbol sends a tone's recursive encoder astray, and a second can bring it back. When
 each user is on two tones, both symbols are wrong on their other tones too, where they need
 partners again. The likeliest wrong frames are the short cycles of such pairs. Their expected
-number, over all permutations, is summed here with Bhattacharyya's bound for each.
+number, over all permutations, is summed here with Bhattacharyya's bound for each. With more
+tones a user, only the frames with one or two wrong symbols, of one user, are counted.
 """
 
 import numpy as np
@@ -17,10 +18,8 @@ _LONGEST_CYCLE = 8
 
 
 def error_floor(design: Design, noise_var: float, units: int, fading: bool = False) -> float:
-    """A figure some times above the frame error rate; 0 unless users are on two tones."""
+    """A figure some times above the frame error rate."""
     users = [user for row in design.mapping for user in users_on(row)]
-    if users.count(0) != 2:
-        return 0.0
     changes = 2**design.symbol_bits - 1
     size = design.users_per_tone * changes
     pairs, alone = np.zeros((len(users) * changes,) * 2), np.zeros(len(users) * changes)
@@ -33,6 +32,12 @@ def error_floor(design: Design, noise_var: float, units: int, fading: bool = Fal
         ]
         here = slice(number * size, (number + 1) * size)
         pairs[here, here], alone[here] = _events(checks, np.array(words), changes, likeness)
+
+    if users.count(0) != 2:
+        by_user = np.argsort(users, kind="stable").reshape(design.users, -1)
+        one, two = (each.reshape(-1, changes)[by_user] for each in (alone, pairs.diagonal()))
+        twice = (one**2 + two / units).prod(axis=1).sum()
+        return float(units * one.prod(axis=1).sum() + units**2 / 2 * twice)
 
     same_user = np.equal.outer(users, users) & ~np.eye(len(users), dtype=bool)
     crossing = np.kron(same_user, np.eye(changes))

@@ -82,12 +82,14 @@ class _Search:
         if self.family.permuted:
             finalists = self.cheapest(climbed, 8 * self.frames)[:_FINALISTS]
             climbed = [
-                self.climb(self.polish(genome, 6), self.effort, 2 * self.frames, tones_alike=True)
+                self.climb(self.polish(genome, 2), self.effort, 2 * self.frames, tones_alike=True)
                 for genome in finalists
             ]
         best = self.cheapest(climbed, 8 * self.frames)[0]
         best = self.climb(best, 2 * self.effort, 4 * self.frames, tones_alike=False)
-        return self.choose_permutations(self.polish(best, 30)) if self.family.permuted else best
+        if not self.family.permuted:
+            return best
+        return self.choose_permutations(self.choose_first_point(self.polish(best, 8)))
 
     def polish(self, genome: Genome, steps_per_effort: int) -> Genome:
         steps = steps_per_effort * self.effort
@@ -158,6 +160,15 @@ class _Search:
                 if better is not None:
                     best, costs = genome, better
         return best
+
+    def choose_first_point(self, best: Genome) -> Genome:
+        """Random bits fare alike whichever point has label 0, but constant ones send few points."""
+        numbers = self.random.permutation(2**self.family.label_bits)[: 8 * self.effort]
+        genomes = [replace(best, first_point=int(number)) for number in numbers]
+        trials = self.trials(8)
+        costs = [trials.cost_of_constant_bits(genome.design()) for genome in genomes]
+        self.report(f"constant bits cost from {min(costs):.2f} to {max(costs):.2f}")
+        return genomes[int(np.argmin(costs))]
 
     def choose_permutations(self, best: Genome) -> Genome:
         trials = self.trials(16 * self.frames)

@@ -53,6 +53,7 @@ class Genome:
     tones: list[ToneGenes]
     permutation_seed: int = 1
     shifts: Points | None = None  # by number, where the rings have a power of about 1
+    first_point: int = 0  # the number of the point with label 0
 
     def design(self, name: str = "candidate", origin: str = "") -> Design:
         """Raises ValueError if points coincide or a code cannot be terminated."""
@@ -64,7 +65,7 @@ class Genome:
             Tone(
                 genes.parity_checks,
                 genes.bit_order,
-                codewords[np.bitwise_xor.reduce(bits * genes.columns, axis=1)],
+                codewords[np.bitwise_xor.reduce(bits * genes.columns, axis=1) ^ self.first_point],
                 edges if family.permuted else [0] * family.slots,
             )
             for genes, edges in zip(self.tones, seeds, strict=True)

@@ -11,13 +11,14 @@ from .genome import Genome
 from .trials import Trials
 
 _PROBE = 0.1  # how far points are moved to compare, where their mean power is about 1
-_RATE = 0.3
+_RATE = 0.6
+_FRAMES = 4
 
 
 def polish(
     genome: Genome, steps: int, trials: Callable[[int], Trials], random: np.random.RandomState
 ) -> Genome:
-    """Each step tries a random shift and its opposite on one new frame, and leans to the better.
+    """Each step tries a random shift and its opposite on new frames, and leans to the better.
 
     Opposite points move as one, which halves what there is to learn. The result is the mean of
     the last half of the steps, in which the noise cancels.
@@ -25,17 +26,17 @@ def polish(
     opposites = genome.opposites()
     total = np.zeros(len(opposites), complex)
     shifts = total.copy() if genome.shifts is None else genome.shifts.copy()
-    rate = min(_RATE, 8 / len(opposites))  # more points gather more noise
+    rate = min(_RATE, 16 / len(opposites))  # more points gather more noise
     for step in range(steps):
         draw = gaussian(random, opposites.shape)
         probe = _PROBE * np.sqrt(0.5) * (draw - draw[opposites])
-        frame = trials(1)
+        frames = trials(_FRAMES)
         try:
             designs = [replace(genome, shifts=shifts + sign * probe).design() for sign in (1, -1)]
         except ValueError:  # two points met
             designs = []
         if designs:
-            ahead, behind = (frame.costs(each)[0] + frame.penalty(each) for each in designs)
+            ahead, behind = (frames.costs(each).mean() + frames.penalty(each) for each in designs)
             shifts -= rate * np.clip(ahead - behind, -1, 1) * probe
         total += shifts * (step >= steps // 2)
     return replace(genome, shifts=total / (steps - steps // 2))

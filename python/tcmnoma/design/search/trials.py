@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Simulated frames on which candidates are compared, and what a frame costs them."""
 
+import copy
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,6 +15,10 @@ _FRAME_BITS = 1000
 _ITERATIONS = 30
 _FLOOR = 3e-4  # of the estimate, which lies about ten times above the frame error rate
 _SURVIVORS = 24  # fewer than in use, so that lost paths are common enough to count
+
+
+def _effort(errors: NDArray[np.int64], iterations: NDArray[np.float32]) -> NDArray[np.float64]:
+    return np.log2(np.where(errors > 0, _ITERATIONS + errors / 24, iterations))
 
 
 class Trials:
@@ -43,7 +49,17 @@ class Trials:
             return np.log2(1 + errors) + np.log2(1 + floor) + 2 * np.log2(branches.mean(axis=1))
 
         errors, _, iterations = self._run(design, frames, 0)
-        return np.log2(np.where(errors > 0, _ITERATIONS + errors / 24, iterations))
+        return _effort(errors, iterations)
+
+    def cost_of_constant_bits(self, design: Design) -> float:
+        """For frames that end in zeros or ones, 1 dB higher; power over 1 costs too."""
+        steady = copy.copy(self)
+        steady._bits = self._bits.copy()
+        steady._bits[0::2, :, _FRAME_BITS // 10 :] = 0
+        steady._bits[1::2, :, _FRAME_BITS // 10 :] = 1
+        power = (abs(_internal.encode(design, steady._bits)) ** 2).mean(axis=(1, 2))
+        errors, _, iterations = steady._run(design, slice(None), 1)
+        return float((_effort(errors, iterations) + 2 * np.maximum(power - 1, 0)).mean())
 
     def penalty(self, design: Design) -> float:
         """What a design's error floor adds to the cost of each frame, above the waterfall on
@@ -77,6 +93,6 @@ class Trials:
         signal += np.float32(np.sqrt(noise_var)) * self._noise[used]
         options = _internal.DecoderOptions("auto", _SURVIVORS, 0.0, _ITERATIONS, False)
         decoded, _, branches, iterations = _internal.decode(
-            design, signal, gains, noise_var, options, not design.permuted
+            design, signal, gains, noise_var, options, not design.permuted, exact=True
         )
         return (decoded != bits).sum(axis=(1, 2)), branches, iterations
