@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from signals import built, preset
 
 GOLDEN = ROOT / "tests" / "fixtures" / "encoder-golden.json"
+LADDER = json.loads(GOLDEN.with_name("encoder-golden-ladder.json").read_text())["presets"]
 
 
 def labels_of(design, bits):
@@ -56,6 +57,20 @@ def test_presets_send_what_they_always_did(name):
     )
     first = tcmnoma.encode(design, bits)[0, :4].view(np.float32)
     np.testing.assert_allclose(first, golden["first_samples"], atol=1e-5)
+
+
+@pytest.mark.parametrize("name", LADDER)
+def test_the_ladder_sends_what_it_always_did(name):
+    bits = np.random.RandomState(1).randint(2, size=(1, 6, 1000))
+    x, golden = tcmnoma.encode(preset(name), bits).ravel(), LADDER[name]
+    assert preset(name).fingerprint == golden["fingerprint"]
+    np.testing.assert_allclose(x[:3].view(np.float32), golden["first_samples"], atol=1e-5)
+    chirp_sum = np.exp(1j * np.arange(x.size) ** 2 / 7) @ x  # any changed sample shows in it
+    assert chirp_sum == pytest.approx(complex(*golden["chirp_sum"]), abs=1e-3)
+
+
+def test_every_preset_is_held_to_its_samples():
+    assert {*json.loads(GOLDEN.read_text())["presets"], *LADDER} == {*tcmnoma.PRESETS}
 
 
 @pytest.mark.parametrize(
