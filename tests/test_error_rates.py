@@ -37,7 +37,8 @@ def test_bit_error_rate(name, ebn0_db, frames, options, most):
 def test_each_rate_loses_few_frames_at_its_snr_and_most_below(name, frame_bits, snr_db):
     design = preset(name)
     ebn0_db = snr_db + 10 * np.log10(design.energy_per_bit(frame_bits))
-    for above_db, frames, fewest, most in (0, 500, 0, 6), (-0.8, 20, 15, 20):
+    # At a FER of 1e-2, 500 frames have more than 10 bad ones once in 75 tries.
+    for above_db, frames, fewest, most in (0, 500, 0, 10), (-0.8, 20, 15, 20):
         bits, *received = transmit(design, ebn0_db + above_db, frames, frame_bits, seed=900)
         bad = (tcmnoma.decode(design, *received) != bits).any(axis=(1, 2))
         assert fewest <= bad.sum() <= most
