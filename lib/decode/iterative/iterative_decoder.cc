@@ -128,7 +128,9 @@ private:
                     symbol_bits);
         kernel.load(d_observations.data(), { output.cancel });
         std::fill(d_errors.begin(), d_errors.end(), d_units);
-        return progress(symbols());
+        return { symbols(),
+                 d_design->tones(),
+                 &kernel == d_exact.get() ? precision::exact : precision::quick };
     }
 
     //! One iteration. Returns true as soon as the frame is decided, accepted or
@@ -136,16 +138,14 @@ private:
     bool iterate(exchange& kernel, progress& frame, const decoder_output& output)
     {
         const int tones = d_design->tones();
-        for (int pass = 1; pass <= tones; pass++) {
-            kernel.update(pass - 1, d_errors.data());
-            if (output.iterations)
-                *output.iterations = frame.iterations() + float(pass) / tones;
+        for (int tone = 0; tone < tones; tone++) {
+            kernel.update(tone, d_errors.data());
             if (cancellation{ output.cancel })
                 return true;
             const double errors = std::accumulate(d_errors.begin(), d_errors.end(), 0.0);
-            if (pass == tones)
-                frame.end_iteration(errors);
-            const bool done = frame.sure(errors) || (pass == tones && frame.settled());
+            const bool done = frame.end_pass(errors);
+            if (output.iterations)
+                *output.iterations = float(frame.passes()) / tones;
             if (done || (output.accept && errors < promising)) {
                 decide(kernel, output);
                 if (done || output.accept())

@@ -6,9 +6,30 @@
 
 namespace gr::tcmnoma {
 
+progress::progress(double symbols, int tones, precision kind)
+    : d_symbols(symbols),
+      d_tones(tones),
+      d_kind(kind),
+      d_errors(symbols),
+      d_fewest(symbols)
+{
+}
+
+bool progress::end_pass(double errors)
+{
+    const bool last_tone = ++d_passes % d_tones == 0;
+    if (last_tone)
+        end_iteration(errors);
+    d_sure_passes = errors < 1e-8 * d_symbols ? d_sure_passes + 1 : 0;
+    if (d_kind == precision::exact) // which has the last word, even if only nearly sure
+        return d_sure_passes > 0 || (last_tone && errors < 0.01 && errors > d_before / 2);
+    // After many iterations, a few wrong symbols may hold each other up for a pass or
+    // two.
+    return d_sure_passes >= std::clamp(iterations() - 2, 1, d_tones);
+}
+
 void progress::end_iteration(double errors)
 {
-    d_iterations++;
     d_before = d_errors;
     d_errors = errors;
     d_still = std::abs(errors - d_before) < 1e-3 * d_before ? d_still + 1 : 0;

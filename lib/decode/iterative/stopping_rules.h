@@ -5,25 +5,19 @@
 
 namespace gr::tcmnoma {
 
-//! Follows the number of symbols that are expected to be wrong, iteration by iteration.
+//! Follows the number of symbols that are expected to be wrong, as a kernel works.
 class progress
 {
 public:
-    explicit progress(double symbols)
-        : d_symbols(symbols),
-          d_errors(symbols),
-          d_fewest(symbols)
-    {
-    }
+    progress(double symbols, int tones, precision kind);
 
-    //! Whether so few errors are expected that more passes cannot matter.
-    bool sure(double errors) const { return errors < 1e-8 * d_symbols; }
-
-    void end_iteration(double errors);
+    //! Takes the errors expected after a pass, and returns whether the frame is solved.
+    bool end_pass(double errors);
     //! For when the arithmetic changes, and its estimates with it.
     void forget_fewest() { d_fewest = d_symbols; }
 
-    int iterations() const { return d_iterations; }
+    int passes() const { return d_passes; }
+    int iterations() const { return d_passes / d_tones; }
     bool far_from_solved() const { return d_errors > 0.05 * d_symbols; }
     //! Whether the last iteration removed a good part of the errors.
     bool brisk() const { return d_errors < 0.6 * d_before; }
@@ -31,13 +25,15 @@ public:
     int slow_iterations() const { return d_slow; }
     //! Nothing moves. Short of that, a frame may still be creeping towards its solution.
     bool at_standstill() const { return d_still >= 3; }
-    //! Nearly sure, and no longer improving.
-    bool settled() const { return d_errors < 0.01 && d_errors > d_before / 2; }
 
 private:
+    void end_iteration(double errors);
+
     double d_symbols;
-    double d_errors, d_fewest, d_before = 0;
-    int d_iterations = 0, d_still = 0, d_slow = 0;
+    int d_tones;
+    precision d_kind;
+    double d_errors, d_fewest, d_before = 0; // at the ends of iterations
+    int d_passes = 0, d_sure_passes = 0, d_still = 0, d_slow = 0;
 };
 
 //! Tells noise, another design or a misplaced frame from a frame that is merely weak.
