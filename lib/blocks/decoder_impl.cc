@@ -15,6 +15,7 @@
 #include <atomic>
 #include <chrono>
 #include <numeric>
+#include <utility>
 
 namespace gr::tcmnoma {
 namespace {
@@ -79,6 +80,7 @@ public:
         d_filled = d_sent = 0;
         d_next_number = 0;
         d_marked_share = 0;
+        d_early_tags.clear();
         return true;
     }
 
@@ -145,8 +147,12 @@ private:
         count = std::min(count, d_time_units - place);
         if (place != d_filled) // the frame being filled is broken
             d_filled = 0;
-        if (d_filled == 0)
+        if (d_filled == 0) {
             std::fill(job.valid_bits.begin(), job.valid_bits.end(), d_frame_bits);
+            job.zeros_from.clear();
+            for (const tag_t& tag : std::exchange(d_early_tags, {}))
+                read_frame_tag(tag, job);
+        }
         job.has_gains = d_has_gains = inputs.size() > 1;
         read_tags(item + count, job);
         if (place != d_filled)
@@ -175,16 +181,28 @@ private:
                 break;
             if (pmt::eq(tag.key, noise_var_key()) && !d_estimate)
                 read_noise_var(tag.value, d_noise_var, *d_logger);
-            else if (pmt::eq(tag.key, valid_bits_key()))
-                read_valid_bits(tag.value, job.valid_bits);
+            else if (d_tracker.is_early(tag.offset))
+                d_early_tags.push_back(tag);
             else
-                d_warnings.read(tag, d_has_gains);
+                read_frame_tag(tag, job);
+        }
+    }
+
+    void read_frame_tag(const tag_t& tag, frame_job& job)
+    {
+        if (pmt::eq(tag.key, valid_bits_key())) {
+            read_counts(tag.value, job.valid_bits);
+        } else if (pmt::eq(tag.key, zeros_key())) {
+            job.zeros_from.assign(job.valid_bits.size(), d_frame_bits);
+            read_counts(tag.value, job.zeros_from);
+        } else {
+            d_warnings.read(tag, d_has_gains);
             if (const auto mark = frame_mark::read(tag); mark && d_mark.near_share)
                 d_marked_share = mark->near_share;
         }
     }
 
-    void read_valid_bits(const pmt::pmt_t& value, std::vector<int>& valid_bits)
+    void read_counts(const pmt::pmt_t& value, std::vector<int>& valid_bits)
     {
         auto [users, first] = users_sent(*d_design);
         const size_t length = pmt::is_s32vector(value) ? pmt::length(value) : 0;
@@ -288,6 +306,7 @@ private:
     int d_sent = 0;             // items of the frame being sent
     std::vector<int> d_written; // [user]: items written in this call
     std::vector<tag_t> d_tags;
+    std::vector<tag_t> d_early_tags; // for the next frame
 };
 
 } // namespace

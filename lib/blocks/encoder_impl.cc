@@ -156,35 +156,42 @@ private:
         return true;
     }
 
-    // Constant bits change the signal's power, and keep a weak layer from passing for
-    // noise.
-    // Plain designs were released with zeros after a stream's end.
-    void pad()
+    // Constant bits change the signal's power, and a weak layer of them does not pass
+    // for noise. Plain designs were released with zeros after a stream's end.
+    void pad(size_t ports, int written)
     {
+        std::vector<int32_t> zeros_from = d_frame_bits;
         for (size_t user = 0; user < d_filled.size(); user++) {
             uint8_t* rest = d_bits.data() + d_first_bit[user] + d_filled[user];
             const int count = d_frame_bits[user] - d_filled[user];
-            if (count && (d_design->layers() || is_unconnected(*this, user)))
+            if (d_design->layers() || is_unconnected(*this, user)) {
                 seeded_bits(padding_seed, user).read(d_frames * count, count, rest);
-            else
+            } else {
                 std::fill_n(rest, count, 0);
+                zeros_from[user] = d_filled[user];
+            }
+        }
+        for (size_t port = 0; port < ports; port++) {
+            const uint64_t item = nitems_written(port) + written;
+            add_item_tag(port,
+                         item,
+                         valid_bits_key(),
+                         pmt::init_s32vector(d_filled.size(), d_filled));
+            if (zeros_from != d_frame_bits)
+                add_item_tag(port,
+                             item,
+                             zeros_key(),
+                             pmt::init_s32vector(zeros_from.size(), zeros_from));
         }
     }
 
     void encode(size_t ports, int written)
     {
-        const bool marked = take_near_share() || d_mark.is_due(d_frames);
-        for (size_t port = 0; port < ports; port++) {
-            const uint64_t item = nitems_written(port) + written;
-            if (marked)
-                add_item_tag(port, d_mark.at(item, d_frames));
-            if (d_filled != d_frame_bits)
-                add_item_tag(port,
-                             item,
-                             valid_bits_key(),
-                             pmt::init_s32vector(d_filled.size(), d_filled));
-        }
-        pad();
+        if (take_near_share() || d_mark.is_due(d_frames))
+            for (size_t port = 0; port < ports; port++)
+                add_item_tag(port, d_mark.at(nitems_written(port) + written, d_frames));
+        if (d_filled != d_frame_bits)
+            pad(ports, written);
         d_frames++;
         if (ports == 1)
             d_encoder.encode(d_bits.data(), d_signal.data());

@@ -39,6 +39,8 @@ public:
     //! The time unit of its frame that an item is, and that frame's number.
     int place(uint64_t item) const;
     uint64_t number(uint64_t item) const;
+    //! Whether a tag on an item is one for the next frame, that came early as marks do.
+    bool is_early(uint64_t item) const { return place(item) - d_lag >= d_units; }
 
 private:
     //! A distance less the nearest whole number of frames.

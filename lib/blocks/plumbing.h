@@ -12,8 +12,7 @@ namespace gr::tcmnoma {
 //! a sink. GNU Radio lets only the last ports of one block stay unconnected.
 TCMNOMA_API block_sptr make_optional_port(size_t item_size);
 
-//! Whether nothing is wired to an input of a running block, even through an optional
-//! port.
+//! Whether nothing feeds an input of a running block, even through an optional port.
 bool is_unconnected(const gr::block& block, int input);
 
 //! One stream of bits [frame][user][bit] to a stream for each user. GNU Radio's own

@@ -45,4 +45,11 @@ inline const pmt::pmt_t& valid_bits_key()
     return key;
 }
 
+//! Beside valid_bits, and like it: each user's bits before padding that is all zeros.
+inline const pmt::pmt_t& zeros_key()
+{
+    static const pmt::pmt_t key = pmt::intern("tcmnoma_zeros");
+    return key;
+}
+
 } // namespace gr::tcmnoma

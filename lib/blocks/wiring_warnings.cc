@@ -52,11 +52,16 @@ void wiring_warnings::report(const std::optional<misfit>& found, bool has_gains)
 {
     if (!found || d_explained || !due(fit))
         return;
+    if (found->constant && !found->decodes && found->level > 0.1)
+        return d_logger->warn(
+            "the frames do not decode, and their bits look constant: such data changes "
+            "the signal's level, here to {:.2f}, and needs more SNR. Scramble it; if it "
+            "is random already, check the level",
+            found->level);
     d_logger->warn(
         "the frames do not fit '{}' with N0 = {:.3g}: their level is {:.2f} times the "
         "expected amplitude, and their noise about {:.2g}. Likely causes: a wrong level "
-        "or noise_var; {}; long runs of equal bits; another design or frame length; or a "
-        "shifted signal, as the "
+        "or noise_var; {}; another design or frame length; or a shifted signal, as the "
         "stock Channel Model gives. The manual has that block's recipe and the other "
         "remedies, in docs/blocks.md",
         pmt::write_string(d_own.name),

@@ -38,6 +38,7 @@ public:
                                job.llrs.empty() ? nullptr : job.llrs.data(),
                                job.branches.data() };
         output.cancel = &d_control.cancel;
+        output.valid_bits = job.zeros_from.empty() ? nullptr : job.zeros_from.data();
         if (job.estimate) {
             const noise_estimate found =
                 d_estimator->decode(frame.received, frame.gains, output);
@@ -102,7 +103,7 @@ decoder_pool make_decoder_pool(design::sptr design,
     job.llrs.resize(options.soft ? job.bits.size() : 0);
     job.branches.resize(frame_bits / design->symbol_bits());
     // A queue lets the threads work on while the driving thread waits for a core.
-    const int queued = std::clamp(32 * default_frame_bits / frame_bits, 2, 32);
+    const int queued = std::clamp(32 * default_frame_bits / frame_bits, 2, 512);
     return { threads,
              std::vector(queued * threads, job),
              [workers](frame_job& job, int worker) { workers[worker]->run(job); } };

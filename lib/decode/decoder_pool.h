@@ -14,7 +14,8 @@ struct frame_job {
     bool has_gains = false;
     bool estimate = false; //!< The pool finds noise_var, rather than being told.
     double noise_var = 1;
-    double near_share = 0; //!< Only for a group of near or far users.
+    double near_share = 0;       //!< Only for a group of near or far users.
+    std::vector<int> zeros_from; //!< [user], as decoder_output::valid_bits; or empty.
 
     // The pool only carries these three along.
     uint64_t number = 0;

@@ -9,16 +9,29 @@ namespace gr::tcmnoma {
 std::optional<misfit> fit_check::check(const noisy_frame& frame,
                                        const decoder_output* decoded)
 {
-    constexpr double margin = 1.12, gross_margin = 4; // 0.5 and 6 dB
     d_bits.resize(d_model.bits);
     d_sent.resize(d_model.samples);
     d_output.bits = d_bits.data();
     d_output.cancel = decoded ? decoded->cancel : nullptr;
+    d_output.valid_bits = decoded ? decoded->valid_bits : nullptr;
+    const double left = decoded ? left_by(frame, *decoded) : left_after_decoding(frame);
+    const uint8_t* bits = decoded ? decoded->bits : d_bits.data();
+    const double ones = std::count(bits, bits + d_model.bits, 1) / double(d_model.bits);
+    std::optional<misfit> found = judge(frame, left);
+    if (found) {
+        const bool telling = d_model.samples >= 256; // a short frame can be anything
+        found->gross &= telling;
+        found->constant = telling && std::abs(ones - 0.5) > 0.2;
+    }
+    return found;
+}
 
+std::optional<misfit> fit_check::judge(const noisy_frame& frame, double left)
+{
+    constexpr double margin = 1.12, gross_margin = 4; // 0.5 and 6 dB
     const noise_levels levels = d_model.levels(frame.gains);
     const double noise = std::max(frame.noise_var, levels.least);
     const double expected = noise + levels.interference;
-    const double left = decoded ? left_by(frame, *decoded) : left_after_decoding(frame);
     if (left > much() * expected && control_decodes(frame, margin * noise, left))
         return measure(frame, levels, control_decodes(frame, gross_margin * noise, left));
     if (left < levels.most + levels.interference)
@@ -74,8 +87,7 @@ double fit_check::left_after_decoding(const noisy_frame& frame)
     return left_by(frame, d_output);
 }
 
-//! Whether what was last rebuilt decodes under new noise, and leaves much less than
-//! `left`.
+//! Whether the last rebuilt frame, under new noise, decodes far better than to `left`.
 bool fit_check::control_decodes(const noisy_frame& frame, double noise_var, double left)
 {
     const auto gaussian = [this](float deviation) {

@@ -14,8 +14,9 @@ struct misfit {
     double assumed_noise_var;
     double level; //!< Its amplitude over the expected one.
     double noise_var;
-    bool decodes; //!< With that level and noise.
-    bool gross;   //!< Bad luck can hardly explain it.
+    bool decodes;          //!< With that level and noise.
+    bool gross;            //!< Bad luck can hardly explain it.
+    bool constant = false; //!< Most of its bits came out alike.
 };
 
 /*!
@@ -36,6 +37,7 @@ public:
     std::optional<misfit> check(const noisy_frame& frame, const decoder_output* decoded);
 
 private:
+    std::optional<misfit> judge(const noisy_frame& frame, double left);
     double left_by(const noisy_frame& frame, const decoder_output& decoded);
     double left_after_decoding(const noisy_frame& frame);
     bool control_decodes(const noisy_frame& frame, double noise_var, double left);

@@ -104,7 +104,6 @@ double frame_model::residual(const gr_complex* received,
 
 noise_levels frame_model::levels(const gr_complex* gains) const
 {
-    constexpr double gap = 1.45; // from Shannon's limit to a good design's threshold
     const double rate = std::log(2) * bits / samples, borne = power / std::expm1(rate);
     const double measured = gains ? residual(gains, gains, nullptr) : 0;
     const double mean = measured > 0 ? measured : 1, least = 1e-6 * mean;
@@ -125,6 +124,8 @@ frame_model shape_of(const design& design, int frame_bits)
     model.tones = design.tones();
     model.samples = size_t(design.time_units(frame_bits)) * design.tones();
     model.bits = size_t(frame_bits) * design.users();
+    if (design.permuted())
+        model.gap = 1.45;
     if (is_group(design)) {
         const double share = design.layers()->weak_share;
         const bool near = design.layers()->carried == layering::group::weak;

@@ -20,11 +20,10 @@ struct noisy_frame {
 
 //! Values of N0 that matter under a frame's gains.
 struct noise_levels {
-    double gain_power; //!< The mean of |h|^2.
-    double least;      //!< Decoders trust no sample further than this.
-    double threshold; //!< A good design just works. Decoders do well with it at any lower
-                      //!< N0.
-    double most;      //!< Shannon's limit for the frame's rate.
+    double gain_power;   //!< The mean of |h|^2.
+    double least;        //!< Decoders trust no sample further than this.
+    double threshold;    //!< The scheme just works. It also serves for any lower N0.
+    double most;         //!< Shannon's limit for the frame's rate.
     double interference; //!< The power of a weaker layer, which the decoder leaves in.
 };
 
@@ -34,6 +33,7 @@ struct frame_model {
     size_t samples = 0, bits = 0; //!< In a frame, of all tones and all users.
     double power = 1;             //!< Of the signal that carries those bits.
     double weaker_power = 0;      //!< Of a layer under it.
+    double gap = 4;               //!< From Shannon's limit to the threshold, as a ratio.
     std::function<void(const noisy_frame&, const decoder_output&)> decode;
     //! Makes what was sent, less any weaker layer, from what decode() gave.
     std::function<void(const noisy_frame&, const decoder_output&, gr_complex* sent)>

@@ -139,7 +139,8 @@ noise_estimate noise_estimator::decode(const gr_complex* received,
     left = std::max(left, levels.least);
     const double change =
         (left + levels.interference) / (frame.noise_var + levels.interference);
-    if (output.llrs && std::abs(change - 1) > 0.1) // LLRs scale with N0
+    // LLRs scale with N0, and too small a one makes the two-layer decoder drop paths.
+    if (change > 1.5 || (output.llrs && std::abs(change - 1) > 0.1))
         d_model.decode(frame.with(left), output);
     return { left, left, true };
 }

@@ -14,7 +14,7 @@ struct noise_estimate {
 /*!
  * Decodes frames whose N0 is not known, and finds it. Each frame stands alone.
  *
- * It first assumes the N0 at which a good design just works. What is left of a frame that
+ * It first assumes the N0 at which the scheme just works. What is left of a frame that
  * decoded, once it is encoded again and subtracted, is the noise itself. For any other
  * frame it takes the likeliest N0 if all points are sent equally often. That is rough
  * where the points lie closer together than the noise is wide.

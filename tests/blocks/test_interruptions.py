@@ -14,6 +14,7 @@ from gnuradio.tcmnoma.sim.ldpc import OfdmaLdpc
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from signals import built, preset
+from streams import through
 
 MODEMS = {
     "turbo": lambda: sim.TcmNoma(preset("turbo")),
@@ -176,6 +177,18 @@ def test_marks_that_filters_and_resamplers_displace_cost_nothing(lags, max_items
     rates = replay(signal, tags[1:], [(tcmnoma.decoder(preset("turbo")), 6)], 1000, max_items)
     assert rates.tolist() == [0] * 20
     assert ":warning:" not in "".join(capfd.readouterr())
+
+
+@pytest.mark.parametrize("lag", [-3, 3])
+def test_padding_goes_with_its_frame_when_tags_are_displaced(lag):
+    signal, tags = record([(tcmnoma.transmitter(preset("turbo")), 1)], 3, 900)
+    for tag in tags[1:]:
+        tag.offset += lag
+    sent = through(tcmnoma.bit_source(6, 5, 2700), [], 6)[0]
+    decoded = through(
+        tcmnoma.decoder(preset("turbo")), [signal.astype(np.complex64)], 6, tags=tags[1:]
+    )[0]
+    assert np.array_equal(decoded, sent)
 
 
 @pytest.mark.parametrize(("lost", "lag"), [(3, 0), (0, 100)])

@@ -68,7 +68,15 @@ def test_any_users_may_stay_unconnected(lengths):
         tcmnoma.transmitter(design, packed=True),
         tcmnoma.receiver(design, packed=True),
     )
-    top.connect(sender, tcmnoma.channel(4, 11, design.energy_per_bit()), receiver)
+    top.connect(sender, tcmnoma.channel(4, 5.8, design.energy_per_bit()), receiver)
+    assert carry(top, sender, [(receiver, user) for user in range(6)], streams) == streams
+
+
+def test_short_messages_need_no_more_snr_than_full_frames():
+    design, top = preset("turbo"), gr.top_block()
+    sender, receiver = (end(design, packed=True) for end in (tcmnoma.transmitter, tcmnoma.receiver))
+    top.connect(sender, tcmnoma.channel(4, 5.5, design.energy_per_bit()), receiver)
+    streams = some_bytes(dict.fromkeys(range(6), 14))
     assert carry(top, sender, [(receiver, user) for user in range(6)], streams) == streams
 
 

@@ -140,6 +140,17 @@ def test_a_right_chain_is_silent_at_any_snr(name, options, threshold_db, fading,
         assert not warnings_of(sender, [noise], receiver, 2, fading)
 
 
+@pytest.mark.parametrize(("snr_db", "expected"), [(3, 0), (11.5, 1), (16, 0)])
+def test_frames_of_zeros_are_not_taken_for_a_wrong_level(snr_db, expected, capfd):
+    top, (sender, receiver) = gr.top_block(), ends_for("turbo", iterations=8)
+    for user in range(6):
+        top.connect(blocks.vector_source_b([0] * 20_000), (sender, user))
+    top.connect(sender, channel(snr_db), receiver, blocks.null_sink(1))
+    finish(top)
+    printed = "".join(capfd.readouterr())
+    assert printed.count(":warning:") == printed.count("bits look constant") == expected
+
+
 def test_erased_samples_are_no_mistake(warnings_of):
     sender, receiver = ends_for("turbo")
     assert not warnings_of(sender, [channel(20), scale(np.nan)], receiver, 2)

@@ -29,10 +29,10 @@ public:
      * \param design     The design.
      * \param frame_bits Bits for each user in a frame.
      * \param noise_var  N0, until a tag gives another; or std::nullopt to estimate it
-     * from each frame, whatever tags say. \param options    The algorithm. With `soft`,
-     * the outputs are float LLRs. \param packed     Outputs are bytes, high bit first,
-     * rather than one bit an item. \param threads    Frames decoded at once, 1 to 64.
-     * Their order is kept.
+     *                   from each frame, whatever tags say.
+     * \param options    The algorithm. With `soft`, the outputs are float LLRs.
+     * \param packed     Outputs are bytes, high bit first, rather than one bit an item.
+     * \param threads    Frames decoded at once, 1 to 64. Their order is kept.
      */
     static sptr make(design::sptr design,
                      int frame_bits = default_frame_bits,

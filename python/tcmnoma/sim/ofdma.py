@@ -82,15 +82,19 @@ class _Receiver(gr.hier_block2):
         )
         metrics = _internal.ofdma_metrics(layout, noise_var)
         unpacker = _internal.ofdma_unpacker(layout, soft)
+        at_once = symbols * (1 + 2**15 // symbols)  # a flowgraph stops only between calls
         if len(code.labels) == 1 and soft:  # no trellis: the metrics are the inputs' costs
             self.connect(metrics, unpacker)
         elif soft:
             siso = trellis.siso_f(_fsm(code), symbols, 0, 0, True, False, trellis.TRELLIS_MIN_SUM)
+            siso.set_max_noutput_items(at_once * _INPUTS)
             no_priors = blocks.null_source(gr.sizeof_float)
             self.connect(no_priors, siso, unpacker)
             self.connect(metrics, (siso, 1))
         else:
-            self.connect(metrics, trellis.viterbi_b(_fsm(code), symbols, 0, 0), unpacker)
+            viterbi = trellis.viterbi_b(_fsm(code), symbols, 0, 0)
+            viterbi.set_max_noutput_items(at_once)
+            self.connect(metrics, viterbi, unpacker)
         for port in range(inputs):
             self.connect((self, port), (metrics, port))
         for user in range(_USERS):
