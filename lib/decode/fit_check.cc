@@ -17,11 +17,18 @@ std::optional<misfit> fit_check::check(const noisy_frame& frame,
     const double left = decoded ? left_by(frame, *decoded) : left_after_decoding(frame);
     const uint8_t* bits = decoded ? decoded->bits : d_bits.data();
     const double ones = std::count(bits, bits + d_model.bits, 1) / double(d_model.bits);
+    const bool telling = d_model.samples >= 256; // a short frame can be anything
+    const bool constant = telling && std::abs(ones - 0.5) > 0.2;
     std::optional<misfit> found = judge(frame, left);
+    // Its control has the same weakness, so such a frame is held to what random bits
+    // bear.
+    if (const noise_levels levels = d_model.levels(frame.gains);
+        !found && constant && frame.noise_var < levels.threshold &&
+        left > levels.most + levels.interference)
+        found = measure(frame, levels, false);
     if (found) {
-        const bool telling = d_model.samples >= 256; // a short frame can be anything
         found->gross &= telling;
-        found->constant = telling && std::abs(ones - 0.5) > 0.2;
+        found->constant = constant;
     }
     return found;
 }
@@ -45,33 +52,37 @@ std::optional<misfit> fit_check::judge(const noisy_frame& frame, double left)
                : std::nullopt;
 }
 
-//! Finds the frame's level, and leaves its gains times that in d_control.
-float fit_check::scale_gains(const noisy_frame& frame, const noise_levels& levels)
+//! The frame's amplitude over the expected one, as its power alone tells it.
+float fit_check::rough_level(const noisy_frame& frame, const noise_levels& levels) const
 {
     // An N0 that is far too large must not pass for a low level.
     const double expected =
         levels.gain_power + std::min(frame.noise_var, levels.threshold);
-    const float level =
-        std::sqrt(d_model.residual(frame.received, frame.gains, nullptr) / expected);
+    return std::sqrt(d_model.residual(frame.received, frame.gains, nullptr) / expected);
+}
+
+const gr_complex* fit_check::scaled_gains(const noisy_frame& frame, float level)
+{
     d_control.resize(d_model.samples);
     for (size_t at = 0; at < d_control.size(); at++)
         d_control[at] = level * (frame.gains ? frame.gains[at] : 1);
-    return level;
+    return d_control.data();
 }
 
 bool fit_check::decodes_at_its_level(const noisy_frame& frame, const noise_levels& levels)
 {
     const auto about_one = [](double ratio) { return ratio > 0.8 && ratio < 1.25; };
     const double power = d_model.residual(frame.received, frame.gains, nullptr);
-    const double gain = std::pow(scale_gains(frame, levels), 2);
+    const float level = rough_level(frame, levels), gain = level * level;
     if (!std::isnormal(gain) || about_one(gain) ||
         (!frame.estimated && about_one(power / (levels.gain_power + frame.noise_var))))
         return false;
     // By rate-distortion theory, no code word comes closer than this to mere noise.
     const double closest =
         power * (levels.most + levels.interference) / (levels.most + levels.gain_power);
-    return much() * left_after_decoding(
-                        { frame.received, d_control.data(), gain * levels.threshold }) <
+    return much() * left_after_decoding({ frame.received,
+                                          scaled_gains(frame, level),
+                                          gain * levels.threshold }) <
            closest;
 }
 
@@ -114,17 +125,34 @@ bool fit_check::control_decodes(const noisy_frame& frame, double noise_var, doub
 misfit
 fit_check::measure(const noisy_frame& frame, const noise_levels& levels, bool gross)
 {
-    float level = scale_gains(frame, levels);
-    if (level == 0)
-        return { frame.noise_var, 0, 0, false, gross };
-    noise_estimate found = d_estimator.decode(frame.received, frame.gains, d_output);
-    const noise_estimate scaled =
-        d_estimator.decode(frame.received, d_control.data(), d_output);
-    if (found.decoded && (!scaled.decoded || found.noise_var < scaled.noise_var))
-        level = 1;
-    else
-        found = scaled;
-    return { frame.noise_var, level, found.noise_var, found.decoded, gross };
+    const float rough = rough_level(frame, levels);
+    misfit found{ frame.noise_var, rough, 0, false, gross };
+    if (!std::isnormal(rough))
+        return found;
+    for (const float level : { rough, 1.0f }) {
+        const gr_complex* gains = scaled_gains(frame, level);
+        const noise_estimate noise = d_estimator.decode(frame.received, gains, d_output);
+        if (level == rough)
+            found.noise_var = noise.noise_var;
+        if (!noise.decoded)
+            continue;
+        // What is left is a parabola in the level, and its lowest point is the noise.
+        const double once = left_by({ frame.received, gains, noise.noise_var }, d_output);
+        const double none = d_model.residual(frame.received, gains, nullptr);
+        const double twice = d_model.residual(
+            frame.received, scaled_gains(frame, 2 * level), d_sent.data());
+        const double energy = (none + twice) / 2 - once,
+                     best = (none - once + energy) / (2 * energy);
+        if (!(energy > 0))
+            break;
+        found.level = level * best;
+        found.noise_var = std::max(0.0,
+                                   none - energy * best * best -
+                                       levels.interference * found.level * found.level);
+        found.decodes = true;
+        break;
+    }
+    return found;
 }
 
 bool fit_schedule::due()

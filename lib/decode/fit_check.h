@@ -41,7 +41,8 @@ private:
     double left_by(const noisy_frame& frame, const decoder_output& decoded);
     double left_after_decoding(const noisy_frame& frame);
     bool control_decodes(const noisy_frame& frame, double noise_var, double left);
-    float scale_gains(const noisy_frame& frame, const noise_levels& levels);
+    float rough_level(const noisy_frame& frame, const noise_levels& levels) const;
+    const gr_complex* scaled_gains(const noisy_frame& frame, float level);
     bool decodes_at_its_level(const noisy_frame& frame, const noise_levels& levels);
     misfit measure(const noisy_frame& frame, const noise_levels& levels, bool gross);
     //! Powers differ by more than chance if one is so many times the other.

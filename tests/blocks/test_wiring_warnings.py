@@ -88,8 +88,8 @@ def test_a_wrong_level_is_reported_with_level_and_noise(name, options, frames, l
     warnings = warnings_of(sender, [channel(snr_db), scale(level)], receiver, frames)
     assert len(warnings) == 1
     found = re.search(r"level is (\S+) times.* noise about (\S+)\. ", warnings[0])
-    assert float(found[1]) == pytest.approx(level, rel=0.08)
-    assert 0.6 < float(found[2]) / (level**2 * 10 ** (-snr_db / 10)) < 1.7
+    assert float(found[1]) == pytest.approx(level, rel=0.02)
+    assert float(found[2]) == pytest.approx(level**2 * 10 ** (-snr_db / 10), rel=0.15)
 
 
 @pytest.mark.parametrize(
@@ -142,7 +142,7 @@ def test_a_right_chain_is_silent_at_any_snr(name, options, threshold_db, fading,
 
 @pytest.mark.parametrize(("snr_db", "expected"), [(3, 0), (11.5, 1), (16, 0)])
 def test_frames_of_zeros_are_not_taken_for_a_wrong_level(snr_db, expected, capfd):
-    top, (sender, receiver) = gr.top_block(), ends_for("turbo", iterations=8)
+    top, (sender, receiver) = gr.top_block(), ends_for("turbo")
     for user in range(6):
         top.connect(blocks.vector_source_b([0] * 20_000), (sender, user))
     top.connect(sender, channel(snr_db), receiver, blocks.null_sink(1))
