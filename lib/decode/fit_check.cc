@@ -41,8 +41,11 @@ std::optional<misfit> fit_check::judge(const noisy_frame& frame, double left)
     const double expected = noise + levels.interference;
     if (left > much() * expected && control_decodes(frame, margin * noise, left))
         return measure(frame, levels, control_decodes(frame, gross_margin * noise, left));
-    if (left < levels.most + levels.interference)
-        return {};
+    if (left < levels.most + levels.interference) {
+        // It decoded, though no frame could under this N0. Others will not be so lucky.
+        const bool too_large = noise > levels.most && expected > much() * left;
+        return too_large ? std::optional(measure(frame, levels, true)) : std::nullopt;
+    }
     if (expected > much() * (levels.threshold + levels.interference) &&
         much() * left_after_decoding(frame.with(levels.threshold)) <
             std::min(left, expected))

@@ -64,10 +64,10 @@ public:
         std::unique_lock lock(d_mutex);
         if (patience.count() > 0) {
             // Waking for each job would take a tenth of the workers' time.
-            if (full())
-                await(lock,
-                      (at + (d_jobs.size() - 1) / 2) % d_jobs.size(),
-                      std::min(patience, batch_time));
+            const size_t middle = at + (d_submitted - d_released - 1) / 2;
+            await(lock,
+                  middle % d_jobs.size(),
+                  std::min(patience, full() ? batch_time : batch_time / 10));
             await(lock, at, patience);
         }
         if (d_outcomes[at].error)

@@ -38,7 +38,7 @@ def untagged():
 def warnings_of(capfd):
     def run(sender, between, receiver, frames=6, gains=False):
         top, users = gr.top_block(), sender.input_signature().max_streams()
-        stages = [(tcmnoma.bit_source(users, 1, 1000 * frames), users), (sender, 1)]
+        stages = [(tcmnoma.bit_source(users, 7, 1000 * frames), users), (sender, 1)]
         stages += [(block, 1 + gains) for block in between]
         wire(top.connect, [*stages, (receiver, 1), (blocks.null_sink(1), 0)])
         finish(top)
