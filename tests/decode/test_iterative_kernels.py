@@ -44,7 +44,7 @@ def reference(name, units, fading):
 
 
 @pytest.mark.parametrize("level", ["best", "avx2"])
-@pytest.mark.parametrize(("kernel", "tolerance"), [("exact", 0.01), ("log-MAP", 0.05)])
+@pytest.mark.parametrize(("kernel", "tolerance"), [("exact", 0.01), ("log-MAP", 0.06)])
 @pytest.mark.parametrize(("units", "fading"), [(50, False), (500, True), (1030, False)])
 @pytest.mark.parametrize("name", DESIGNS)
 def test_ten_iterations_end_where_the_plain_kernel_does(

@@ -219,6 +219,7 @@ struct byte_costs {
 
 //! Takes a sum of probabilities to be its largest term.
 struct max_log : byte_costs {
+    static constexpr bool pools_pairs = false;
     static HWY_INLINE vec plus(vec a, vec b) { return Min(a, b); }
     static HWY_INLINE vec times_plus(vec a, vec b, vec c) { return plus(times(a, b), c); }
     static HWY_INLINE vec scaled_state(vec value, vec scale) { return Sub(value, scale); }
@@ -235,6 +236,8 @@ struct max_log : byte_costs {
  * was tuned for the most frames solved.
  */
 struct log_map : byte_costs {
+    //! The two largest of many terms seldom share a pair.
+    static constexpr bool pools_pairs = true;
     static HWY_INLINE vec plus(vec a, vec b)
     {
         return Min(Min(a, b), SaturatedSub(AverageRound(a, b), Set(d, 7)));

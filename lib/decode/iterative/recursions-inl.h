@@ -8,7 +8,16 @@ namespace gr::tcmnoma::HWY_NAMESPACE {
 template <typename Math, typename Count, typename A, typename B>
 HWY_INLINE typename Math::vec sum_of_products(Count count, const A& a, const B& b)
 {
-    auto sum = Math::times(a(0), b(0));
+    const auto term = [&](int at) { return Math::times(a(at), b(at)); };
+    auto sum = term(0);
+    if (Math::pools_pairs && count >= 8) {
+        sum = Math::pooled(sum, term(1));
+        repeat(count, [&](int at) {
+            if (at > 1 && at % 2 == 0)
+                sum = Math::plus(sum, Math::pooled(term(at), term(at + 1)));
+        });
+        return sum;
+    }
     repeat(count, [&](int at) {
         if (at > 0)
             sum = Math::times_plus(a(at), b(at), sum);

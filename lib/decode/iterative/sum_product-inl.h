@@ -23,6 +23,8 @@ struct sum_product {
     static lane from_probability(float chance) { return chance; }
     static float to_probability(lane value) { return value; }
 
+    //! Whether a long sum is quicker if its terms are first pooled in pairs.
+    static constexpr bool pools_pairs = false;
     static HWY_INLINE vec times(vec a, vec b) { return Mul(a, b); }
     static HWY_INLINE vec plus(vec a, vec b) { return Add(a, b); }
     static HWY_INLINE vec times_plus(vec a, vec b, vec c) { return MulAdd(a, b, c); }
