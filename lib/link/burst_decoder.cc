@@ -40,10 +40,10 @@ burst_decoder::burst_decoder(const std::vector<design::sptr>& designs,
           threads,
           std::vector<found_burst>(
               jobs_per_thread * require_range("the number of threads", threads, 1, 64)),
-          [this](found_burst& burst, int worker) { decode(burst, d_workshops[worker]); })
+          [this](found_burst& burst, int worker) { decode(burst, d_readers[worker]); })
 {
     for (int worker = 0; worker < threads; ++worker)
-        d_workshops.emplace_back(d_format, d_basis);
+        d_readers.emplace_back(d_format, d_basis);
     d_options.give_up = true;
     // Options that fail for some length must fail now, not when such a burst arrives.
     frame_decoder::make(designs[0], frame_bits(*designs[0], max_length), d_options);
@@ -90,7 +90,7 @@ void burst_decoder::hand_out()
     }
 }
 
-void burst_decoder::decode(found_burst& burst, workshop& tools) const
+void burst_decoder::decode(found_burst& burst, demodulator& reader)
 {
     if (burst.samples.empty())
         return;
@@ -101,26 +101,31 @@ void burst_decoder::decode(found_burst& burst, workshop& tools) const
     const int cells = payload_cells(code, burst.fields.length);
     std::vector<uint8_t> bits(size_t(code.users()) * count);
     const double bits_per_tone = double(bits.size()) / cells;
-    const payload_reading payload = tools.reader.read_payload(std::move(burst.samples),
-                                                              report.frequency_offset,
-                                                              burst.fields,
-                                                              cells,
-                                                              bits_per_tone);
+    const payload_reading payload = reader.read_payload(std::move(burst.samples),
+                                                        report.frequency_offset,
+                                                        burst.fields,
+                                                        cells,
+                                                        bits_per_tone);
     report.snr_db = 10 * std::log10(payload.snr);
     report.frequency_offset += payload.found.frequency;
     report.clock_offset_ppm = 1e6 * payload.found.clock;
     if (!(std::exp2(payload.capacity) - 1 > least_gap * (std::exp2(bits_per_tone) - 1)))
         return;
 
-    auto& decoder = tools.decoders.get(
-        burst.code, count, [&] { return make_decoder(burst.code, count, d_options); });
     decoder_output output{ bits.data() };
     output.cancel = &d_cancel;
     bool whole = false;
     output.accept = [&] {
         return whole = unpack_payload(code, burst.fields, bits, report);
     };
-    decoder.decode(payload.cells.received.data(), payload.cells.gains.data(), 1, output);
+    const soft_cells& frame = payload.cells;
+    d_decoders.lend(
+        burst.code,
+        count,
+        [&] { return make_decoder(burst.code, count, d_options); },
+        [&](frame_decoder& decoder) {
+            decoder.decode(frame.received.data(), frame.gains.data(), 1, output);
+        });
     if (!whole)
         unpack_payload(code, burst.fields, bits, report);
 }

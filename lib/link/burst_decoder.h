@@ -36,22 +36,15 @@ public:
     void restart(int64_t sample);
 
 private:
-    struct workshop {
-        workshop(const format& format, const delay_basis& basis) : reader(format, basis)
-        {
-        }
-        demodulator reader;
-        coder_cache<frame_decoder> decoders;
-    };
-
     void hand_out();
-    void decode(found_burst& burst, workshop& tools) const;
+    void decode(found_burst& burst, demodulator& reader);
 
     decoder_options d_options;
     const format d_format;
     const delay_basis d_basis;
     burst_finder d_finder;
-    std::deque<workshop> d_workshops; // [worker]
+    std::deque<demodulator> d_readers; // [worker]
+    coder_cache<frame_decoder> d_decoders;
     std::atomic<bool> d_cancel{ false };
     worker_pool<found_burst> d_pool; // last, so that it is joined first
 };

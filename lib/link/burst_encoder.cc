@@ -37,10 +37,14 @@ std::vector<gr_complex> burst_encoder::encode(const burst_packets& packets)
     const int rows = d_format.rows(payload_cells(*d_design, fields.length));
     const auto places = payload_places(d_format, fields.version, rows);
     const int bits = frame_bits(*d_design, fields.length), carriers = d_format.carriers();
-    auto& encoder = d_encoders.get(
-        d_design, bits, [&] { return std::make_unique<frame_encoder>(d_design, bits); });
     std::vector<gr_complex> frame(places.size(), 1.0f);
-    encoder.encode(pack_payload(*d_design, fields, packets).data(), frame.data());
+    d_encoders.lend(
+        d_design,
+        bits,
+        [&] { return std::make_unique<frame_encoder>(d_design, bits); },
+        [&](frame_encoder& encoder) {
+            encoder.encode(pack_payload(*d_design, fields, packets).data(), frame.data());
+        });
 
     std::vector<gr_complex> cells(size_t(rows) * carriers, 1.0f); // as the pilots stay
     const auto coded = encode_header(pack_header(fields), d_format.header_cells());

@@ -3,15 +3,17 @@
 
 #include <gnuradio/tcmnoma/design.h>
 
+#include <mutex>
 #include <random>
 
 namespace gr::tcmnoma::ofdm {
 
 /*!
- * Keeps an encoder or decoder for each design and frame length, up to a total size.
+ * Keeps idle encoders or decoders by design and frame length, up to a total size, and
+ * lends them to any thread.
  *
- * Past that it drops coders at random. Dropping the least recently used would miss every
- * time on traffic that cycles through just too many.
+ * Past that size it drops coders at random. Dropping the least recently used would miss
+ * every time on traffic that cycles through just too many.
  */
 template <typename Coder>
 class coder_cache
@@ -20,22 +22,15 @@ public:
     //! In cells; `turbo` at all 32 lengths fits.
     static constexpr size_t capacity = 1'200'000;
 
-    //! `make` gives a unique_ptr to the coder, if it is not kept.
-    template <typename Make>
-    Coder& get(const design::sptr& design, int frame_bits, Make make)
+    //! Calls `use` with a coder. `make` gives a unique_ptr to one, if none is idle.
+    template <typename Make, typename Use>
+    void lend(const design::sptr& design, int frame_bits, Make make, Use use)
     {
-        for (const entry& kept : d_kept)
-            if (kept.code == design && kept.frame_bits == frame_bits)
-                return *kept.coder;
-        const size_t cells = size_t(design->time_units(frame_bits)) * design->tones();
-        while (!d_kept.empty() && d_cells + cells > capacity) {
-            const auto dropped = d_kept.begin() + d_random() % d_kept.size();
-            d_cells -= dropped->cells;
-            d_kept.erase(dropped);
-        }
-        d_kept.push_back({ design, frame_bits, cells, make() });
-        d_cells += cells;
-        return *d_kept.back().coder;
+        entry lent = take(design, frame_bits);
+        if (!lent.coder)
+            lent.coder = make();
+        use(*lent.coder);
+        keep(std::move(lent));
     }
 
 private:
@@ -45,7 +40,36 @@ private:
         size_t cells;
         std::unique_ptr<Coder> coder;
     };
-    std::vector<entry> d_kept;
+
+    entry take(const design::sptr& design, int frame_bits)
+    {
+        const std::lock_guard lock(d_mutex);
+        for (size_t at = d_idle.size(); at-- > 0;)
+            if (d_idle[at].code == design && d_idle[at].frame_bits == frame_bits)
+                return remove(at);
+        const size_t cells = size_t(design->time_units(frame_bits)) * design->tones();
+        return { design, frame_bits, cells, nullptr };
+    }
+
+    void keep(entry returned)
+    {
+        const std::lock_guard lock(d_mutex);
+        while (!d_idle.empty() && d_cells + returned.cells > capacity)
+            remove(d_random() % d_idle.size());
+        d_cells += returned.cells;
+        d_idle.push_back(std::move(returned));
+    }
+
+    entry remove(size_t at)
+    {
+        entry removed = std::move(d_idle[at]);
+        d_idle.erase(d_idle.begin() + at);
+        d_cells -= removed.cells;
+        return removed;
+    }
+
+    std::mutex d_mutex; // guards the rest
+    std::vector<entry> d_idle;
     size_t d_cells = 0;
     std::minstd_rand d_random;
 };

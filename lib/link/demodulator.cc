@@ -8,10 +8,11 @@
 namespace gr::tcmnoma::ofdm {
 namespace {
 
-constexpr int first_rows = 32;        // that are read before the clock is known
-constexpr int excision_block = 1024;  // its notches are one or two default carriers wide
-constexpr double ample_bits = 2;      // of capacity to spare, which is about 6 dB
-constexpr double trusted_margin = 30; // over the SNR that Shannon's bound asks for
+constexpr int first_rows = 32;         // that are read before the clock is known
+constexpr int excision_block = 1024;   // its notches are one or two default carriers wide
+constexpr double ample_bits = 2;       // of capacity to spare, which is about 6 dB
+constexpr float ruined_carrier = 0.1f; // its trust
+constexpr double trusted_margin = 30;  // over the SNR that Shannon's bound asks for
 
 //! Divides the header's cells by what they carry, which makes training of them.
 void remove_header(const format& format, const header& fields, grid& cells)
@@ -79,7 +80,9 @@ payload_reading demodulator::read_payload(std::vector<gr_complex> samples,
 
     // Excision may mistake the peak of a selective channel for interference, so it has to
     // prove its worth.
-    if (best.capacity < bits_per_tone + ample_bits) {
+    const auto& trust = best.channel.noise.carrier_trust;
+    if (best.capacity < bits_per_tone + ample_bits ||
+        *std::min_element(trust.begin(), trust.end()) < ruined_carrier) {
         if (auto cleaned = d_excisor(samples)) {
             blank_pulses(*cleaned);
             level(*cleaned);

@@ -36,6 +36,13 @@ def test_more_signal_loses_no_more_to_a_disturbance_that_is_too_weak_to_be_cut_o
     assert [lost_bursts(case, rng, 8, snr_db) for snr_db in (15, 25, 50)] == [0] * 3
 
 
+def test_a_spur_lowers_the_reported_snr_by_what_it_costs_and_not_by_its_power(rng):
+    bursts = [_internal.BurstEncoder(TURBO).encode(traffic(rng, 1, 494)[0])]
+    heard = impair(carrier(bursts, rng, 0.01, [20], level_db=-5), rng, 25)
+    (report,) = _internal.BurstDecoder(TURBO).push(heard)
+    assert 21 < report.snr_db < 25
+
+
 @pytest.mark.parametrize("offset", [0.145, -0.145, 0.3])
 def test_an_offset_past_the_range_is_reported(offset, rng):
     sent = _internal.BurstEncoder(TURBO).encode(traffic(rng, 1)[0])

@@ -188,7 +188,7 @@ def test_in_version_2_a_tones_neighbouring_cells_lie_rows_apart():
 def test_cells_are_weighed_by_their_noise_up_to_a_limit():
     gains, trust = np.ones((5, 96)), stages.NoiseMap(5, 0.04)
     gains[4, 2] = 10
-    trust.carrier_trust = [1, 0.25] + [1] * 94
+    trust.carrier_trust = [1, 0.5] + [1] * 94
     channel = stages.ChannelEstimate(stages.ChannelFit(gains, 0), trust)
     received, weighed = stages.weigh_cells(1j * gains, channel, [386, 384, 385], 400)
     np.testing.assert_allclose([weighed, np.imag(received)], [[20, 5, 2.5]] * 2, rtol=1e-6)

@@ -8,13 +8,13 @@ import time
 import numpy as np
 import pmt
 import pytest
-from flowgraphs import finish
+from flowgraphs import ends, finish, wait_until
 from gnuradio import blocks, channels, gr, pdu, tcmnoma
 from gnuradio.tcmnoma import radio
 from gnuradio.tcmnoma.design.build import Recipe, build_design
 from gnuradio.tcmnoma.design.mapping import generate_mapping
 from gnuradio.tcmnoma.tcmnoma_python import _internal
-from impairments import ECHOES, OCCUPIED, POWER, traffic
+from impairments import ECHOES, OCCUPIED, POWER, impair, traffic
 from stand_in import split_bursts
 
 TURBO = tcmnoma.load_design("turbo")
@@ -258,6 +258,18 @@ def test_a_second_run_counts_its_samples_afresh_and_joins_no_halves():
         source.rewind()
         finish(top)
     assert [(report.status, report.sample) for report in reports] == [("decoded", 64)] * 2
+
+
+def test_a_stop_does_not_wait_for_a_slow_decoder():
+    sent = _internal.BurstEncoder(tcmnoma.load_design("paper")).encode([bytes(3994)] * 6)
+    reports, top = [], gr.top_block()
+    source = blocks.vector_source_c(impair(sent, np.random.default_rng(1), 10), repeat=True)
+    top.connect(source, radio.receiver(survivors=20_000, threads=1, on_burst=reports.append))
+    top.start()
+    wait_until(lambda: source.nitems_written(0) > 3 * len(sent))  # one burst is being decoded
+    top.stop()
+    assert ends(top, 3)
+    assert not reports
 
 
 def test_exit_in_the_handler_ends_the_flowgraph():

@@ -39,5 +39,5 @@ os._exit(0)
 def test_typed_text_arrives_at_the_chosen_rate_and_through_the_interferer(tmp_path):
     grcc(ROOT / "examples" / "link_simulated.grc", tmp_path)
     quiet, disturbed, design, scrolls = run_in(tmp_path, sys.executable, "-c", DRIVE).split()[-4:]
-    assert float(quiet) > 22 > float(disturbed)
+    assert float(quiet) > float(disturbed) + 1 > 16
     assert (design, scrolls) == ("turbo-1", "0")

@@ -18,6 +18,15 @@ float trust(float total, float count, float floor)
     return total > chance ? std::max(floor * count / total, 1e-9f) : 1;
 }
 
+float geometric_mean(const std::vector<float>& trusts)
+{
+    float total = 0;
+    for (const float trusted : trusts)
+        if (trusted < 1)
+            total += std::log(trusted);
+    return std::exp(total / trusts.size());
+}
+
 } // namespace
 
 // Rows, carriers and the floor are measured in turn, each without the others' share.
@@ -37,7 +46,6 @@ noise_map map_noise(const training& known, const grid& gains, double freedom)
     const float mean_signal = std::max(float(signal / count), least_power);
     const float least = mean_signal / max_snr;
     noise_map map(known.format, known.rows, std::max(float(all / count), least));
-    map.snr = mean_signal / map.floor;
 
     for (int pass = 0; pass < most_passes; ++pass) {
         totals.assign(carriers, 0);
@@ -73,6 +81,8 @@ noise_map map_noise(const training& known, const grid& gains, double freedom)
         if (pass >= 2 && map.floor > 0.98f * before)
             break;
     }
+    map.snr = mean_signal / map.floor * geometric_mean(map.row_trust) *
+              geometric_mean(map.carrier_trust);
     return map;
 }
 

@@ -20,7 +20,9 @@ struct noise_map {
     float floor;
     std::vector<float> row_trust, carrier_trust; //!< From 0 to 1.
     bool even = true;                            //!< Whether all of them are 1.
-    float snr = 0; //!< The mean signal over the mean of all noise; at most 40 dB.
+    //! The mean signal over the noise's geometric mean, in which a few ruined cells cost
+    //! about as much as they cost a decoder. It is at most 40 dB.
+    float snr = 0;
 };
 
 //! From what gains, fitted with so many degrees of freedom, leave of the known cells.

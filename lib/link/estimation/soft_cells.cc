@@ -12,11 +12,21 @@ soft_cells weigh_cells(const grid& cells,
 {
     const noise_map& noise = channel.noise;
     const int width = cells.width();
+    // A few pilots say little of a disturbance that comes and goes, and its neighbours
+    // share it. Too little trust costs far less than too much.
+    std::vector<float> trusts(width);
+    for (int c = 0; c < width; ++c) {
+        const float* all = noise.carrier_trust.data();
+        const float nearby =
+            *std::min_element(all + std::max(c - 2, 0), all + std::min(c + 3, width));
+        trusts[c] =
+            all[c] < 1 ? std::min(all[c] / 2, 4 * nearby) : std::min(1.0f, 4 * nearby);
+    }
     std::vector<float> scales(size_t(cells.rows()) * width);
     for (int row = 0; row < cells.rows(); ++row) {
         const float row_weight = noise.row_trust[row] / noise.floor;
         const float* gains = parts(channel.fit.gains[row]);
-        const float* trust = noise.carrier_trust.data();
+        const float* trust = trusts.data();
         float* out = &scales[size_t(row) * width];
         for (int c = 0; c < width; ++c) {
             const float weight = row_weight * trust[c];

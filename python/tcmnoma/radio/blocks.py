@@ -18,12 +18,12 @@ PREFIX = 16
 BACKOFF_DB = 12.0
 SURVIVORS = 64
 LENGTH_TAG = "burst_len"
-# From the slowest up. In plain noise each loses under 1% of bursts there, at any length.
+# From the slowest up. In plain noise, each loses under 1% of 494-byte packets there.
 NEEDED_SNR_DB = {
     "turbo-1": 1.5,
-    "turbo-1.5": 4.2,
-    "turbo-2": 6.4,
-    "turbo": 10.2,
+    "turbo-1.5": 4.0,
+    "turbo-2": 6.2,
+    "turbo": 10.0,
     "turbo-4.5": 15.7,
     "turbo-6": 20.6,
 }
