@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The things that speed.py times. Each is prepared once and can then be run many times."""
 
+import os
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -12,6 +13,7 @@ import numpy as np
 from gnuradio import blocks, digital, gr, tcmnoma, trellis
 from gnuradio.tcmnoma import sim
 from gnuradio.tcmnoma.design.exit_chart import gaussian
+from gnuradio.tcmnoma.tcmnoma_python import _internal
 
 Stage = tuple[Any, int]  # a block and its number of outputs
 
@@ -31,9 +33,11 @@ Workload = Callable[[], Result]
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    start = time.perf_counter()
+    """In processor time while this process is held to one core, so that others count less."""
+    clock = time.process_time if len(os.sched_getaffinity(0)) == 1 else time.perf_counter
+    start = clock()
     value = work()
-    return time.perf_counter() - start, value
+    return clock() - start, value
 
 
 def run_chain(*stages: Stage) -> float:
@@ -47,8 +51,9 @@ def run_chain(*stages: Stage) -> float:
     return timed(top.run)[0]
 
 
-def add_noise(signal: np.ndarray, ebn0_db: float, energy_per_bit: float) -> tuple[Any, float]:
-    noise_var = tcmnoma.noise_variance(ebn0_db, energy_per_bit)
+def add_noise(signal: np.ndarray, level_db: float, energy: float) -> tuple[Any, float]:
+    """With the energy of a bit the level is Eb/N0, and with 1 it is the SNR."""
+    noise_var = tcmnoma.noise_variance(level_db, energy)
     noise = gaussian(np.random.RandomState(2), signal.shape)
     return (signal + np.sqrt(noise_var) * noise).astype(np.complex64), noise_var
 
@@ -82,24 +87,58 @@ def yardstick(ebn0_db: float = 10, frames: int = 800, length: int = 500) -> Work
 
 def decoding(
     name: str,
-    ebn0_db: float,
+    level_db: float,
     frames: int,
     frame_bits: int = 1000,
+    *,
+    snr: bool = False,
     silent: bool = False,
-    **options: Any,
+    simd: str = "best",
+    survivors: int = 25,
+    soft: bool = False,
+    give_up: bool = False,
 ) -> Workload:
-    """The NumPy function. If `silent`, it gets noise as strong as a signal, and no signal."""
+    """One call of what the NumPy function calls. The level is Eb/N0, or with `snr` the SNR.
+
+    If `silent`, the decoder gets noise as strong as a signal, and no signal.
+    """
     design = tcmnoma.load_design(name)
     bits = random_bits(frames, design.users, frame_bits)
-    y, noise_var = add_noise(
-        tcmnoma.encode(design, bits), ebn0_db, design.energy_per_bit(frame_bits)
-    )
+    energy = 1 if snr else design.energy_per_bit(frame_bits)
+    y, noise_var = add_noise(tcmnoma.encode(design, bits), level_db, energy)
     if silent:
-        y = gaussian(np.random.RandomState(3), y.shape)
+        y = gaussian(np.random.RandomState(3), y.shape).astype(np.complex64)
+    options = _internal.DecoderOptions("auto", survivors, 0.0, 30, soft)
+    if give_up:
+        options.give_up = True
 
     def run() -> Result:
-        seconds, decoded = timed(lambda: tcmnoma.decode(design, y, noise_var, **options))
-        return Result(bits.size, seconds, None if silent else np.count_nonzero(decoded != bits))
+        if simd != "best":
+            _internal.select_simd(simd)
+        seconds, found = timed(lambda: _internal.decode(design, y, None, noise_var, options, False))
+        if simd != "best":
+            _internal.select_simd("best")
+        errors = int(np.count_nonzero(found[0][:, :, :frame_bits] != bits))
+        return Result(bits.size, seconds, None if silent else errors)
+
+    return run
+
+
+def ldpc_decoding(
+    bits_per_tone: float, level_db: float, frames: int, frame_bits: int = 1000, *, snr: bool = False
+) -> Workload:
+    """The LDPC baseline from samples to bits, called as `decoding` calls our decoders."""
+    modem = sim.OfdmaLdpc(bits_per_tone)
+    units, cell_bits = modem.time_units(frame_bits), modem.qam.bit_length() - 1
+    code = _internal.LdpcFormat(modem.users, modem.tones, frame_bits, units, cell_bits)
+    bits = random_bits(frames, modem.users, frame_bits)
+    energy = 1 if snr else modem.energy_per_bit(frame_bits)
+    y, noise_var = add_noise(code.encode(bits), level_db, energy)
+    iterations = modem.parameters()["iterations"]
+
+    def run() -> Result:
+        seconds, found = timed(lambda: code.decode(y, None, noise_var, iterations))
+        return Result(bits.size, seconds, int(np.count_nonzero(found[0] != bits)))
 
     return run
 
