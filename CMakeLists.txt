@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
-project(gr-tcmnoma VERSION 1.0.0 LANGUAGES CXX C
+project(gr-tcmnoma VERSION 1.1.0 LANGUAGES CXX C
         DESCRIPTION "Trellis-coded non-orthogonal multiple access for GNU Radio")
 
 option(TCMNOMA_WERROR "Treat compiler warnings as errors" OFF)

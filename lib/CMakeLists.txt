@@ -13,5 +13,5 @@ target_compile_features(gnuradio-tcmnoma PUBLIC cxx_std_17)
 target_compile_options(gnuradio-tcmnoma PRIVATE -ffp-contract=off -fno-math-errno)
 if(NOT SKBUILD) # a wheel cannot hold the links that a versioned library comes with
   set_target_properties(gnuradio-tcmnoma PROPERTIES
-    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 endif()
