@@ -29,7 +29,8 @@ std::array<layer, 2> layers_of(const design& design, int frame_bits)
         const int bits = units * code->symbol_bits();
         const int used = carried ? std::min(bits, frame_bits - taken) : 0;
         taken += used;
-        const int seed = layers.carried == group::both ? ++placed : 0;
+        // Far from the seeds that people give a bit source, whose bits would cancel.
+        const uint64_t seed = layers.carried == group::both ? (1ull << 63) + ++placed : 0;
         return layer{ code, float(std::sqrt(share)), carried, bits, taken - used, used,
                       seed };
     };

@@ -16,7 +16,7 @@ struct layer {
     int frame_bits; //!< Its own, for each user; they fill the frame's time units.
     int first_bit;  //!< Where its bits begin among a user's.
     int used_bits;  //!< Of its frame bits, those that are not padding.
-    int scrambling_seed; //!< 0 for none.
+    uint64_t scrambling_seed; //!< 0 for none.
 
     /*!
      * What is added to each user's frame bits, modulo 2, before they are encoded. The

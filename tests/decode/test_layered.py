@@ -47,7 +47,7 @@ def test_the_signal_is_the_weighted_sum_of_the_layers(name):
     x = tcmnoma.encode(design, bits)
     expected = np.zeros_like(x)
     for layer, part, power, seed in (strong, first, 1 - share, 1), (weak, second, share, 2):
-        sent = tcmnoma.encode(layer, part ^ source_bits(seed, part.shape[2]))
+        sent = tcmnoma.encode(layer, part ^ source_bits(2**63 + seed, part.shape[2]))
         expected[:, : sent.shape[1]] += np.sqrt(power) * sent
     np.testing.assert_allclose(x, expected, atol=1e-6)
     energy = (abs(x) ** 2).sum() / bits.size
@@ -105,6 +105,17 @@ def test_a_failed_strong_layer_leaves_the_weak_one_unsure():
     errors = np.count_nonzero((llrs > 0) != bits[:, :, 1000:])
     assert errors > 10_000
     assert errors == pytest.approx((1 / (1 + np.exp(abs(llrs)))).sum(), rel=0.1)
+
+
+def test_cancelling_the_weak_layer_mends_a_strong_one_with_a_high_floor():
+    strong = built(symbol_bits=1, registers=2, coded_bits=3, permute=True)
+    design = add_layers(strong, preset("turbo-1.5"), 0.22)
+    bits = random_bits(40, 2000)
+    y, noise_var, _ = heard(tcmnoma.encode(design, bits), 25)
+    own = y[:, : strong.time_units(1000)] / np.sqrt(0.78)
+    alone = tcmnoma.decode(strong, own, (noise_var + 0.22) / 0.78)
+    assert bad_frames(alone, bits[:, :, :1000] ^ source_bits(2**63 + 1, 1000)) > 15
+    assert bad_frames(tcmnoma.decode(design, y, noise_var), bits) <= 2
 
 
 def test_erased_and_wild_samples_cost_no_frame():

@@ -20,6 +20,7 @@ struct layer_decoder : layer {
         : layer(part),
           decoder(
               frame_decoder::make(code, frame_bits, options_for_layer(options, carried))),
+          encoder(code, frame_bits),
           mask(scrambling()),
           bits(mask.size()),
           llrs(options.soft && carried ? bits.size() : 0)
@@ -43,8 +44,10 @@ struct layer_decoder : layer {
     }
 
     std::unique_ptr<frame_decoder> decoder;
+    frame_encoder encoder;
     std::vector<uint8_t> mask, bits;
     std::vector<float> llrs;
+    std::vector<gr_complex> sent; // its bits, encoded again
 };
 
 class layered_decoder : public frame_decoder
@@ -59,11 +62,8 @@ public:
     {
         const layer weak = layers_of(design, frame_bits)[1];
         d_weak_share = weak.amplitude * weak.amplitude;
-        if (weak.carried) {
+        if (weak.carried)
             d_weak.emplace(weak, options);
-            d_encoder.emplace(d_strong.code, d_strong.frame_bits);
-            d_sent.resize(d_received.size());
-        }
     }
 
     std::string algorithm() const override
@@ -80,15 +80,33 @@ public:
         if (output.iterations)
             *output.iterations = 0;
         run(d_strong, gains, bury_weak(received, gains, noise_var), output);
-        if (!d_weak)
+        if (!d_weak || !decode_weak(received, gains, noise_var, output))
             return;
-        const double left = cancel_strong(received, gains, noise_var);
-        if (left > noise_var && d_give_up && !output.llrs)
-            return d_weak->deliver(output, d_frame_bits); // cleared by cancel_strong()
-        run(*d_weak, gains, left / d_weak_share, output);
+        // The strong layer stays near its waterfall, and now and then settles on a few
+        // wrong bits. Without the weak layer in the way they come right.
+        const double left = cancel_weak(received, gains, noise_var);
+        if (left > noise_var) {
+            run(d_strong, gains, left / (1 - d_weak_share), output);
+            decode_weak(received, gains, noise_var, output);
+        }
     }
 
 private:
+    //! Returns whether more work on the frame could be of use.
+    bool decode_weak(const gr_complex* received,
+                     const gr_complex* gains,
+                     double noise_var,
+                     const decoder_output& output)
+    {
+        const double left = cancel_strong(received, gains, noise_var);
+        if (left > noise_var && d_give_up && !output.llrs) {
+            d_weak->bits = d_weak->mask; // delivered as zeros
+            d_weak->deliver(output, d_frame_bits);
+            return false;
+        }
+        return !run(*d_weak, gains, left / d_weak_share, output);
+    }
+
     //! Prepares the samples for the strong layer, and returns their noise variance.
     double
     bury_weak(const gr_complex* received, const gr_complex* gains, double noise_var)
@@ -117,36 +135,75 @@ private:
     double
     cancel_strong(const gr_complex* received, const gr_complex* gains, double noise_var)
     {
-        d_encoder->encode(d_strong.bits.data(), d_sent.data());
+        subtract(d_strong, *d_weak, received, gains);
         double excess = 0, spread = 0, count = 0;
         for (size_t at = 0; at < d_received.size(); at++) {
-            const gr_complex gain = gains ? gains[at] : 1,
-                             sent = d_strong.amplitude * d_sent[at];
-            const gr_complex rest =
-                received[at] -
-                gr_complex(gain.real() * sent.real() - gain.imag() * sent.imag(),
-                           gain.real() * sent.imag() + gain.imag() * sent.real());
-            d_received[at] = rest * (1 / d_weak->amplitude);
-            if (gains)
-                d_gains[at] = gain;
-            const double expected = noise_var + d_weak_share * power(gain);
-            if (const double more = power(rest) - expected;
-                std::isfinite(more) && power(gain) > 0) {
+            const double gain = gains ? power(gains[at]) : 1;
+            const double expected = noise_var + d_weak_share * gain;
+            if (const double more = d_weak_share * power(d_received[at]) - expected;
+                std::isfinite(more) && gain > 0) {
                 // One wild sample must not pass for a wrong frame.
                 excess += std::min(more, 20 * expected);
                 spread += expected * expected;
                 count++;
             }
         }
-        d_weak->bits = d_weak->mask; // delivered as zeros
         const bool wrong = excess > 6 * std::sqrt(spread) + count * noise_var;
         return wrong ? noise_var + excess / count : noise_var;
     }
 
-    void
+    /*!
+     * Prepares the samples for the strong layer again, and returns the variance that
+     * neither layer explains. It returns N0 if both fit, or if so much is left that the
+     * weak layer was wrong too.
+     */
+    double
+    cancel_weak(const gr_complex* received, const gr_complex* gains, double noise_var)
+    {
+        subtract(*d_weak, d_strong, received, gains);
+        double left = 0, heard = 0, count = 0;
+        for (size_t at = 0; at < d_received.size(); at++) {
+            const gr_complex sent = d_strong.sent[at];
+            const double gain = gains ? power(gains[at]) : 1;
+            if (const double rest =
+                    power(d_received[at] - (gains ? times(gains[at], sent) : sent));
+                std::isfinite(rest) && gain > 0) {
+                left += rest;
+                heard += gain;
+                count++;
+            }
+        }
+        // Right frames pass the first test once in a hundred, which costs only time.
+        const double excess = (1 - d_weak_share) * left - count * noise_var;
+        const bool mendable = excess > 2.3 * std::sqrt(count) * noise_var &&
+                              excess < d_weak_share * heard / 8;
+        return mendable ? noise_var + excess / count : noise_var;
+    }
+
+    //! Takes a decoded layer out of the samples, and brings the other to power 1.
+    void subtract(layer_decoder& known,
+                  const layer& other,
+                  const gr_complex* received,
+                  const gr_complex* gains)
+    {
+        known.sent.resize(d_received.size());
+        known.encoder.encode(known.bits.data(), known.sent.data());
+        const float scale = 1 / other.amplitude;
+        for (size_t at = 0; at < d_received.size(); at++) {
+            const gr_complex sent = known.amplitude * known.sent[at];
+            d_received[at] =
+                scale * (received[at] - (gains ? times(gains[at], sent) : sent));
+        }
+        if (gains)
+            std::copy_n(gains, d_gains.size(), d_gains.data());
+    }
+
+    //! Returns whether the caller accepted the frame.
+    bool
     run(layer_decoder& part, bool faded, double noise_var, const decoder_output& output)
     {
         float iterations = 0;
+        bool accepted = false;
         decoder_output own{ part.bits.data() };
         own.llrs = output.llrs && part.carried ? part.llrs.data() : nullptr;
         own.iterations = &iterations;
@@ -156,7 +213,7 @@ private:
         if (output.accept && (!d_weak || &part == &*d_weak))
             own.accept = [&] {
                 part.deliver(output, d_frame_bits);
-                return output.accept();
+                return accepted = output.accept();
             };
         part.decoder->decode(d_received.data(),
                              faded ? d_gains.data() : nullptr,
@@ -165,6 +222,14 @@ private:
         part.deliver(output, d_frame_bits);
         if (output.iterations)
             *output.iterations += iterations;
+        return accepted;
+    }
+
+    //! The product without the library's slow care for infinities.
+    static gr_complex times(gr_complex a, gr_complex b)
+    {
+        return { a.real() * b.real() - a.imag() * b.imag(),
+                 a.real() * b.imag() + a.imag() * b.real() };
     }
 
     static double power(std::complex<double> x)
@@ -176,9 +241,8 @@ private:
     bool d_give_up;
     double d_weak_share;
     layer_decoder d_strong;
-    std::optional<layer_decoder> d_weak;    // unless only the strong layer is wanted
-    std::optional<frame_encoder> d_encoder; // of the strong layer
-    std::vector<gr_complex> d_received, d_gains, d_sent;
+    std::optional<layer_decoder> d_weak; // unless only the strong layer is wanted
+    std::vector<gr_complex> d_received, d_gains;
 };
 
 } // namespace
