@@ -2,24 +2,12 @@
 #include "code/permutation.h"
 
 #include "support/require.h"
+#include "support/split_mix.h"
 
 #include <algorithm>
 #include <numeric>
 
 namespace gr::tcmnoma {
-namespace {
-
-// SplitMix64. Spelled out because stored designs depend on every bit of it.
-uint64_t next_random(uint64_t& state)
-{
-    uint64_t value = state += 0x9e3779b97f4a7c15;
-    value = (value ^ value >> 30) * 0xbf58476d1ce4e5b9;
-    value = (value ^ value >> 27) * 0x94d049bb133111eb;
-    return value ^ value >> 31;
-}
-
-} // namespace
-
 // A Fisher-Yates shuffle that draws again while its pick lies near a recent one.
 std::vector<uint32_t> time_permutation(uint32_t seed, int length)
 {
@@ -33,7 +21,7 @@ std::vector<uint32_t> time_permutation(uint32_t seed, int length)
     int spread = 0;
     while (spread < widest_spread && 3 * (spread + 1) * (spread + 1) <= length)
         spread++;
-    uint64_t state = seed;
+    uint64_t outputs = 0;
     // For each value, offset by the spread, how many of the last picks lie within the
     // spread.
     std::vector<uint8_t> near(length + 2 * spread);
@@ -45,7 +33,7 @@ std::vector<uint32_t> time_permutation(uint32_t seed, int length)
     for (int at = 0; at < length; at++) {
         int pick = at;
         for (int draw = 0; draw < most_draws; draw++) {
-            pick = at + next_random(state) % (length - at);
+            pick = at + split_mix(seed, ++outputs) % (length - at);
             if (!near[order[pick] + spread])
                 break;
         }

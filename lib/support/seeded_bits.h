@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "support/split_mix.h"
+
 #include <array>
 #include <cstdint>
 #include <cstring>
@@ -20,14 +22,16 @@ inline constexpr auto unpacked_bytes = [] {
 class seeded_bits
 {
 public:
-    seeded_bits(uint64_t seed, int user) : d_key(mix(mix(seed + step) + user)) {}
+    seeded_bits(uint64_t seed, int user) : d_key(split_mix(split_mix(seed, 1) + user, 0))
+    {
+    }
 
     //! Writes `count` bits, one a byte, from position `first` on.
     void read(uint64_t first, size_t count, uint8_t* bits) const
     {
         const uint64_t end = first + count;
         for (uint64_t at = first; at < end;) {
-            const uint64_t word = mix(d_key + (at / 64 + 1) * step);
+            const uint64_t word = split_mix(d_key, at / 64 + 1);
             if (at % 64 == 0 && end - at >= 64) {
                 for (int shift = 0; shift < 64; shift += 8, bits += 8, at += 8)
                     std::memcpy(bits, unpacked_bytes[word >> shift & 255].data(), 8);
@@ -40,15 +44,6 @@ public:
     }
 
 private:
-    static constexpr uint64_t step = 0x9e3779b97f4a7c15;
-
-    static constexpr uint64_t mix(uint64_t x)
-    {
-        x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9;
-        x = (x ^ x >> 27) * 0x94d049bb133111eb;
-        return x ^ x >> 31;
-    }
-
     uint64_t d_key;
 };
 

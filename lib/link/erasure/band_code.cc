@@ -2,19 +2,16 @@
 #include "link/erasure/band_code.h"
 
 #include "support/require.h"
+#include "support/split_mix.h"
 
 #include <algorithm>
 
 namespace gr::tcmnoma::erasure {
 namespace {
 
-// One step of SplitMix64.
 uint64_t random_word(uint32_t high, uint32_t low)
 {
-    uint64_t word = (uint64_t(high) << 32 | low) + 0x9E3779B97F4A7C15;
-    word = (word ^ word >> 30) * 0xBF58476D1CE4E5B9;
-    word = (word ^ word >> 27) * 0x94D049BB133111EB;
-    return word ^ word >> 31;
+    return split_mix(uint64_t(high) << 32 | low, 1);
 }
 
 } // namespace
