@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/channel_model.h"
 
+#include "support/complex_product.h"
 #include "support/require.h"
 
 #include <algorithm>
@@ -52,13 +53,10 @@ void channel_model::apply(const gr_complex* sent,
     if (d_fades) {
         gr_complex* drawn = gains ? gains : received;
         draw_gains(drawn, units);
-        // Spelled out: VOLK rounds the end of an array differently from its middle, so
+        // Not by VOLK, which rounds the end of an array differently from its middle, so
         // the output would depend on how the stream is cut.
-        for (size_t at = 0; at < samples; at++) {
-            const gr_complex h = drawn[at], x = sent[at];
-            received[at] = { h.real() * x.real() - h.imag() * x.imag(),
-                             h.real() * x.imag() + h.imag() * x.real() };
-        }
+        for (size_t at = 0; at < samples; at++)
+            received[at] = times(drawn[at], sent[at]);
         sent = received;
     } else if (gains) {
         std::fill_n(gains, samples, 1);

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "support/complex_product.h"
+
 #include <gnuradio/gr_complex.h>
 
 #include <algorithm>
@@ -12,12 +14,6 @@
 // Complex arithmetic for runs that are too short to pay for a call into VOLK. The
 // operators of std::complex are slower: they look for infinities, and the link has none.
 namespace gr::tcmnoma::ofdm {
-
-inline gr_complex times(gr_complex a, gr_complex b)
-{
-    return { a.real() * b.real() - a.imag() * b.imag(),
-             a.real() * b.imag() + a.imag() * b.real() };
-}
 
 inline gr_complex times_conjugate(gr_complex a, gr_complex b)
 {

@@ -3,6 +3,7 @@
 
 #include "code/layers.h"
 #include "decode/observation.h"
+#include "support/complex_product.h"
 
 #include <gnuradio/tcmnoma/frame_encoder.h>
 
@@ -223,13 +224,6 @@ private:
         if (output.iterations)
             *output.iterations += iterations;
         return accepted;
-    }
-
-    //! The product without the library's slow care for infinities.
-    static gr_complex times(gr_complex a, gr_complex b)
-    {
-        return { a.real() * b.real() - a.imag() * b.imag(),
-                 a.real() * b.imag() + a.imag() * b.real() };
     }
 
     static double power(std::complex<double> x)

@@ -1,0 +1,15 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/gr_complex.h>
+
+namespace gr::tcmnoma {
+
+//! The product without std::complex's slow care for infinities.
+inline gr_complex times(gr_complex a, gr_complex b)
+{
+    return { a.real() * b.real() - a.imag() * b.imag(),
+             a.real() * b.imag() + a.imag() * b.real() };
+}
+
+} // namespace gr::tcmnoma
