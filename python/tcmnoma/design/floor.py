@@ -11,8 +11,10 @@ tones a user, only the frames with one or two wrong symbols, of one user, are co
 import numpy as np
 from numpy.typing import NDArray
 
-from ..tcmnoma_python import Design, _internal
+from ..tcmnoma_python import Design
+from . import trellis
 from .mapping import users_on
+from .parts import Parts
 
 _LONGEST_CYCLE = 8
 
@@ -23,7 +25,8 @@ def error_floor(design: Design, noise_var: float, units: int, fading: bool = Fal
     changes = 2**design.symbol_bits - 1
     size = design.users_per_tone * changes
     pairs, alone = np.zeros((len(users) * changes,) * 2), np.zeros(len(users) * changes)
-    for number, (checks, order, *_) in enumerate(_internal.design_to_tuple(design)[-1]):
+    for number, tone in enumerate(Parts.of(design).tones):
+        checks, order = tone.parity_checks, tone.bit_order
         likeness = _likeness(design.constellation(number), noise_var, fading)
         words = [
             sum((change >> bit & 1) << at for at, (who, bit) in enumerate(order) if who == user)
@@ -60,12 +63,10 @@ def _events(
     checks: list[int], words: NDArray[np.int64], changes: int, likeness: NDArray[np.float64]
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The summed factors of the error events of each two wrong symbols, and of each one."""
-    pushes = np.zeros_like(words)
-    for place, check in enumerate(checks[1:]):
-        pushes ^= (words >> place & 1) * (check >> 1)
-    states = np.arange(1, 1 << checks[0].bit_length() - 1)
+    pushes = trellis.pushes(checks, len(likeness) // 2)[words]
+    states = np.arange(1, 1 << trellis.registers(checks))
     parity = states & 1
-    onward = states >> 1 ^ parity * (checks[0] >> 1)
+    onward = trellis.next_states(checks, 1)[states, 0]
     wander = (onward[:, None] == states) * np.minimum(likeness[parity], 1 - 1e-9 * parity)[:, None]
     ending = (onward[:, None] == pushes) * likeness[parity[:, None] + 2 * words]
     starting = (pushes[:, None] == states) * likeness[2 * words, None]

@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What theory allows: the least Eb/N0 for a rate, and the most that two groups can get."""
 
+import functools
 import math
 
 import numpy as np
 
 
+@functools.lru_cache  # a search asks at every step, and fading takes a root
 def shannon_limit_db(bits_per_tone: float, fading: bool = False) -> float:
     """The limit on AWGN, or on ergodic Rayleigh fading whose gains only the receiver knows."""
     snr = 2**bits_per_tone - 1
