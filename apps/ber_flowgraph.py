@@ -4,7 +4,7 @@
 
 import sys
 
-from gnuradio.tcmnoma.cli.ber import main
+from gnuradio.tcmnoma.cli.ber.app import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -4,7 +4,7 @@
 
 import sys
 
-from gnuradio.tcmnoma.cli.figures import main
+from gnuradio.tcmnoma.cli.ber.figures import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -4,7 +4,7 @@
 
 import sys
 
-from gnuradio.tcmnoma.cli.design_app import main
+from gnuradio.tcmnoma.cli.design.app import main
 
 if __name__ == "__main__":
     sys.exit(main())

@@ -4,6 +4,6 @@
 
 import sys
 
-from gnuradio.tcmnoma.cli.rx import main
+from gnuradio.tcmnoma.cli.link.rx import main
 
 sys.exit(main())

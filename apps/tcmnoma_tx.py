@@ -4,6 +4,6 @@
 
 import sys
 
-from gnuradio.tcmnoma.cli.tx import main
+from gnuradio.tcmnoma.cli.link.tx import main
 
 sys.exit(main())

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr, tcmnoma
 from gnuradio.tcmnoma import radio
-from gnuradio.tcmnoma.cli.reception import Reception
+from gnuradio.tcmnoma.cli.link.reception import Reception
 from gnuradio.tcmnoma.files.assembly import Assembler
 from gnuradio.tcmnoma.files.transfer import DEFAULT_FRAME_BITS, Transfer, packet_file_bytes
 from gnuradio.tcmnoma.radio.blocks import NEEDED_SNR_DB, widen_buffer

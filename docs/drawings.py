@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from gnuradio import tcmnoma
-from gnuradio.tcmnoma.cli.design_plots import draw_trellis
+from gnuradio.tcmnoma.cli.design.plots import draw_trellis
 from gnuradio.tcmnoma.design.exit_chart import gaussian
 from gnuradio.tcmnoma.design.mapping import users_on
 from gnuradio.tcmnoma.design.parts import Parts

@@ -8,8 +8,8 @@ import pytest
 from flowgraphs import ROOT
 
 # From the top. Folders in one row may not use each other.
-PYTHON = [["cli"], ["sim", "radio", "files"], ["design"], ["tcmnoma_python"]]
-CPP = [["blocks"], ["link"], ["baselines"], ["decode"], ["code", "channel"], ["support"]]
+PYTHON = [["cli"], ["sim", "radio", "files"], ["design", "codebooks"], ["tcmnoma_python"]]
+CPP = [["blocks"], ["link", "erasure"], ["baselines"], ["decode"], ["code", "channel"], ["support"]]
 PACKAGE = ROOT / "python" / "tcmnoma"
 
 
@@ -39,7 +39,7 @@ def test_imports_point_down():
         source = "design" if path.parent == PACKAGE else path.relative_to(PACKAGE).parts[0]
         targets = folders.intersection(imported_names(path))
         upward += [(path, target) for target in targets if points_up(PYTHON, source, target)]
-    assert "sim" in imported_names(PACKAGE / "cli" / "ber.py")
+    assert "sim" in imported_names(PACKAGE / "cli" / "ber" / "app.py")
     assert not upward
 
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 from flowgraphs import run_app
 from gnuradio import tcmnoma
-from gnuradio.tcmnoma.cli.ber import main
-from gnuradio.tcmnoma.design.codebook import BUILT_IN
+from gnuradio.tcmnoma.cli.ber.app import main
+from gnuradio.tcmnoma.codebooks.file import BUILT_IN
 from gnuradio.tcmnoma.design.parts import Parts
 
 QUICK = ["--max-frames", "2", "--ebn0", "8"]

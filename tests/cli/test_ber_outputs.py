@@ -7,7 +7,7 @@ import re
 import pytest
 import scipy.io
 from gnuradio.tcmnoma import sim
-from gnuradio.tcmnoma.cli.ber import main
+from gnuradio.tcmnoma.cli.ber.app import main
 
 QUICK = ["--scheme", "ofdma", "--max-frames", "2", "--ebn0", "8,30"]
 

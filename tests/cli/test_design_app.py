@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from flowgraphs import run_app
 from gnuradio import tcmnoma
-from gnuradio.tcmnoma.cli.design_app import main
-from gnuradio.tcmnoma.cli.design_plots import draw_trellis
+from gnuradio.tcmnoma.cli.design.app import main
+from gnuradio.tcmnoma.cli.design.plots import draw_trellis
 from gnuradio.tcmnoma.design import design_to_json
 from gnuradio.tcmnoma.design.exit_chart import ExitMeter
 from gnuradio.tcmnoma.design.parts import Parts

@@ -3,7 +3,7 @@ import csv
 from dataclasses import replace
 
 import pytest
-from gnuradio.tcmnoma.cli import figures
+from gnuradio.tcmnoma.cli.ber import figures
 from gnuradio.tcmnoma.sim import Link, experiments
 
 

@@ -10,7 +10,7 @@ import sigmf
 from desk import contents
 from flowgraphs import ROOT, run_app
 from gnuradio import tcmnoma
-from gnuradio.tcmnoma.cli import rx, tx
+from gnuradio.tcmnoma.cli.link import rx, tx
 from impairments import ECHOES, impair
 
 FIXTURES = ROOT / "tests" / "fixtures"

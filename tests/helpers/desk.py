@@ -4,7 +4,7 @@
 import json
 
 import numpy as np
-from gnuradio.tcmnoma.cli import rx, tx
+from gnuradio.tcmnoma.cli.link import rx, tx
 
 
 def contents(*sizes):

@@ -16,7 +16,7 @@ import pytest
 import sigmf
 from desk import contents
 from flowgraphs import ROOT
-from gnuradio.tcmnoma.cli import rx, tx
+from gnuradio.tcmnoma.cli.link import rx, tx
 from impairments import noise, shift
 from scipy import signal
 from scipy.io import wavfile

@@ -8,7 +8,7 @@ import pytest
 import stand_in
 from desk import contents
 from gnuradio import blocks, soapy, uhd
-from gnuradio.tcmnoma.cli import rx, tx
+from gnuradio.tcmnoma.cli.link import rx, tx
 from gnuradio.tcmnoma.radio import devices, streaming
 from gnuradio.tcmnoma.radio.conversion import Conversion
 from gnuradio.tcmnoma.radio.feed import Feed

@@ -33,7 +33,7 @@ async def serve(role, *arguments):
 if __name__ == "__main__":
     sys.addaudithook(refuse_other_hosts)
     if sys.argv[1] == "app":
-        from gnuradio.tcmnoma.cli.ber import main
+        from gnuradio.tcmnoma.cli.ber.app import main
 
         sys.exit(main(sys.argv[2:]))
     asyncio.run(serve(*sys.argv[1:]))

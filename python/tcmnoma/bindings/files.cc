@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
-#include "link/erasure/recovery.h"
+#include "erasure/recovery.h"
 #include "support/require.h"
 
 #include <system_error>

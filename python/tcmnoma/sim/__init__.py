@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Error-rate simulation of TCM-NOMA and of its baselines, in flowgraphs."""
 
-from ..design.codebook import load_codebook
+from ..codebooks.file import load_codebook
 from .flowgraph import Link
 from .groups import UserGroup
 from .ldpc import OfdmaLdpc

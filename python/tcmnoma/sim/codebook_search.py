@@ -14,7 +14,7 @@ import itertools
 import numpy as np
 from scipy.optimize import minimize
 
-from ..design.codebook import format_codebook
+from ..codebooks.file import format_codebook
 
 AWGN_DB, FADING_DB = 10.5, 16  # the Eb/N0 at which the bound is lowered
 STARTS = 100

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ..codebooks.file import BUILT_IN, load_codebook
 from ..codec import count_branches, encode
 from ..design import load_design
-from ..design.codebook import BUILT_IN, load_codebook
 from ..tcmnoma_python import noise_variance
 from .flowgraph import TABLE_I_DOPPLER, Link, derive_seed
 from .ldpc import OfdmaLdpc

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/erasure/recovery.h"
+#include "erasure/recovery.h"
 
-#include "link/erasure/elimination.h"
-#include "link/erasure/file_access.h"
+#include "erasure/elimination.h"
+#include "erasure/file_access.h"
 
 #include <algorithm>
 

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from ..sim import Sweep
+from ...sim import Sweep
 
 
 def notify(message: str) -> None:

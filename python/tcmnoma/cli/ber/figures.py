@@ -9,15 +9,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ..sim import Sweep, experiments, plots
-from ..sim.experiments import Series
-from ..sim.flowgraph import derive_seed
-from ..sim.labels import printable
-from ..sim.results import Curve, crossover, save_csv
-from . import common
-from .ber_arguments import add_worker_arguments
-from .ber_links import load_scma
-from .outputs import check_csv, check_plot
+from ...sim import Sweep, experiments, plots
+from ...sim.experiments import Series
+from ...sim.flowgraph import derive_seed
+from ...sim.labels import printable
+from ...sim.results import Curve, crossover, save_csv
+from .. import common
+from ..outputs import check_csv, check_plot
+from .arguments import add_worker_arguments
+from .links import load_scma
 from .progress import notify, run_sweep, show_warnings
 from .values import add_list, choice
 

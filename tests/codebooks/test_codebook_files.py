@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 from gnuradio.tcmnoma import sim
-from gnuradio.tcmnoma.design.codebook import BUILT_IN, format_codebook, parse_codebook
+from gnuradio.tcmnoma.codebooks.file import BUILT_IN, format_codebook, parse_codebook
 from hypothesis import given, settings
 from hypothesis import strategies as st
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/erasure/field.h"
+#include "erasure/field.h"
 
 #include <gnuradio/tcmnoma/api.h>
 

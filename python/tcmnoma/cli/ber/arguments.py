@@ -4,11 +4,11 @@
 from collections.abc import Callable
 from typing import Any
 
-from ..design import PRESETS
-from ..sim.flowgraph import CHANNELS
-from ..sim.plots import RATES
-from .ber_links import SCHEMES
-from .common import Parser
+from ...design import PRESETS
+from ...sim.flowgraph import CHANNELS
+from ...sim.plots import RATES
+from ..common import Parser
+from .links import SCHEMES
 from .values import add_list, choice, count, decibels, number, ratio, whole_number
 
 _DECODERS = ("auto", "two-layer", "mlsd", "iterative")

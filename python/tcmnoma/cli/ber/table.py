@@ -3,8 +3,8 @@
 
 from typing import Any
 
-from ..sim.labels import describe_rate, printable, shared_conditions, with_rate
-from ..sim.results import Curve
+from ...sim.labels import describe_rate, printable, shared_conditions, with_rate
+from ...sim.results import Curve
 
 
 def _interval(row: dict[str, Any], rate: str) -> str:

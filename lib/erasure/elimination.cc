@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/erasure/elimination.h"
+#include "erasure/elimination.h"
 
-#include "link/erasure/file_access.h"
+#include "erasure/file_access.h"
 
 #include <algorithm>
 #include <cstring>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/erasure/band_code.h"
+#include "erasure/band_code.h"
 
 #include "support/require.h"
 #include "support/split_mix.h"

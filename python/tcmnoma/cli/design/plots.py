@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from ..design.exit_chart import ExitMeter
-from ..design.limits import shannon_limit_db
-from ..design.partition import level_distances
-from ..design.parts import Parts, Tone
-from ..design.trellis import next_states
-from ..sim.plots import save_figure
-from ..tcmnoma_python import Design
+from ...design.exit_chart import ExitMeter
+from ...design.limits import shannon_limit_db
+from ...design.partition import level_distances
+from ...design.parts import Parts, Tone
+from ...design.trellis import next_states
+from ...sim.plots import save_figure
+from ...tcmnoma_python import Design
 
 
 def _layers(design: Design) -> dict[str, Design]:

@@ -9,15 +9,15 @@ from contextlib import ExitStack, suppress
 
 import numpy as np
 
-from ..design import load_design
-from ..radio import recording
-from ..radio.capture import Capture, open_capture
-from ..radio.conversion import Conversion
-from ..radio.feed import Feed
-from ..radio.samples import from_bytes
-from ..radio.streaming import POLL_SECONDS
-from ..radio.survey import Survey
-from ..tcmnoma_python import _internal
+from ...design import load_design
+from ...radio import recording
+from ...radio.capture import Capture, open_capture
+from ...radio.conversion import Conversion
+from ...radio.feed import Feed
+from ...radio.samples import from_bytes
+from ...radio.streaming import POLL_SECONDS
+from ...radio.survey import Survey
+from ...tcmnoma_python import _internal
 from . import radio_app
 from .reception import RECOGNISED
 

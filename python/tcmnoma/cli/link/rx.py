@@ -10,12 +10,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..design import load_design
-from ..files.assembly import DEFAULT_MAX_BYTES, Assembler
-from ..files.layout import MAX_FILE_BYTES
-from ..radio import blocks, streaming
-from ..radio.conversion import Conversion
-from . import common, radio_app
+from ...design import load_design
+from ...files.assembly import DEFAULT_MAX_BYTES, Assembler
+from ...files.layout import MAX_FILE_BYTES
+from ...radio import blocks, streaming
+from ...radio.conversion import Conversion
+from .. import common
+from . import radio_app
 from .playback import Playback
 from .reception import Reception
 

@@ -8,9 +8,9 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from ..files.assembly import Assembler
-from ..files.folder import Outcome
-from ..radio import fastest_preset
+from ...files.assembly import Assembler
+from ...files.folder import Outcome
+from ...radio import fastest_preset
 
 HOLES_SHOWN = 10
 RECOGNISED = ("decoded", "cut", "other_design", "other_version")  # the header was read

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/erasure/field.h"
+#include "erasure/field.h"
 
 #include <isa-l/erasure_code.h>
 

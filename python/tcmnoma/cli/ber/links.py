@@ -8,12 +8,12 @@ from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
-from ..design import load_design
-from ..design.codebook import BUILT_IN
-from ..near_far import NearFar
-from ..sim import Link, Ofdma, OfdmaLdpc, OfdmaTcm, Scma, TcmNoma, UserGroup, load_codebook
-from ..sim.modem import Modem
-from ..sim.sweep import MAX_CURVES
+from ...codebooks.file import BUILT_IN
+from ...design import load_design
+from ...near_far import NearFar
+from ...sim import Link, Ofdma, OfdmaLdpc, OfdmaTcm, Scma, TcmNoma, UserGroup, load_codebook
+from ...sim.modem import Modem
+from ...sim.sweep import MAX_CURVES
 
 _NEAR_FLAGS = ("near_design", "near_share", "near_gain")
 # The flags that each scheme takes.

@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A design as text."""
 
-from ..design.distances import tone_distances
-from ..design.partition import level_distances
-from ..design.parts import Parts, Points
-from ..tcmnoma_python import Design
+from ...design.distances import tone_distances
+from ...design.partition import level_distances
+from ...design.parts import Parts, Points
+from ...tcmnoma_python import Design
 
 
 def describe(design: Design) -> str:

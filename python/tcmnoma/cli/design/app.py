@@ -6,18 +6,18 @@ import shlex
 import sys
 from collections.abc import Sequence
 
-from ..design import PRESETS, load_design, save_design
-from ..design.build import BIT_ASSIGNMENTS, CRITERIA, SIGNAL_SETS, Recipe, build_design
-from ..design.file import parse_octal, require_text
-from ..design.layers import add_layers
-from ..design.mapping import generate_mapping, parse_mapping
-from ..design.parts import Mapping
-from ..design.search import Plan, search_design
-from ..tcmnoma_python import Design
-from .common import Parser, run
-from .design_plots import plot_exit_chart, plot_partition, plot_trellises
-from .design_report import describe
-from .outputs import check_plot, check_writable
+from ...design import PRESETS, load_design, save_design
+from ...design.build import BIT_ASSIGNMENTS, CRITERIA, SIGNAL_SETS, Recipe, build_design
+from ...design.file import parse_octal, require_text
+from ...design.layers import add_layers
+from ...design.mapping import generate_mapping, parse_mapping
+from ...design.parts import Mapping
+from ...design.search import Plan, search_design
+from ...tcmnoma_python import Design
+from ..common import Parser, run
+from ..outputs import check_plot, check_writable
+from .plots import plot_exit_chart, plot_partition, plot_trellises
+from .report import describe
 
 _PLOTS = {"plot": plot_partition, "trellis_plot": plot_trellises, "exit_plot": plot_exit_chart}
 _NOT_PART_OF_ORIGIN = {"command", "output", "force", *_PLOTS}

@@ -9,16 +9,17 @@ from pathlib import Path
 
 import numpy as np
 
-from ..design import load_design
-from ..files.transfer import DEFAULT_FRAME_BITS, DEFAULT_REDUNDANCY, Transfer
-from ..radio import blocks, recording, streaming
-from ..radio.capture import format_for
-from ..radio.conversion import Conversion
-from ..radio.samples import FORMATS
-from ..radio.writing import write_samples
-from ..tcmnoma_python import _internal
-from ..text import write_text
-from . import common, radio_app
+from ...design import load_design
+from ...files.transfer import DEFAULT_FRAME_BITS, DEFAULT_REDUNDANCY, Transfer
+from ...radio import blocks, recording, streaming
+from ...radio.capture import format_for
+from ...radio.conversion import Conversion
+from ...radio.samples import FORMATS
+from ...radio.writing import write_samples
+from ...tcmnoma_python import _internal
+from ...text import write_text
+from .. import common
+from . import radio_app
 
 
 def _parser() -> argparse.ArgumentParser:

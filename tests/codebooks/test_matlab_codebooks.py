@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 import scipy.io
 from gnuradio.tcmnoma import sim
-from gnuradio.tcmnoma.design.codebook_arrays import find_codebook
-from gnuradio.tcmnoma.design.matlab.arrays import FUNCTIONS
-from gnuradio.tcmnoma.design.matlab.script import read_script
+from gnuradio.tcmnoma.codebooks.arrays import find_codebook
+from gnuradio.tcmnoma.codebooks.matlab.arrays import FUNCTIONS
+from gnuradio.tcmnoma.codebooks.matlab.script import read_script
 from hypothesis import given, settings
 from hypothesis import strategies as st
 

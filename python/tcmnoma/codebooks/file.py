@@ -10,13 +10,12 @@ import numpy as np
 
 from ..tcmnoma_python import Codebook
 from ..text import read_bytes, read_text
-from .codebook_arrays import find_codebook
+from .arrays import find_codebook
 from .matlab.mat_file import read_mat
 from .matlab.script import read_script
 
 BUILT_IN = {
-    name: Path(__file__).parent / "codebooks" / f"{name}.cb"
-    for name in ("built-in", "built-in-fading")
+    name: Path(__file__).with_name(f"{name}.cb") for name in ("built-in", "built-in-fading")
 }
 MAX_FILE_BYTES, MAX_SCRIPT_BYTES, MAX_MAT_BYTES = 4 << 20, 1 << 20, 64 << 20
 MAX_CHECKED_SUMS = 1 << 16

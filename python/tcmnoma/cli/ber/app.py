@@ -7,17 +7,17 @@ import re
 import sys
 from collections.abc import Sequence
 
-from ..sim import Sweep
-from ..sim.mat_file import save_mat
-from ..sim.plots import save_plot
-from ..sim.results import Results, to_csv
-from ..text import write_text
-from . import common
-from .ber_arguments import make_parser
-from .ber_links import make_links
-from .ber_table import format_table
-from .outputs import STDOUT, check_csv, check_json, check_mat, check_plot
+from ...sim import Sweep
+from ...sim.mat_file import save_mat
+from ...sim.plots import save_plot
+from ...sim.results import Results, to_csv
+from ...text import write_text
+from .. import common
+from ..outputs import STDOUT, check_csv, check_json, check_mat, check_plot
+from .arguments import make_parser
+from .links import make_links
 from .progress import notify, run_sweep, show_warnings
+from .table import format_table
 from .values import decibels
 
 _CHECKS = {"json": check_json, "csv": check_csv, "mat": check_mat, "plot": check_plot}

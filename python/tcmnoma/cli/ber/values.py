@@ -7,8 +7,8 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-from ..sim.sweep import MAX_POINTS
-from .common import warn
+from ...sim.sweep import MAX_POINTS
+from ..common import warn
 
 
 def choice(*names: str) -> Callable[[str], str]:

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/erasure/band_code.h"
+#include "erasure/band_code.h"
 
 #include <functional>
 

@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..radio import blocks
-from ..radio.devices import Radio, Tuning, open_device
-from ..radio.samples import FORMATS
+from ...radio import blocks
+from ...radio.devices import Radio, Tuning, open_device
+from ...radio.samples import FORMATS
 
 DEFAULT_RATE = 1e6
 DEVICE_FLAGS = ("gain", "antenna", "lo_offset", "clock_source")
