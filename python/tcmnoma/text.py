@@ -3,10 +3,11 @@
 
 import codecs
 import os
-import secrets
 from pathlib import Path
 
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+from .durable import replacing, write_failure
+
+# Byte-order marks. That of little-endian UTF-32 begins with that of UTF-16, so it comes first.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -19,7 +20,7 @@ def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    # All our formats begin with an ASCII character, which gives away unmarked UTF-16.
+    # All our formats begin with an ASCII character, whose zero byte reveals UTF-16 without a mark.
     if data[:2].count(0) == 1:
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
     return "utf-8-sig"
@@ -57,21 +58,9 @@ def write_text(path: str | os.PathLike[str], text: str) -> None:
 
 
 def write_bytes(path: str | os.PathLike[str], data: bytes) -> None:
-    """Replace a file in one step, so that a crash leaves either the old content or the new."""
-    target = Path(path)
+    """Replace a file durably, or raise ValueError."""
     try:
-        if target.exists() and not target.is_file():  # such as /dev/stdout
-            target.write_bytes(data)
-            return
-        target = target.resolve()
-        draft = target.with_name(f".{target.name}.{secrets.token_hex(4)}")
-        try:
-            with open(draft, "xb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            os.replace(draft, target)
-        finally:
-            draft.unlink(missing_ok=True)
+        with replacing(path) as file:
+            file.write(data)
     except OSError as error:
-        raise ValueError(f"cannot write {path}: {error.strerror}; choose another path") from None
+        raise write_failure(path, error) from None
