@@ -14,14 +14,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from gnuradio import tcmnoma
-from gnuradio.tcmnoma.radio.blocks import NEEDED_SNR_DB, SURVIVORS
+from gnuradio.tcmnoma.design.presets import MCS
+from gnuradio.tcmnoma.radio.blocks import SURVIVORS
 from gnuradio.tcmnoma.tcmnoma_python import _internal
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests" / "helpers"))
 from burst_model import Model
 from impairments import ECHOES, digitise, noise, propagate, shift, traffic
 from real_air import CASES as REAL_AIR
-from real_air import RATES, lost_bursts, plain
+from real_air import lost_bursts, plain
 
 CHANNELS = {"flat": np.ones(1), "echoes": ECHOES}
 CASES = [
@@ -147,10 +148,9 @@ def count_lost(case: Any, rng: np.random.Generator, bursts: int, *settings: Any)
 
 def rates(rng: np.random.Generator, bursts: int) -> None:
     print("Bursts lost in plain noise, with 4000 and 1000 bits a user")
-    for name, needed in NEEDED_SNR_DB.items():
-        for snr_db in sorted({needed, RATES.get(name, needed)}):
-            lost = [count_lost(plain, rng, bursts, snr_db, name, size) for size in (494, 119)]
-            print(f"  {name} at {snr_db} dB: {', '.join(lost)}", flush=True)
+    for name, mcs in MCS.items():
+        lost = [count_lost(plain, rng, bursts, mcs.link_snr_db, name, size) for size in (494, 119)]
+        print(f"  {name} at {mcs.link_snr_db} dB: {', '.join(lost)}", flush=True)
 
 
 def real_air(rng: np.random.Generator, bursts: int) -> None:

@@ -18,9 +18,10 @@ import numpy as np
 from gnuradio import blocks, gr, tcmnoma
 from gnuradio.tcmnoma import radio
 from gnuradio.tcmnoma.cli.link.reception import Reception
+from gnuradio.tcmnoma.design.presets import MCS
 from gnuradio.tcmnoma.files.assembly import Assembler
 from gnuradio.tcmnoma.files.transfer import DEFAULT_FRAME_BITS, Transfer, packet_file_bytes
-from gnuradio.tcmnoma.radio.blocks import NEEDED_SNR_DB, widen_buffer
+from gnuradio.tcmnoma.radio.blocks import widen_buffer
 from gnuradio.tcmnoma.tcmnoma_python import _internal
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests" / "helpers"))
@@ -51,7 +52,7 @@ def through_the_air(bursts: list[np.ndarray]) -> np.ndarray:
 def mixed_bursts(folder: Path) -> list[np.ndarray]:
     """One burst of each rate and length."""
     encoder, sent = _internal.BurstEncoder(tcmnoma.load_design("turbo")), []
-    for design in map(tcmnoma.load_design, NEEDED_SNR_DB):
+    for design in map(tcmnoma.load_design, MCS):
         encoder.set_design(design)
         sent += [encoder.encode(make_bursts(design, bits, folder, 1)[0]) for bits in MIXED_BITS]
     return sent

@@ -16,20 +16,14 @@ import numpy as np
 from gnuradio import tcmnoma
 from gnuradio.tcmnoma import sim
 from gnuradio.tcmnoma.design.limits import broadcast_limit, ofdma_limit, shannon_limit_db
+from gnuradio.tcmnoma.design.presets import MCS
 from gnuradio.tcmnoma.sim.flowgraph import derive_seed
 from gnuradio.tcmnoma.sim.plots import save_figure
 from matplotlib.figure import Figure
 
-# By bits a tone: the preset, and each user's bits in its frame and in LDPC's. 1408 makes the
-# standard's largest block, which does better than the two blocks of a longer frame.
-LADDER = {
-    1: ("turbo-1", 1000, 1000),
-    1.5: ("turbo-1.5", 1000, 1000),
-    2: ("turbo-2", 1000, 1000),
-    3: ("turbo", 1000, 1000),
-    4.5: ("turbo-4.5", 1500, 1408),
-    6: ("turbo-6", 2000, 1408),
-}
+# Bits per user in the standard's largest LDPC block, which beats the two blocks of a longer frame.
+LDPC_MAX_FRAME_BITS = 1408
+PRESET_AT = {mcs.bits_per_tone: name for name, mcs in MCS.items()}
 CELLS = [(4.8, 22.8), (8.5, 22.8), (8.5, 11.5)]  # the far and the near users' SNR
 FER, STEP_DB = 1e-2, 0.1
 FLOOR_DB, FLOOR_FRAMES = 1.5, 40_000
@@ -79,9 +73,9 @@ def measure_ladder(tally: Tally, channel: str) -> dict[float, list[float]]:
     fading = channel == "rayleigh"
     print(f"\n{channel}: preset, bits a tone, Shannon, ours, LDPC, lead, ours {FLOOR_DB} dB higher")
     found: dict[float, list[float]] = {}
-    for rate, (name, bits, ldpc_bits) in LADDER.items():
+    for name, (rate, bits, *_) in MCS.items():
         ours = sim.Link(sim.TcmNoma(tcmnoma.load_design(name)), bits, channel)
-        theirs = sim.Link(sim.OfdmaLdpc(rate, fading), ldpc_bits, channel)
+        theirs = sim.Link(sim.OfdmaLdpc(rate, fading), min(bits, LDPC_MAX_FRAME_BITS), channel)
         limit = shannon_snr_db(rate, fading)
         found[rate] = [tally.threshold(link, limit + 0.4 + 0.1 * rate) for link in (ours, theirs)]
         snr, rival = found[rate]
@@ -105,7 +99,7 @@ def plot_ladder(found: dict[float, list[float]], path: Path) -> None:
         whole.plot(snrs, list(found), style, label=label, markersize=5)
         gaps.plot(list(found), snrs - limits, style, markersize=5)
     for rate, snrs in found.items():
-        whole.annotate(LADDER[rate][0], (max(snrs) + 0.6, rate - 0.2), color="C0")
+        whole.annotate(PRESET_AT[rate], (max(snrs) + 0.6, rate - 0.2), color="C0")
     whole.set(xlabel="SNR, $E_s/N_0$ (dB)", ylabel="Bits a tone", xlim=(-1.5, 24))
     whole.set_title("SNR for a frame error rate of 1e-2 on AWGN", loc="left")
     whole.legend(frameon=False)
@@ -124,7 +118,7 @@ def measure_pairs(
         (max(rate for rate in needs if needs[rate] < far_db), 0.0),
         (0.0, max(rate for rate in needs if needs[rate] < near_db)),
     ]
-    on_four_tones = [rate for rate in needs if tcmnoma.load_design(LADDER[rate][0]).tones == 4]
+    on_four_tones = [rate for rate in needs if tcmnoma.load_design(PRESET_AT[rate]).tones == 4]
     for far, near in itertools.product(on_four_tones, repeat=2):
         sinr = 10 ** (needs[far] / 10)
         most = (1 - sinr / 10 ** (far_db / 10)) / (1 + sinr)
@@ -132,7 +126,7 @@ def measure_pairs(
         if least > most:
             continue
         share = float(f"{math.sqrt(least * most):.2g}")
-        cell = tcmnoma.NearFar(LADDER[far][0], LADDER[near][0], share)
+        cell = tcmnoma.NearFar(PRESET_AT[far], PRESET_AT[near], share)
         counts = []
         for group, bits in ("far", 1000), ("near", cell.near_bits(1000)):
             users = sim.UserGroup(cell=cell, group=group, near_gain_db=near_db - far_db)

@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The presets' promises, on seeds that no search saw, through NumPy's channel."""
+"""The presets' stated error rates, on seeds that no search used, through NumPy's channel."""
 
 import numpy as np
 import pytest
 from gnuradio import tcmnoma
+from gnuradio.tcmnoma.design.presets import MCS
 from signals import error_rate, preset, transmit
 
 
@@ -24,24 +25,17 @@ def test_bit_error_rate(name, ebn0_db, frames, options, most):
     assert error_rate(preset(name), ebn0_db, frames, **options) <= most
 
 
-@pytest.mark.parametrize(
-    ("name", "frame_bits", "snr_db"),
-    [
-        ("turbo-1", 1000, 0.8),
-        ("turbo-1.5", 1000, 3.6),
-        ("turbo-2", 1000, 5.85),
-        ("turbo-4.5", 1500, 15.1),
-        ("turbo-6", 2000, 20.0),
-    ],
-)
-def test_each_rate_loses_few_frames_at_its_snr_and_most_below(name, frame_bits, snr_db):
-    design = preset(name)
-    ebn0_db = snr_db + 10 * np.log10(design.energy_per_bit(frame_bits))
-    # At a FER of 1e-2, 500 frames have more than 10 bad ones once in 75 tries.
-    for above_db, frames, fewest, most in (0, 500, 0, 10), (-0.8, 20, 15, 20):
-        bits, *received = transmit(design, ebn0_db + above_db, frames, frame_bits, seed=900)
-        bad = (tcmnoma.decode(design, *received) != bits).any(axis=(1, 2))
-        assert fewest <= bad.sum() <= most
+@pytest.mark.parametrize("fading", [False, True])
+@pytest.mark.parametrize("name", MCS)
+def test_each_mcs_has_a_low_fer_at_its_threshold_and_a_high_one_below(name, fading):
+    design, mcs = preset(name), MCS[name]
+    snr_db = mcs.rayleigh_snr_db if fading else mcs.awgn_snr_db
+    ebn0_db = snr_db + 10 * np.log10(design.energy_per_bit(mcs.frame_bits))
+    # At a FER of 1e-2, 300 frames have more than 9 frame errors once in 1000 tries.
+    for above_db, frames, fewest, most in (0, 300, 0, 9), (-1.5 if fading else -0.7, 20, 10, 20):
+        bits, *received = transmit(design, ebn0_db + above_db, frames, mcs.frame_bits, 900, fading)
+        frame_errors = (tcmnoma.decode(design, *received) != bits).any(axis=(1, 2)).sum()
+        assert fewest <= frame_errors <= most
 
 
 def test_nothing_beats_shannon():

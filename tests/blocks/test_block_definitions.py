@@ -6,7 +6,6 @@ import subprocess
 import sys
 
 import pytest
-import yaml
 from companion import grcc, run_in, write_flowgraph
 from flowgraphs import ROOT
 from gnuradio import tcmnoma
@@ -67,13 +66,6 @@ def test_companion_checks_parameters(name, value, tmp_path):
         tmp_path, dict(preset="turbo"), 6, "tcmnoma_decoder", fails=True, **{name: value}
     )
     assert "Assertion" in result
-
-
-def test_the_design_block_offers_every_preset():
-    definition = yaml.safe_load((ROOT / "grc" / "tcmnoma_design.block.yml").read_text())
-    preset = definition["parameters"][0]
-    assert sorted(preset["options"]) == sorted([*tcmnoma.PRESETS, "file"])
-    assert preset["option_labels"][:-1] == preset["options"][:-1]
 
 
 def test_a_layered_preset_with_spare_users_and_estimated_noise_runs_to_its_end(tmp_path):

@@ -90,8 +90,6 @@ CASES = {
     "Jakes, 1 us, 100 Hz": partial(fading, spread=1e-6, hertz=100),
     "Jakes, 50 ns, 100 Hz": partial(fading, spread=50e-9, hertz=100),
 }
-# The SNR in plain noise at which each preset must get through.
-RATES = {"turbo-1": 2.5, "turbo-1.5": 4.5, "turbo-2": 6.6, "turbo-4.5": 16, "turbo-6": 21}
 
 
 def lost_bursts(case, rng, count, snr_db=25, design="turbo", size=494):

@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 import pytest
 from gnuradio import tcmnoma
+from gnuradio.tcmnoma.design.presets import LINK_PACKET_BYTES, MCS
 from gnuradio.tcmnoma.tcmnoma_python import _internal
 from impairments import impair, traffic
-from real_air import CASES, RATES, carrier, lost_bursts, plain, pulses
+from real_air import CASES, carrier, lost_bursts, plain, pulses
 from scipy import signal
 
 TURBO = tcmnoma.load_design("turbo")
@@ -24,9 +25,9 @@ def test_few_bursts_are_lost_to(name, rng):
     assert lost_bursts(CASES[name], rng, 12) <= 1
 
 
-@pytest.mark.parametrize(("name", "snr_db"), RATES.items())
-def test_each_rate_is_carried_at_its_snr(name, snr_db, rng):
-    assert lost_bursts(plain, rng, 12, snr_db, name) <= 1
+@pytest.mark.parametrize("name", MCS)
+def test_each_mcs_is_carried_at_the_snr_from_which_it_is_recommended(name, rng):
+    assert lost_bursts(plain, rng, 20, MCS[name].link_snr_db, name, LINK_PACKET_BYTES) <= 1
 
 
 @pytest.mark.parametrize(

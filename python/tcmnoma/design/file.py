@@ -14,9 +14,8 @@ from ..tcmnoma_python import Design
 from ..text import read_text, write_text
 from .layers import add_layers
 from .parts import Parts, Points, Tone
+from .presets import PRESETS, preset_path
 
-PRESETS: tuple[str, ...] = ("paper", "paper-shared", "paper-fading", "lattice", "balanced", "turbo")
-PRESETS += ("turbo-1", "turbo-1.5", "turbo-2", "turbo-4.5", "turbo-6")
 FORMAT = "tcmnoma-design"
 VERSION = 2
 MAX_FILE_BYTES = 16 << 20
@@ -27,7 +26,7 @@ def load_design(name: str | os.PathLike[str]) -> Design:
     if not isinstance(name, str | os.PathLike):
         raise ValueError(f"the design is {name!r:.40}: give a preset's name or a file's path")
     if isinstance(name, str) and name.strip().lower() in PRESETS:
-        path = Path(__file__).with_name("presets") / f"{name.strip().lower()}.json"
+        path = preset_path(name.strip().lower())
     else:
         path = Path(os.path.expanduser(name))
         if not os.path.isfile(path):

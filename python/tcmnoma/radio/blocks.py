@@ -9,7 +9,8 @@ from typing import Any, TypeAlias
 
 from gnuradio import gr
 
-from ..design.file import PRESETS, as_design, load_design
+from ..design.file import as_design, load_design
+from ..design.presets import PRESETS
 from ..tcmnoma_python import Design, _internal
 
 DESIGN = "turbo"
@@ -18,15 +19,6 @@ PREFIX = 16
 BACKOFF_DB = 12.0
 SURVIVORS = 64
 LENGTH_TAG = "burst_len"
-# From the slowest up. In plain noise, each loses under 1% of 494-byte packets there.
-NEEDED_SNR_DB = {
-    "turbo-1": 1.5,
-    "turbo-1.5": 4.0,
-    "turbo-2": 6.2,
-    "turbo": 10.0,
-    "turbo-4.5": 15.7,
-    "turbo-6": 20.6,
-}
 
 DesignLike: TypeAlias = Design | str | os.PathLike[str]
 
@@ -35,12 +27,6 @@ def widen_buffer(source: Any) -> None:
     """Let a source run on while the receiver is busy: 50 ms at 5 Msample/s."""
     source.set_log_level("warn")  # or the next call announces itself
     source.set_min_output_buffer(2**18)
-
-
-def fastest_preset(snr_db: float) -> str | None:
-    """The name of the fastest preset that a link with this SNR carries, or None if none does."""
-    carried = [name for name, needed in NEEDED_SNR_DB.items() if snr_db >= needed]
-    return carried[-1] if carried else None
 
 
 @functools.cache
