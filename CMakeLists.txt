@@ -4,6 +4,7 @@ project(gr-tcmnoma VERSION 1.1.0 LANGUAGES CXX C
         DESCRIPTION "Trellis-coded non-orthogonal multiple access for GNU Radio")
 
 option(TCMNOMA_WERROR "Treat compiler warnings as errors" OFF)
+option(TCMNOMA_TESTING "Build the bindings that only the tests use" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release)

@@ -61,6 +61,7 @@ install_requirements() {
 use_cache() {
     command -v ccache >/dev/null || return 0
     export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=$root CCACHE_NOHASHDIR=1
+    export CCACHE_SLOPPINESS=pch_defines,time_macros # or precompiled headers defeat it
 }
 
 build_if_stale() {

@@ -1,10 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cc)
-pybind11_add_module(tcmnoma_python NO_EXTRAS ${bindings})
-target_link_libraries(tcmnoma_python PRIVATE gnuradio-tcmnoma)
-target_include_directories(tcmnoma_python PRIVATE ${PROJECT_SOURCE_DIR}/lib)
-# Bindings only pass arguments on, and compile much faster this way.
-target_compile_options(tcmnoma_python PRIVATE -O1)
+function(add_bindings name folder)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
+  pybind11_add_module(${name} NO_EXTRAS ${sources})
+  target_link_libraries(${name} PRIVATE gnuradio-tcmnoma)
+  target_include_directories(${name} PRIVATE
+    ${PROJECT_SOURCE_DIR}/lib ${CMAKE_CURRENT_SOURCE_DIR}/bindings)
+  # Bindings only pass arguments on, and compile much faster this way.
+  target_compile_options(${name} PRIVATE -O1)
+  set_target_properties(${name} PROPERTIES DEFINE_SYMBOL "") # to share the precompiled header
+endfunction()
+
+add_bindings(tcmnoma_python bindings)
+target_precompile_headers(tcmnoma_python PRIVATE <gnuradio/sync_block.h>
+  <pybind11/complex.h> <pybind11/numpy.h> <pybind11/pybind11.h> <pybind11/stl.h>)
+
+if(TCMNOMA_TESTING) # what only tests and benchmarks call; it is never installed
+  add_bindings(tcmnoma_testing ${PROJECT_SOURCE_DIR}/tests/bindings)
+  target_precompile_headers(tcmnoma_testing REUSE_FROM tcmnoma_python)
+  set_target_properties(tcmnoma_testing PROPERTIES
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/site)
+endif()
 
 # The build tree holds an importable package whose Python files link to the sources.
 set(package ${PROJECT_BINARY_DIR}/site/gnuradio/tcmnoma)

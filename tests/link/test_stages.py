@@ -4,13 +4,12 @@
 import numpy as np
 import pytest
 from burst_model import Model, header
-from gnuradio.tcmnoma.tcmnoma_python import _internal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from impairments import ECHOES, POWER, noise, resample, shift
 from real_air import jakes
+from tcmnoma_testing import link_stages as stages
 
-stages = _internal.link_stages
 MODEL = Model()
 ROWS = 95
 TIMES = np.r_[32, 144 * np.arange(1, ROWS) + 16][:, None]  # where each row's body begins

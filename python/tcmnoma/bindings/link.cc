@@ -10,8 +10,6 @@
 using namespace gr::tcmnoma;
 using namespace py::literals;
 
-void bind_link_stages(py::module& internal);
-
 namespace {
 
 using python_packets = std::vector<std::optional<py::bytes>>;
@@ -122,7 +120,6 @@ void bind_kernels(py::module& internal)
 void bind_link(py::module&, py::module& internal)
 {
     bind_kernels(internal);
-    bind_link_stages(internal);
 
     block_class<burst_transmitter, gr::sync_block>(internal, "burst_transmitter")
         .def(py::init(&burst_transmitter::make))

@@ -142,9 +142,9 @@ void bind_cell_stages(py::module& stages)
 
 } // namespace
 
-void bind_link_stages(py::module& internal)
+void bind_link_stages(py::module& testing)
 {
-    py::module stages = internal.def_submodule("link_stages");
+    py::module stages = testing.def_submodule("link_stages");
     bind_types(stages);
     bind_sample_stages(stages);
     bind_cell_stages(stages);
