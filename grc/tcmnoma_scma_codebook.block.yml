@@ -19,12 +19,14 @@ templates:
   var_make: self.${id} = ${id} = tcmnoma_sim.load_codebook(${path})
 
 documentation: |-
-  A variable that holds an SCMA codebook. The SCMA blocks take its id, and look for the id
-  "codebook" by default. Give the channel codebook.tones and codebook.energy_per_bit, and
-  the bit source and error counter codebook.users.
+  A variable that holds a codebook for sparse code multiple access (SCMA). The SCMA blocks
+  refer to it by its id, which is "codebook" by default. In the Channel block, enter
+  codebook.tones (the number of subcarriers) and codebook.energy_per_bit. In the Bit Source
+  and the Error Counter, enter codebook.users.
 
   Parameters:
   - Codebook File: "built-in" (for AWGN), "built-in-fading", a .cb file in AFF3CT's format, or a
-    MATLAB .mat or .m file with an array (tone, codeword, user). FILE.mat:NAME picks one of several.
+    MATLAB .mat or .m file with an array (subcarrier, codeword, user).
+    FILE.mat:NAME selects one of several arrays.
 
 file_format: 1

@@ -19,7 +19,7 @@ parameters:
   options: ['False', 'True']
   option_labels: [Bits, LLRs]
 - id: gains
-  label: Gains Input
+  label: CSI Input
   dtype: enum
   default: 'False'
   options: ['False', 'True']
@@ -63,16 +63,18 @@ templates:
   - set_noise_var(${noise_var})
 
 documentation: |-
-  Detects all SCMA users by message passing in the log domain (log-MPA).
+  Detects all users of sparse code multiple access (SCMA) with the message-passing
+  algorithm in the log domain (log-MPA).
 
-  Inputs: the received signal; optionally the channel gains. NaN and Inf count as erased.
+  Inputs: the received signal and, on the optional port "gains", the channel coefficients
+  (channel state information, CSI). NaN and Inf are treated as erasures.
 
-  Outputs: one stream for each user: bits, or LLRs, log(P(1) / P(0)).
-  The last ones may stay unconnected.
+  Outputs: one stream for each user: bits, or log-likelihood ratios (LLRs), log(P(1) / P(0)).
+  The last outputs may stay unconnected.
 
   Parameters:
   - Codebook: the id of an SCMA Codebook block. It sets the number of ports.
-  - Iterations: rounds of messages between tones and users.
-  - Noise Variance: N0, until a "noise_var" tag gives another. The channel block sends that tag.
+  - Iterations: how often subcarriers and users exchange messages.
+  - Noise Variance: N0, until a "noise_var" tag replaces it. The Channel block sends that tag.
 
 file_format: 1

@@ -32,13 +32,14 @@ templates:
   make: tcmnoma.scma_encoder(${codebook})
 
 documentation: |-
-  Maps each user's bits to SCMA codewords, and adds them.
+  Maps each user's bits to the codewords of sparse code multiple access (SCMA), and adds
+  the codewords of all users.
 
-  Inputs: one stream for each user, one bit to a byte. The output ends with the shortest.
+  Inputs: one stream for each user, one bit per byte. The output ends when the shortest input ends.
   A value that is not a bit stops the block with a message.
   The last inputs may stay unconnected; those users send zeros.
 
-  Output: the summed signal: vectors of all tones, with mean power 1 a tone.
+  Output: the summed signal, as vectors of all subcarriers, with mean power 1 per subcarrier.
 
   Parameters:
   - Codebook: the id of an SCMA Codebook block. It sets the number of ports.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// The blocks of the LDPC baseline. They serve sim/ldpc.py alone.
+// The blocks of the LDPC baseline. Only the simulator uses them.
 
 #include "baselines/ldpc/ldpc_format.h"
 
@@ -10,10 +10,10 @@
 
 namespace gr::tcmnoma {
 
-//! A stream of bits for each user to vectors of tones.
+//! Encodes and maps a stream of bits for each user to vectors of subcarriers.
 TCMNOMA_API block_sptr make_ldpc_modulator(const ldpc_format& format);
 
-//! The received signal and, optionally, gains to each user's bits, or LLRs if soft.
+//! Decodes the received signal, with optional CSI, to each user's bits, or LLRs if soft.
 TCMNOMA_API block_sptr make_ldpc_decoder(const ldpc_format& format,
                                          double noise_var,
                                          int iterations,

@@ -93,7 +93,8 @@ public:
     }
 
 private:
-    //! Obeys the tags on the next item, and returns how many items precede any others.
+    //! Applies the tags on the next item, and returns the number of items before the next
+    //! tag.
     int follow_tags(int units)
     {
         get_tags_in_window(d_tags, 0, 0, units);
@@ -108,7 +109,7 @@ private:
         return d_tracker.follow(d_tags, nitems_read(0), units);
     }
 
-    //! Of the marks only the first after a gap goes on, to tell an error counter.
+    //! Passes tags on. A frame mark passes only after a gap, to realign an error counter.
     void pass_tags(int units, size_t inputs, size_t outputs)
     {
         const auto pass = [&](tag_t tag) {
@@ -133,7 +134,8 @@ private:
         }
     }
 
-    //! Gathers the stretches that are due, and checks each once it is whole.
+    //! Collects the segments that are due for a check, and checks each when it is
+    //! complete.
     void check_fit(const gr_complex* received, const gr_complex* gains, int units)
     {
         for (int unit = 0, count; unit < units; unit += count) {

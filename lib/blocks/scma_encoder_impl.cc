@@ -78,7 +78,7 @@ public:
     }
 
 private:
-    //! All but the marks of an earlier link.
+    //! Passes all tags on, except the frame marks of an earlier link.
     void pass_tags(size_t ports, int units)
     {
         for (size_t port = 0; port < ports; port++) {

@@ -9,7 +9,8 @@
 
 namespace gr::tcmnoma {
 
-//! SCMA has no frames of its own. Its blocks mark and check stretches of this length.
+//! SCMA has no frames of its own. Its blocks mark and check segments of this many time
+//! units.
 constexpr int scma_frame_units = 512;
 
 inline frame_mark scma_mark(const scma_codebook& book)

@@ -43,13 +43,13 @@ def test_symbols_are_those_of_sionna(line):
 
 
 @pytest.mark.parametrize(
-    "bits, cells, blocks", [(8448, 8448, 1), (8449, 8449, 2), (3840, 7680, 1), (3841, 7682, 2)]
+    "bits, symbols, blocks", [(8448, 8448, 1), (8449, 8449, 2), (3840, 7680, 1), (3841, 7682, 2)]
 )
-def test_a_frame_is_one_block_where_the_standard_allows(bits, cells, blocks):
-    assert Format(1, 1, bits, cells, 2).blocks == blocks
+def test_a_frame_is_one_block_where_the_standard_allows(bits, symbols, blocks):
+    assert Format(1, 1, bits, symbols, 2).blocks == blocks
 
 
-def test_the_blocks_of_a_long_frame_are_code_words_in_a_row():
+def test_the_blocks_of_a_long_frame_are_consecutive_codewords():
     bits = np.random.default_rng(0).integers(2, size=(1, 1, 8999), dtype=np.uint8)
     first, second = np.split(np.pad(bits, [(0, 0), (0, 0), (0, 1)]), 2, axis=2)
     parts = Format(1, 1, 4500, 1000, 6).encode(first), Format(1, 1, 4500, 1001, 6).encode(second)
@@ -57,15 +57,15 @@ def test_the_blocks_of_a_long_frame_are_code_words_in_a_row():
 
 
 @pytest.mark.parametrize("level", LEVELS)
-@pytest.mark.parametrize("cell_bits", [2, 4, 6, 8, 10])
-def test_the_demapper_equals_a_sum_over_all_points(cell_bits, level):
-    cells, noise_var = 1200 // cell_bits + 1, 2.0 ** (1 - cell_bits)
-    layout = Format(1, 1, 400, cells, cell_bits)
+@pytest.mark.parametrize("modulation_order", [2, 4, 6, 8, 10])
+def test_the_demapper_equals_a_sum_over_all_points(modulation_order, level):
+    symbols, noise_var = 1200 // modulation_order + 1, 2.0 ** (1 - modulation_order)
+    layout = Format(1, 1, 400, symbols, modulation_order)
     _, y, gains = send(layout, (1, 1, 400), noise_var, True)
-    labels = np.arange(2**cell_bits)[:, None] >> np.arange(cell_bits) & 1
-    signs = (1 - 2 * labels).reshape(-1, cell_bits // 2, 2)
+    labels = np.arange(2**modulation_order)[:, None] >> np.arange(modulation_order) & 1
+    signs = (1 - 2 * labels).reshape(-1, modulation_order // 2, 2)
     axes = signs[:, -1]
-    for depth in range(1, cell_bits // 2):  # TS 38.211, section 5.1
+    for depth in range(1, modulation_order // 2):  # TS 38.211, section 5.1
         axes = signs[:, -1 - depth] * (2**depth - axes)
     points = axes @ [1, 1j] / np.sqrt(np.mean(axes**2) * 2)
     metrics = -(np.abs(y[0] - gains[0] * points) ** 2) / noise_var
@@ -81,26 +81,26 @@ def test_the_demapper_equals_a_sum_over_all_points(cell_bits, level):
 @settings(max_examples=40)
 @given(
     frame_bits=st.integers(1, 60) | st.integers(1, 1600),
-    bits_per_cell=st.sampled_from([0.2, 1, 1.5]),  # the lowest repeats bits
-    cell_bits=st.sampled_from([2, 4, 6, 10]),
+    efficiency=st.sampled_from([0.2, 1, 1.5]),  # the lowest repeats bits
+    modulation_order=st.sampled_from([2, 4, 6, 10]),
     fading=st.booleans(),
     iterations=st.integers(1, 3),
 )
 def test_simd_llrs_follow_the_plain_decoder(
-    frame_bits, bits_per_cell, cell_bits, fading, iterations
+    frame_bits, efficiency, modulation_order, fading, iterations
 ):
-    layout = Format(6, 4, frame_bits, int(np.ceil(1.5 * frame_bits / bits_per_cell)), cell_bits)
-    noise_var = 0.7 / (2**bits_per_cell - 1)
+    layout = Format(6, 4, frame_bits, int(np.ceil(1.5 * frame_bits / efficiency)), modulation_order)
+    noise_var = 0.7 / (2**efficiency - 1)
     _, *received = send(layout, (1, 6, frame_bits), noise_var, fading)
     results = []
     for level in LEVELS:
         with simd(level):
             results.append(layout.llrs(*received, noise_var, iterations))
-    (plain, plain_rounds), (narrow, _), (wide, rounds) = results
+    (plain, plain_used), (narrow, _), (wide, used) = results
     assert np.array_equal(narrow, wide)
-    if rounds == plain_rounds:
-        share = 0.03 if frame_bits > 20 else 0.08  # errors come round again in a small graph
-        assert np.abs(wide - plain).mean() < 0.03 + share * np.abs(plain).mean()
+    if used == plain_used:
+        tolerance = 0.03 if frame_bits > 20 else 0.08  # a small graph has short cycles
+        assert np.abs(wide - plain).mean() < 0.03 + tolerance * np.abs(plain).mean()
     else:  # a belief near 0 made one of them stop sooner
         assert np.mean((wide > 0) != (plain > 0)) < 0.05
 
@@ -109,12 +109,12 @@ def test_simd_loses_no_more_frames_than_the_plain_decoder_in_the_waterfall():
     layout, noise_var = Format(6, 4, 100, 50, 4), 10**-1.0
     bits, y, _ = send(layout, (300, 6, 100), noise_var, False)
     with simd("plain"):
-        plain, plain_rounds = layout.decode(y, None, noise_var, 30)
-    fast, rounds = layout.decode(y, None, noise_var, 30)
+        plain, plain_used = layout.decode(y, None, noise_var, 30)
+    fast, used = layout.decode(y, None, noise_var, 30)
     plain_bad, bad = ((decided != bits).any(axis=(1, 2)) for decided in (plain, fast))
     assert 30 < plain_bad.sum() < 200
     assert np.sum(plain_bad != bad) <= 6
-    assert rounds.mean() == pytest.approx(plain_rounds.mean(), rel=0.03)
+    assert used.mean() == pytest.approx(plain_used.mean(), rel=0.03)
 
 
 @pytest.mark.parametrize(
@@ -149,8 +149,11 @@ def test_no_neighbouring_qam_is_clearly_better(rate, fading):
         6: (19.7, 22.7),
     }[rate][fading]  # in the middle of the waterfall
 
-    def lost(cell_bits, snr_db):
-        layout, noise_var = Format(6, 4, 1000, round(1500 / rate), cell_bits), 10 ** (-snr_db / 10)
+    def lost(modulation_order, snr_db):
+        layout, noise_var = (
+            Format(6, 4, 1000, round(1500 / rate), modulation_order),
+            10 ** (-snr_db / 10),
+        )
         bits, *received = send(layout, (40, 6, 1000), noise_var, fading)
         return (layout.decode(*received, noise_var, 30)[0] != bits).any(axis=(1, 2)).sum()
 
@@ -167,7 +170,7 @@ def test_no_neighbouring_qam_is_clearly_better(rate, fading):
     fading=st.booleans(),
     frame_bits=st.integers(1, 120) | st.integers(1, 3000),
 )
-def test_frames_of_any_length_come_back_through_the_blocks(rate, fading, frame_bits):
+def test_the_blocks_decode_frames_of_any_length(rate, fading, frame_bits):
     modem, rng = sim.OfdmaLdpc(rate, fading), np.random.default_rng(frame_bits)
     bits = rng.integers(0, 2, (6, 2 * frame_bits), np.uint8)
     (sent,), _ = through(modem.transmitter(frame_bits), bits, 1, np.complex64, 4)
@@ -189,7 +192,7 @@ def test_the_energy_sent_is_the_energy_counted(rate):
 
 
 @pytest.mark.parametrize("level", LEVELS)
-def test_bad_samples_are_erasures_and_any_noise_variance_is_sound(level):
+def test_bad_samples_are_erasures_and_any_noise_variance_gives_finite_llrs(level):
     layout = Format(6, 4, 200, 100, 4)
     bits, y, gains = send(layout, (1, 6, 200), 1e-4, True)
     y[0, 3], y[0, 40, 1], gains[0, 7, 2], gains[0, 99, 3] = np.nan, np.inf, np.nan, 0
@@ -204,11 +207,14 @@ def test_bad_samples_are_erasures_and_any_noise_variance_is_sound(level):
 @pytest.mark.parametrize(
     "make, message",
     [
-        (lambda: sim.OfdmaLdpc(2.5), "no rate of 2.5 bits a tone: use 1, 1.5, 2, 3, 4.5 or 6"),
+        (
+            lambda: sim.OfdmaLdpc(2.5),
+            "not offer 2.5 bits per subcarrier: use 1, 1.5, 2, 3, 4.5 or 6",
+        ),
         (lambda: sim.OfdmaLdpc(3, "rayleigh"), "fading is 'rayleigh': use True or False"),
         (lambda: sim.OfdmaLdpc().receiver(1000, 0, False, False), "noise_var is 0"),
         (lambda: Format(1, 1, 3, 10, 2), "bits in a frame is 3"),
-        (lambda: Format(6, 4, 1000, 500, 3), "cell_bits is 3"),
+        (lambda: Format(6, 4, 1000, 500, 3), "modulation_order is 3"),
         (lambda: Format(6, 4, 1000, 500, 2), "code rate is 1.5"),
     ],
 )

@@ -9,7 +9,7 @@ MODEMS = [sim.Ofdma(), sim.OfdmaTcm(16), sim.OfdmaTcm(64)]
 
 
 def psk8_ber(ebn0_db, fading):
-    """Gray 8-PSK exactly, from the chance that the phase moves by more than an angle."""
+    """Gray 8-PSK exactly, from the probability that the phase moves by more than an angle."""
 
     def beyond(angle):
         theta = (np.arange(2000) + 0.5) / 2000 * (np.pi - angle)
@@ -53,7 +53,7 @@ def test_tcm_has_ungerboecks_free_distance(states, free_distance):
 
 @pytest.mark.parametrize("modem", MODEMS, ids=str)
 @pytest.mark.parametrize("frame_bits", [1, 5, 12, 100])
-def test_frames_of_any_length_come_back_and_their_energy_is_counted(modem, frame_bits):
+def test_frames_of_any_length_are_decoded_and_their_energy_is_counted(modem, frame_bits):
     rng = np.random.default_rng(frame_bits)
     frames = 2000 // frame_bits
     bits = rng.integers(0, 2, (6, frames * frame_bits), np.uint8)

@@ -15,7 +15,7 @@ needs_public = pytest.mark.skipif(
     not PUBLIC_CODEBOOKS.is_dir(), reason="the public SCMA codebooks are not beside the checkout"
 )
 
-# Each tone's users, and the number of codewords.
+# Each subcarrier's users, and the number of codewords.
 GRAPHS = {
     "usual": ([[0, 1, 2], [0, 3, 4], [1, 3, 5], [2, 4, 5]], 4),
     "irregular": ([[0, 1, 2, 3], [], [2], [0, 2]], 4),
@@ -160,7 +160,7 @@ def test_the_built_in_codebooks_are_the_optimisers(name, best_start):
     assert np.array(sim.load_codebook(name).codewords) == pytest.approx(found, abs=0.02)
 
 
-def test_the_fading_codebook_gains_from_both_tones():
+def test_the_fading_codebook_has_diversity_order_two():
     link = sim.Link(sim.Scma(sim.load_codebook("Built-In-Fading")), channel="rayleigh")
     assert link.run(16, 100).ber > 30 * link.run(26, 1000).ber > 0
 
@@ -187,7 +187,7 @@ def test_public_codebooks_follow_their_published_curves(name):
 
 
 @needs_public
-def test_huang_2022_at_10_db_in_any_order_of_users_and_tones():
+def test_huang_2022_at_10_db_in_any_order_of_users_and_subcarriers():
     codewords = np.array(sim.load_codebook(PUBLIC_CODEBOOKS / "Huang2022.cb").codewords)
     for table in codewords, codewords[[4, 2, 5, 0, 3, 1]][:, [2, 0, 3, 1]]:
         link = sim.Link(sim.Scma(tcmnoma.Codebook(table.tolist())))

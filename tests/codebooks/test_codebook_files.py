@@ -104,5 +104,5 @@ def test_arbitrary_bytes_raise_nothing_but_value_error(data, tmp_path_factory):
 
 
 def test_a_codebook_prints_as_its_size():
-    assert repr(sim.load_codebook()) == "<SCMA codebook: 6 users, 4 tones, 4 codewords>"
-    assert str(sim.load_codebook()) == "6 users, 4 tones"
+    assert repr(sim.load_codebook()) == "<SCMA codebook: users=6, subcarriers=4, codewords=4>"
+    assert str(sim.load_codebook()) == "4x6 SCMA codebook"

@@ -9,7 +9,8 @@
 
 namespace gr::tcmnoma {
 
-//! A checked, immutable SCMA codebook, scaled so that the sum has mean power 1 a tone.
+//! A validated, immutable codebook for sparse code multiple access (SCMA). It is scaled
+//! so that the users' sum has mean power 1 per subcarrier.
 class TCMNOMA_API scma_codebook
 {
 public:
@@ -17,9 +18,10 @@ public:
     using table = std::vector<std::vector<std::vector<gr_complex>>>;
 
     /*!
-     * \param codewords [user][tone][codeword], at any scale; all zero on a tone that the
-     * user is not on. A user's first bit is the lowest of the codeword's index. Up to 64
-     * users and tones, 256 codewords, and 65536 combinations of codewords on a tone.
+     * \param codewords [user][subcarrier][codeword], at any scale; all zero on a
+     * subcarrier that the user does not use. A user's first bit is the lowest bit of the
+     * codeword's index. Up to 64 users and subcarriers, 256 codewords, and 65536
+     * combinations of codewords on a subcarrier.
      */
     static sptr make(table codewords);
 
@@ -30,9 +32,9 @@ public:
     int symbol_bits() const { return d_symbol_bits; }                       //!< log2 M
     double energy_per_bit() const { return double(tones()) / (users() * symbol_bits()); }
 
-    //! The users on a tone, in ascending order.
+    //! The users on a subcarrier, in ascending order.
     const std::vector<int>& users_on(int tone) const { return d_users_on[tone]; }
-    //! What a user sends on a tone for a codeword, scaled.
+    //! What a user sends on a subcarrier for a codeword, scaled.
     gr_complex point(int user, int tone, int codeword) const
     {
         return gr_complex(std::complex<double>(d_codewords[user][tone][codeword]) *

@@ -9,10 +9,10 @@ namespace gr::tcmnoma {
 /*!
  * \brief Detects all SCMA users by message passing in the log domain (log-MPA).
  *
- * Input 0 is the received signal; the optional input 1 is the gains. Samples that are not
- * finite count as erased. A "noise_var" tag replaces the noise variance from its item on.
- * There is one output for each user; the last ones may stay unconnected. The block logs a
- * warning if the signal does not fit its settings.
+ * Input 0 is the received signal; the optional input 1 is the channel coefficients (CSI).
+ * Samples that are not finite count as erased. A "noise_var" tag replaces the noise
+ * variance from its item on. There is one output for each user; the last ones may stay
+ * unconnected. The block logs a warning if the signal does not match its settings.
  */
 class TCMNOMA_API scma_detector : virtual public gr::sync_interpolator
 {
@@ -21,8 +21,8 @@ public:
 
     /*!
      * \param codebook   The codebook.
-     * \param noise_var  N0, until a tag gives another.
-     * \param iterations Rounds of messages, 1 to 1000.
+     * \param noise_var  The noise variance N0, until a tag replaces it.
+     * \param iterations Message-passing iterations, 1 to 1000.
      * \param soft       Outputs are float LLRs, log(P(1) / P(0)), rather than bits.
      */
     static sptr make(scma_codebook::sptr codebook,

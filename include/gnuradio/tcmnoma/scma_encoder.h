@@ -6,7 +6,7 @@
 
 namespace gr::tcmnoma {
 
-//! Maps each user's bits, one an item, to SCMA codewords, and puts out their sum.
+//! Maps each user's bits, one per item, to SCMA codewords, and outputs their sum.
 //! The last inputs may stay unconnected; those users send zeros.
 class TCMNOMA_API scma_encoder : virtual public gr::sync_decimator
 {

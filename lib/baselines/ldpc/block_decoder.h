@@ -7,40 +7,41 @@
 
 namespace gr::tcmnoma {
 
-//! The cells of one block. A cell whose weight or matched value is not finite is erased.
+//! The QAM symbols of one code block. A symbol is erased if its sample or CSI is not
+//! finite.
 struct received_block {
     const gr_complex* samples;
-    const gr_complex* gains; //!< May be nullptr.
-    int cells;
+    const gr_complex* gains; //!< The CSI, or nullptr on AWGN.
+    int symbols;
     float noise_var;
 };
 
 /*!
- * Log-MAP demapping and layered sum-product decoding of a block. Inside, a belief is
- * log(P(0) / P(1)). The format must outlive the decoder.
+ * Log-MAP demapping and layered sum-product decoding of a code block. A belief is the
+ * decoder's internal LLR of a bit, log(P(0) / P(1)). The format must outlive the decoder.
  */
 class ldpc_block_decoder
 {
 public:
-    //! No level is taken to be less likely than the best by more than this, in nats.
+    //! The lowest log-likelihood of a QAM level, relative to the most likely level.
     static constexpr float level_floor = -40;
-    //! A check takes no belief to be larger than this.
+    //! A check node clips its input LLRs to this magnitude.
     static constexpr float check_limit = 22.18f;
 
     virtual ~ldpc_block_decoder() = default;
 
-    //! Starts a block, with the channel's beliefs.
+    //! Starts a code block from the LLRs of its QAM symbols.
     virtual void demap(const received_block& block) = 0;
-    //! Updates each row once.
+    //! One iteration: updates each row of the base graph once.
     virtual void iterate() = 0;
-    virtual bool checks_hold() const = 0;
-    //! Gives log(P(1) / P(0)) for the first `count` bits of the word.
+    virtual bool checks_satisfied() const = 0;
+    //! Gives log(P(1) / P(0)) for the first `count` bits of the codeword.
     virtual void read(int count, float* llrs) const = 0;
 };
 
 //! Exact functions, in double precision.
 std::unique_ptr<ldpc_block_decoder> make_plain_ldpc_decoder(const ldpc_format& format);
-//! 16 bits, with a row's checks side by side in the lanes.
+//! 16-bit fixed point, with one check of a row in each SIMD lane.
 std::unique_ptr<ldpc_block_decoder> make_simd_ldpc_decoder(const ldpc_format& format);
 
 } // namespace gr::tcmnoma

@@ -8,7 +8,7 @@ struct lifting_choice {
     int size, set;
 };
 
-//! The smallest lifting that holds the message (section 5.2.2).
+//! The smallest lifting size that holds the message (section 5.2.2).
 lifting_choice choose_lifting(const base_graph& graph, int bits)
 {
     int columns = graph.message_columns;
@@ -36,13 +36,13 @@ void add_rotated(const uint8_t* from, int shift, int size, uint8_t* to)
 
 } // namespace
 
-ldpc_code::ldpc_code(const base_graph& graph, int message_bits, int most_sent_bits)
+ldpc_code::ldpc_code(const base_graph& graph, int message_bits, int max_sent_bits)
     : message_bits(message_bits),
       message_columns(graph.message_columns)
 {
     const lifting_choice choice = choose_lifting(graph, message_bits);
     lifting = choice.size;
-    const int parity_bits = most_sent_bits - (message_bits - punctured_bits());
+    const int parity_bits = max_sent_bits - (message_bits - punctured_bits());
     rows.resize(std::clamp<int>(
         (parity_bits + lifting - 1) / lifting, base_graph::core_rows, graph.rows.size()));
     columns = message_columns + rows.size();
@@ -57,21 +57,22 @@ ldpc_code::ldpc_code(const base_graph& graph, int message_bits, int most_sent_bi
 
 void ldpc_code::encode(uint8_t* word) const
 {
-    std::fill(word + message_bits, word + word_bits(), 0);
+    std::fill(word + message_bits, word + codeword_bits(), 0);
 
-    // In the sum of the core rows all parity cancels but for the first column, at the one
-    // of its three shifts that has no equal.
+    // In the sum of the core rows all parity columns cancel except the first. Two of its
+    // three shifts are equal and also cancel, so one shift remains.
     std::array<uint8_t, base_graph::max_lifting> sum{};
-    int lone_shift = 0;
+    int unpaired_shift = 0;
     for (int at = 0; at < base_graph::core_rows; at++)
         for (const auto [column, shift] : rows[at])
             if (column < message_columns)
                 add_rotated(word + column * lifting, shift, lifting, sum.data());
             else if (column == message_columns)
-                lone_shift ^= shift;
-    add_rotated(sum.data(), lifting - lone_shift, lifting, word + parity_start());
+                unpaired_shift ^= shift;
+    add_rotated(sum.data(), lifting - unpaired_shift, lifting, word + parity_start());
 
-    // Every row but the core's last then has one unknown column: its last, unshifted.
+    // Every row except the last core row then has one unknown: its last column,
+    // unshifted.
     for (int at = 0; at < int(rows.size()); at++) {
         if (at == base_graph::core_rows - 1)
             continue;

@@ -8,8 +8,8 @@
 namespace gr::tcmnoma {
 
 /*!
- * A base graph lifted for one size of block, without the rows whose parity is not sent.
- * A word is the message, filler bits of zero up to a whole number of message columns,
+ * A base graph lifted for one code block size, without the rows whose parity is not sent.
+ * A codeword is the message, filler bits of zero up to a whole number of message columns,
  * and the parity. Each column is `lifting` successive bits of it.
  */
 struct ldpc_code {
@@ -19,27 +19,28 @@ struct ldpc_code {
     };
     using row = std::vector<edge>;
 
-    ldpc_code(const base_graph& graph, int message_bits, int most_sent_bits);
+    ldpc_code(const base_graph& graph, int message_bits, int max_sent_bits);
 
-    //! Adds filler and parity to the message at the head of `word`.
+    //! Adds filler and parity to the message at the start of `word`.
     void encode(uint8_t* word) const;
 
     /*!
-     * Rate matching, for redundancy version 0: the bits sent are the word's in a circle,
-     * without the punctured columns and the filler. Calls `visit(done, place, length)`
-     * for each unbroken run among `count` sent bits from `first` on, where `done` of them
-     * lie before the run and `place` is its start in the word.
+     * Rate matching, for redundancy version 0: the bits sent come from a circular
+     * buffer, which is the codeword without the punctured columns and the filler. Calls
+     * `visit(done, place, length)` for each contiguous run among `count` sent bits from
+     * `first` on, where `done` of them lie before the run and `place` is its start in the
+     * codeword.
      */
     template <typename Visit>
     void for_each_run(int first, int count, Visit visit) const
     {
         const int sent_message = message_bits - punctured_bits();
-        const int circle = sent_message + word_bits() - parity_start();
+        const int buffer_bits = sent_message + codeword_bits() - parity_start();
         for (int done = 0; done < count;) {
-            const int at = (first + done) % circle;
+            const int at = (first + done) % buffer_bits;
             const bool parity = at >= sent_message;
             const int length =
-                std::min(count - done, (parity ? circle : sent_message) - at);
+                std::min(count - done, (parity ? buffer_bits : sent_message) - at);
             visit(done,
                   at + (parity ? parity_start() - sent_message : punctured_bits()),
                   length);
@@ -49,7 +50,7 @@ struct ldpc_code {
 
     int punctured_bits() const { return base_graph::punctured_columns * lifting; }
     int parity_start() const { return message_columns * lifting; }
-    int word_bits() const { return columns * lifting; }
+    int codeword_bits() const { return columns * lifting; }
 
     int message_bits, message_columns;
     int lifting; //!< Z

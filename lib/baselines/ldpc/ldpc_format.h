@@ -10,24 +10,27 @@ namespace gr::tcmnoma {
 
 /*!
  * A frame of the LDPC baseline. The users' bits, one user after another, are cut into the
- * fewest equal blocks that the standard allows; zeros fill the last. There is no CRC.
- * The blocks follow each other over the cells, a cell being one tone of one time unit.
+ * fewest equal code blocks that the standard allows; zeros fill the last. There is no
+ * CRC. The code blocks follow each other, with one QAM symbol on each resource element
+ * (one subcarrier of one time unit).
  */
 struct TCMNOMA_API ldpc_format {
-    static constexpr int max_cell_bits = 10, max_levels = 1 << max_cell_bits / 2;
+    static constexpr int max_modulation_order = 10,
+                         max_levels = 1 << max_modulation_order / 2;
 
-    //! `cell_bits` is 2 for QPSK, and so on up to 10 for 1024-QAM.
-    ldpc_format(int users, int tones, int frame_bits, int time_units, int cell_bits);
+    //! `modulation_order` is the bits per QAM symbol: from 2 for QPSK to 10 for 1024-QAM.
+    ldpc_format(
+        int users, int tones, int frame_bits, int time_units, int modulation_order);
 
-    //! From [user][bit] to [time unit][tone].
+    //! From [user][bit] to [time unit][subcarrier].
     void modulate(const uint8_t* bits, gr_complex* signal) const;
 
     int total_bits() const { return users * frame_bits; }
-    //! Where the cells do not divide evenly, the last blocks have one more.
-    int first_cell(int block) const;
-    int most_cells() const { return first_cell(blocks) - first_cell(blocks - 1); }
+    //! If the QAM symbols do not divide evenly, the last code blocks have one more.
+    int first_symbol(int block) const;
+    int max_symbols() const { return first_symbol(blocks) - first_symbol(blocks - 1); }
 
-    int users, tones, frame_bits, time_units, cell_bits;
+    int users, tones, frame_bits, time_units, modulation_order;
 
 private:
     const base_graph& checked_graph() const;
@@ -36,8 +39,8 @@ public:
     const base_graph& graph;
     int blocks;
     ldpc_code code;
-    //! The amplitude on an axis for its bits, the first lowest. A cell's bits go to the
-    //! real and the imaginary axis in turn (TS 38.211, section 5.1).
+    //! The amplitude on the I or Q axis for each label, whose lowest bit is sent first. A
+    //! symbol's bits go to I and Q alternately (TS 38.211, section 5.1).
     std::vector<float> levels;
 };
 

@@ -25,15 +25,15 @@ float ldpc_receiver::decode(const gr_complex* received,
     for (int block = 0; block < d_format.blocks; block++) {
         if (before_block)
             before_block();
-        const int first = d_format.first_cell(block);
+        const int first = d_format.first_symbol(block);
         d_decoder->demap({ received + first,
                            gains ? gains + first : nullptr,
-                           d_format.first_cell(block + 1) - first,
+                           d_format.first_symbol(block + 1) - first,
                            d_noise_var });
         for (int iteration = 0; iteration < d_iterations; iteration++) {
             d_decoder->iterate();
             total++;
-            if (d_decoder->checks_hold())
+            if (d_decoder->checks_satisfied())
                 break;
         }
         d_decoder->read(message_bits, &d_llrs[block * message_bits]);

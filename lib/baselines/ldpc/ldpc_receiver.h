@@ -9,19 +9,20 @@ namespace gr::tcmnoma {
 class TCMNOMA_API ldpc_receiver
 {
 public:
-    //! A block stops short of `iterations` once all its checks hold.
+    //! Decoding of a code block stops early when all its parity checks are satisfied.
     ldpc_receiver(const ldpc_format& format, double noise_var, int iterations);
     ldpc_receiver(const ldpc_receiver&) = delete;
 
-    //! Decodes [time unit][tone], where `gains` may be nullptr. Returns the mean number
-    //! of iterations of the blocks. `before_block` may throw, to end a long frame.
+    //! Decodes [time unit][subcarrier]; the CSI, `gains`, may be nullptr. Returns the
+    //! mean number of iterations per code block. `before_block` may throw to cancel a
+    //! long frame.
     float decode(const gr_complex* received,
                  const gr_complex* gains,
                  void (*before_block)() = nullptr);
 
     //! A user's bits of the last frame.
     void read(int user, uint8_t* bits) const;
-    //! The same as log(P(1) / P(0)).
+    //! The same as LLRs, log(P(1) / P(0)).
     void read(int user, float* llrs) const;
 
 private:

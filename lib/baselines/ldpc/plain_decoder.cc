@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The plain twin of simd_decoder.cc: sum-product as the textbooks give it.
+// The scalar reference for simd_decoder.cc: the textbook sum-product algorithm.
 #include "baselines/ldpc/block_decoder.h"
 
 #include <cmath>
@@ -13,7 +13,7 @@ public:
     explicit plain_decoder(const ldpc_format& format)
         : d_format(format),
           d_code(format.code),
-          d_beliefs(d_code.word_bits())
+          d_beliefs(d_code.codeword_bits())
     {
         for (const auto& row : d_code.rows)
             d_messages.resize(d_messages.size() + row.size() * d_code.lifting);
@@ -25,12 +25,14 @@ public:
         std::fill(d_beliefs.begin(), d_beliefs.end(), 0);
         std::fill(
             &d_beliefs[d_code.message_bits], &d_beliefs[d_code.parity_start()], 1e9);
-        for (int bit = 0; bit < d_format.cell_bits; bit++)
-            d_code.for_each_run(
-                bit * block.cells, block.cells, [&](int cell, int place, int length) {
-                    for (int at = 0; at < length; at++)
-                        d_beliefs[place + at] += channel_belief(block, cell + at, bit);
-                });
+        for (int bit = 0; bit < d_format.modulation_order; bit++)
+            d_code.for_each_run(bit * block.symbols,
+                                block.symbols,
+                                [&](int symbol, int place, int length) {
+                                    for (int at = 0; at < length; at++)
+                                        d_beliefs[place + at] +=
+                                            channel_llr(block, symbol + at, bit);
+                                });
     }
 
     void iterate() override
@@ -41,7 +43,7 @@ public:
                 update(row, check, messages);
     }
 
-    bool checks_hold() const override
+    bool checks_satisfied() const override
     {
         for (const auto& row : d_code.rows)
             for (int check = 0; check < d_code.lifting; check++) {
@@ -65,10 +67,10 @@ private:
         return edge.column * d_code.lifting + (check + edge.shift) % d_code.lifting;
     }
 
-    double channel_belief(const received_block& block, int cell, int bit) const
+    double channel_llr(const received_block& block, int symbol, int bit) const
     {
-        const gr_complex gain = block.gains ? block.gains[cell] : 1;
-        const gr_complex matched = std::conj(gain) * block.samples[cell];
+        const gr_complex gain = block.gains ? block.gains[symbol] : 1;
+        const gr_complex matched = std::conj(gain) * block.samples[symbol];
         const double slope =
             2 / block.noise_var * (bit % 2 ? matched.imag() : matched.real());
         const double weight = std::norm(gain) / block.noise_var;
@@ -108,7 +110,7 @@ private:
 
     const ldpc_format& d_format;
     const ldpc_code& d_code;
-    std::vector<double> d_beliefs;  // [bit of the word]
+    std::vector<double> d_beliefs;  // [bit of the codeword]
     std::vector<double> d_messages; // [row][check][edge]
 };
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The LDPC block decoder in 16 bits. Its plain twin is plain_decoder.cc.
+// The LDPC decoder in 16-bit fixed point. Its scalar reference is plain_decoder.cc.
 #include "support/simd.h"
 
 #include "baselines/ldpc/simd_memory.h"
@@ -19,13 +19,14 @@ namespace {
 namespace hn = hwy::HWY_NAMESPACE;
 constexpr hn::CappedTag<float, ldpc_memory::lanes> floats;
 constexpr hn::CappedTag<int16_t, ldpc_memory::lanes> shorts;
-constexpr hn::RebindToUnsigned<decltype(shorts)> sizes;
+constexpr hn::RebindToUnsigned<decltype(shorts)> magnitudes;
 using float_vec = hn::Vec<decltype(floats)>;
 using short_vec = hn::Vec<decltype(shorts)>;
-using size_vec = hn::Vec<decltype(sizes)>;
+using magnitude_vec = hn::Vec<decltype(magnitudes)>;
 
-//! The beliefs in the bits on one axis, where a level x has the log-likelihood
-//! x * (slope - weight * x). They go to every other row of `memory.channel` from `to` on.
+//! The LLRs of the bits on the I or Q axis, where a level x has the log-likelihood
+//! x * (slope - weight * x). They go to every second row of `memory.channel` from `to`
+//! on.
 HWY_INLINE void
 demap_axis(const ldpc_memory& memory, float_vec slope, float_vec weight, int16_t* to)
 {
@@ -34,25 +35,25 @@ demap_axis(const ldpc_memory& memory, float_vec slope, float_vec weight, int16_t
     weight = IfThenElseZero(finite, weight);
 
     const int count = memory.format.levels.size();
-    float_vec chances[ldpc_format::max_levels], best = Set(floats, -HUGE_VALF);
+    float_vec likelihoods[ldpc_format::max_levels], best = Set(floats, -HUGE_VALF);
     for (int label = 0; label < count; label++) {
         const float_vec level = Set(floats, memory.format.levels[label]);
-        chances[label] = Mul(level, NegMulAdd(weight, level, slope));
-        best = Max(best, chances[label]);
+        likelihoods[label] = Mul(level, NegMulAdd(weight, level, slope));
+        best = Max(best, likelihoods[label]);
     }
     const float_vec floor = Set(floats, ldpc_block_decoder::level_floor);
     for (int label = 0; label < count; label++) {
-        const float_vec metric = Sub(chances[label], best);
-        chances[label] = Exp(floats, IfThenElse(Gt(metric, floor), metric, floor));
+        const float_vec metric = Sub(likelihoods[label], best);
+        likelihoods[label] = Exp(floats, IfThenElse(Gt(metric, floor), metric, floor));
     }
 
-    // Each round serves the lowest bit of the labels, and then sums that bit away.
-    for (int pairs = count / 2; pairs > 0; pairs /= 2, to += 2 * memory.cell_stride) {
+    // Each pass gives the LLR of the lowest label bit, and then marginalises that bit.
+    for (int pairs = count / 2; pairs > 0; pairs /= 2, to += 2 * memory.symbol_stride) {
         float_vec zero = Zero(floats), one = Zero(floats);
         for (int pair = 0; pair < pairs; pair++) {
-            zero = Add(zero, chances[2 * pair]);
-            one = Add(one, chances[2 * pair + 1]);
-            chances[pair] = Add(chances[2 * pair], chances[2 * pair + 1]);
+            zero = Add(zero, likelihoods[2 * pair]);
+            one = Add(one, likelihoods[2 * pair + 1]);
+            likelihoods[pair] = Add(likelihoods[2 * pair], likelihoods[2 * pair + 1]);
         }
         const float_vec steps =
             Mul(Log(floats, Div(zero, one)), Set(floats, ldpc_memory::steps_per_nat));
@@ -61,7 +62,8 @@ demap_axis(const ldpc_memory& memory, float_vec slope, float_vec weight, int16_t
     }
 }
 
-HWY_INLINE void load_cells(const gr_complex* from, int left, float_vec& re, float_vec& im)
+HWY_INLINE void
+load_symbols(const gr_complex* from, int left, float_vec& re, float_vec& im)
 {
     if (left >= int(Lanes(floats)))
         return LoadInterleaved2(floats, reinterpret_cast<const float*>(from), re, im);
@@ -70,31 +72,31 @@ HWY_INLINE void load_cells(const gr_complex* from, int left, float_vec& re, floa
     LoadInterleaved2(floats, last, re, im);
 }
 
-// Inside a check, the size of a belief has four more bits: 2048 stands for log 2.
-constexpr int finer = 4;
+// In a check node, magnitudes have four more fractional bits: 2048 stands for log 2.
+constexpr int extra_bits = 4;
 
-HWY_INLINE size_vec size_of(short_vec belief)
+HWY_INLINE magnitude_vec magnitude_of(short_vec belief)
 {
-    return hn::ShiftLeft<finer>(
-        Min(BitCast(sizes, Abs(belief)), Set(sizes, 0xffff >> finer)));
+    return hn::ShiftLeft<extra_bits>(
+        Min(BitCast(magnitudes, Abs(belief)), Set(magnitudes, 0xffff >> extra_bits)));
 }
 
 //! log(1 + e^-x), taken as log(2) max(0, 1 - x / log(256))^4. That has the right value
 //! and slope at 0, and is within 0.02 everywhere.
-HWY_INLINE short_vec correction(size_vec x)
+HWY_INLINE short_vec correction(magnitude_vec x)
 {
-    const short_vec root = BitCast(shorts, SaturatedSub(Set(sizes, 1 << 14), x));
+    const short_vec root = BitCast(shorts, SaturatedSub(Set(magnitudes, 1 << 14), x));
     const short_vec square = MulFixedPoint15(root, root);
     return MulFixedPoint15(square, square);
 }
 
-//! The size of the belief in the sum of two bits: 2 atanh(tanh(a / 2) tanh(b / 2)).
-HWY_INLINE size_vec box_plus(size_vec a, size_vec b)
+//! The LLR magnitude of the XOR of two bits: 2 atanh(tanh(a / 2) tanh(b / 2)).
+HWY_INLINE magnitude_vec box_plus(magnitude_vec a, magnitude_vec b)
 {
-    const size_vec least = Min(a, b);
+    const magnitude_vec least = Min(a, b);
     const short_vec loss =
         Sub(correction(Sub(Max(a, b), least)), correction(SaturatedAdd(a, b)));
-    return SaturatedSub(least, BitCast(sizes, loss));
+    return SaturatedSub(least, BitCast(magnitudes, loss));
 }
 
 HWY_INLINE void
@@ -116,20 +118,21 @@ update_row(ldpc_memory& memory, const ldpc_code::row& row, int16_t* messages)
         memory.rotations[row[edge].column] = row[edge].shift;
     }
 
-    // Downwards, so that the second copy overwrites the lanes past the last check.
+    // In descending order, so that the second copy overwrites the lanes past the last
+    // check.
     for (int check = (lifting - 1) / width * width; check >= 0; check -= width) {
-        size_vec own[base_graph::max_row_degree], before[base_graph::max_row_degree];
+        magnitude_vec own[base_graph::max_row_degree], before[base_graph::max_row_degree];
         short_vec signs = Zero(shorts);
-        size_vec others = Set(sizes, 0xffff);
+        magnitude_vec others = Set(magnitudes, 0xffff);
         for (int edge = 0; edge < degree; edge++) {
             const short_vec belief = Load(shorts, incoming + edge * stride + check);
             signs = Xor(signs, belief);
-            own[edge] = size_of(belief);
+            own[edge] = magnitude_of(belief);
             before[edge] = others;
             if (edge < degree - 1)
                 others = edge ? box_plus(others, own[edge]) : own[edge];
         }
-        size_vec after = others;
+        magnitude_vec after = others;
         for (int edge = degree - 1; edge >= 0; edge--) {
             if (edge == degree - 1) {
                 after = own[edge];
@@ -141,8 +144,9 @@ update_row(ldpc_memory& memory, const ldpc_code::row& row, int16_t* messages)
             }
             const short_vec belief = Load(shorts, incoming + edge * stride + check);
             const short_vec flip = BroadcastSignBit(Xor(signs, belief));
-            const short_vec size = BitCast(shorts, hn::ShiftRight<finer>(others));
-            const short_vec message = Sub(Xor(size, flip), flip);
+            const short_vec magnitude =
+                BitCast(shorts, hn::ShiftRight<extra_bits>(others));
+            const short_vec message = Sub(Xor(magnitude, flip), flip);
             const short_vec updated = SaturatedAdd(belief, message);
             Store(message, shorts, messages + edge * stride + check);
             Store(updated, shorts, columns[edge] + check);
@@ -153,25 +157,26 @@ update_row(ldpc_memory& memory, const ldpc_code::row& row, int16_t* messages)
 
 } // namespace
 
-void demap_cells(ldpc_memory& memory, const received_block& block)
+void demap_symbols(ldpc_memory& memory, const received_block& block)
 {
-    const float_vec once = Set(floats, 1 / block.noise_var), twice = Add(once, once);
-    for (int cell = 0; cell < block.cells; cell += Lanes(floats)) {
-        float_vec re, im, weight = once;
-        load_cells(block.samples + cell, block.cells - cell, re, im);
+    const float_vec inverse_n0 = Set(floats, 1 / block.noise_var),
+                    two_over_n0 = Add(inverse_n0, inverse_n0);
+    for (int symbol = 0; symbol < block.symbols; symbol += Lanes(floats)) {
+        float_vec re, im, weight = inverse_n0;
+        load_symbols(block.samples + symbol, block.symbols - symbol, re, im);
         if (block.gains) {
             float_vec gain_re, gain_im;
-            load_cells(block.gains + cell, block.cells - cell, gain_re, gain_im);
+            load_symbols(block.gains + symbol, block.symbols - symbol, gain_re, gain_im);
             const float_vec matched_re = MulAdd(gain_re, re, Mul(gain_im, im));
             im = NegMulAdd(gain_im, re, Mul(gain_re, im));
             re = matched_re;
-            weight = Mul(once, MulAdd(gain_re, gain_re, Mul(gain_im, gain_im)));
+            weight = Mul(inverse_n0, MulAdd(gain_re, gain_re, Mul(gain_im, gain_im)));
         }
         for (int axis = 0; axis < 2; axis++)
             demap_axis(memory,
-                       Mul(twice, axis ? im : re),
+                       Mul(two_over_n0, axis ? im : re),
                        weight,
-                       &memory.channel[axis * memory.cell_stride + cell]);
+                       &memory.channel[axis * memory.symbol_stride + symbol]);
     }
 }
 
@@ -184,7 +189,7 @@ void update_rows(ldpc_memory& memory)
     }
 }
 
-bool rows_hold(const ldpc_memory& memory)
+bool rows_satisfied(const ldpc_memory& memory)
 {
     const int lifting = memory.format.code.lifting;
     for (const auto& row : memory.format.code.rows) {
@@ -211,9 +216,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::tcmnoma {
 
-HWY_EXPORT(demap_cells);
+HWY_EXPORT(demap_symbols);
 HWY_EXPORT(update_rows);
-HWY_EXPORT(rows_hold);
+HWY_EXPORT(rows_satisfied);
 
 namespace {
 
@@ -223,24 +228,27 @@ public:
     explicit simd_decoder(const ldpc_format& format)
         : d_code(format.code),
           d_memory(format),
-          d_word(d_code.word_bits())
+          d_word(d_code.codeword_bits())
     {
     }
 
     void demap(const received_block& block) override
     {
-        HWY_DYNAMIC_DISPATCH(demap_cells)(d_memory, block);
+        HWY_DYNAMIC_DISPATCH(demap_symbols)(d_memory, block);
         std::fill(d_word.begin(), d_word.end(), 0);
         std::fill(
             &d_word[d_code.message_bits], &d_word[d_code.parity_start()], INT16_MAX);
-        for (int bit = 0; bit < d_memory.format.cell_bits; bit++)
+        for (int bit = 0; bit < d_memory.format.modulation_order; bit++)
             d_code.for_each_run(
-                bit * block.cells, block.cells, [&](int cell, int place, int length) {
+                bit * block.symbols,
+                block.symbols,
+                [&](int symbol, int place, int length) {
                     const int16_t* from =
-                        &d_memory.channel[bit * d_memory.cell_stride + cell];
+                        &d_memory.channel[bit * d_memory.symbol_stride + symbol];
                     int16_t* to = &d_word[place];
                     for (int at = 0; at < length; at++) // a bit may be sent many times
-                        to[at] = std::clamp<int16_t>(to[at] + from[at], -most, most);
+                        to[at] =
+                            std::clamp<int16_t>(to[at] + from[at], -llr_limit, llr_limit);
                 });
         const int lifting = d_code.lifting;
         for (int column = 0; column < d_code.columns; column++)
@@ -253,9 +261,9 @@ public:
 
     void iterate() override { HWY_DYNAMIC_DISPATCH(update_rows)(d_memory); }
 
-    bool checks_hold() const override
+    bool checks_satisfied() const override
     {
-        return HWY_DYNAMIC_DISPATCH(rows_hold)(d_memory);
+        return HWY_DYNAMIC_DISPATCH(rows_satisfied)(d_memory);
     }
 
     void read(int count, float* llrs) const override
@@ -269,7 +277,7 @@ public:
     }
 
 private:
-    static constexpr int16_t most = INT16_MAX / 2;
+    static constexpr int16_t llr_limit = INT16_MAX / 2;
 
     const ldpc_code& d_code;
     ldpc_memory d_memory;

@@ -7,22 +7,22 @@
 
 namespace gr::tcmnoma {
 
-//! What the kernels in simd_decoder.cc work on.
+//! The working memory of the kernels in simd_decoder.cc.
 struct ldpc_memory {
     static constexpr int lanes = 32;
-    //! Beliefs and messages are whole numbers of 1 / `steps_per_nat`.
+    //! Beliefs and messages are integer multiples of 1 / `steps_per_nat`.
     static constexpr float steps_per_nat = 128 / 0.693147f;
     using values = hwy::AlignedFreeUniquePtr<int16_t[]>;
 
     explicit ldpc_memory(const ldpc_format& format)
         : format(format),
           stride(padded(format.code.lifting)),
-          cell_stride(padded(format.most_cells())),
+          symbol_stride(padded(format.max_symbols())),
           rotations(format.code.columns)
     {
         for (const auto& row : format.code.rows)
             message_count += row.size() * stride;
-        channel = zeros(format.cell_bits * cell_stride);
+        channel = zeros(format.modulation_order * symbol_stride);
         beliefs = zeros(format.code.columns * 2 * stride);
         messages = zeros(message_count);
         incoming = zeros(base_graph::max_row_degree * stride);
@@ -38,9 +38,9 @@ struct ldpc_memory {
     }
 
     const ldpc_format& format;
-    int stride, cell_stride, message_count = 0;
-    values channel; //!< [bit of a cell][cell]
-    //! Each column twice in a row, so that any rotation of it is one unbroken run. It
+    int stride, symbol_stride, message_count = 0;
+    values channel; //!< [bit of a QAM symbol][symbol]
+    //! Each column is stored twice, so that any cyclic shift of it is contiguous. It
     //! stays rotated as the last row wrote it, by its entry in `rotations`.
     values beliefs;
     std::vector<int> rotations;

@@ -12,13 +12,13 @@ namespace {
 using table = scma_codebook::table;
 
 constexpr size_t max_users = 64, max_tones = 64, max_size = 256;
-constexpr int max_bits_on_tone = 16;
+constexpr int max_bits_per_subcarrier = 16;
 
 void check_entries(const table& codewords)
 {
     require_range("the number of users", codewords.size(), size_t(1), max_users);
-    const size_t tones =
-        require_range("the number of tones", codewords[0].size(), size_t(1), max_tones);
+    const size_t tones = require_range(
+        "the number of subcarriers", codewords[0].size(), size_t(1), max_tones);
     const size_t size = codewords[0][0].size();
     require(size >= 2 && size <= max_size && (size & (size - 1)) == 0,
             "the number of codewords is ",
@@ -27,37 +27,38 @@ void check_entries(const table& codewords)
             max_size);
     for (const auto& user : codewords) {
         require(user.size() == tones,
-                "a user has ",
+                "a user's number of subcarriers is ",
                 user.size(),
-                " tones: give each ",
+                ": give every user ",
                 tones);
         for (const auto& row : user) {
             require(row.size() == size,
-                    "a row has ",
+                    "a row's number of codewords is ",
                     row.size(),
-                    " codewords: give each ",
+                    ": give every row ",
                     size);
             for (const gr_complex x : row)
                 require(std::isfinite(x.real()) && std::isfinite(x.imag()),
-                        "a codeword holds ",
+                        "a codeword contains ",
                         x,
                         ": use finite numbers");
         }
     }
 }
 
-//! The mean power of the users' sum on a tone, for independent, equally likely codewords.
+//! The mean power of the users' sum on a subcarrier, for independent, equally likely
+//! codewords.
 double summed_power(const table& codewords, int tone)
 {
     double variance = 0;
     std::complex<double> total_mean;
     for (const auto& user : codewords) {
-        const double share = 1.0 / user[tone].size();
+        const double probability = 1.0 / user[tone].size();
         std::complex<double> mean;
         for (const std::complex<double> x : user[tone])
-            mean += share * x;
+            mean += probability * x;
         for (const std::complex<double> x : user[tone])
-            variance += share * std::norm(x - mean);
+            variance += probability * std::norm(x - mean);
         total_mean += mean;
     }
     return variance + std::norm(total_mean);
@@ -88,21 +89,21 @@ scma_codebook::scma_codebook(table codewords)
         require(varies,
                 "user ",
                 user + 1,
-                " sends the same for all its codewords: give it distinct ones");
+                " sends the same signal for all its codewords: give it different ones");
     }
     double power = 0;
     for (int tone = 0; tone < tones(); tone++) {
         const int count = d_users_on[tone].size();
-        require(count * d_symbol_bits <= max_bits_on_tone,
-                "tone ",
+        require(count * d_symbol_bits <= max_bits_per_subcarrier,
+                "subcarrier ",
                 tone + 1,
                 " has ",
                 count,
                 " users of ",
                 size(),
                 " codewords: use at most ",
-                1 << max_bits_on_tone,
-                " combinations on a tone");
+                1 << max_bits_per_subcarrier,
+                " combinations on a subcarrier");
         power += summed_power(d_codewords, tone) / tones();
     }
     d_scale = 1 / std::sqrt(power);

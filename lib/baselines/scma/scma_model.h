@@ -7,7 +7,7 @@
 
 namespace gr::tcmnoma {
 
-//! A stretch of SCMA time units as a frame, with a detector of its own.
+//! Treats a segment of SCMA time units as a frame. The model has its own detector.
 frame_model make_scma_model(scma_codebook::sptr codebook, int iterations, int time_units);
 
 } // namespace gr::tcmnoma

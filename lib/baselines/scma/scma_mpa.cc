@@ -34,8 +34,8 @@ struct lane_view {
     float& operator[](size_t row) const { return first[row * lanes]; }
 };
 
-// Each message straight from its definition: over all points with the codeword, the max*
-// of the point's metric plus what the other users sent.
+// Computes each message by its definition: the max*, over all points that contain the
+// codeword, of the point's metric plus the other users' messages.
 void update_tone(mpa_graph& graph, const mpa_graph::tone& tone, int lane)
 {
     const size_t first = size_t(tone.first_edge) * graph.size * lanes + lane;

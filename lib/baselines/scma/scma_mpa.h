@@ -9,8 +9,8 @@ namespace gr::tcmnoma {
 
 /*!
  * The factor graph of a codebook, and the memory in which a kernel detects a group of
- * time units. Every array but the points is [row][lane], with a time unit in each lane.
- * An edge is a user on a tone, and has a row for each codeword.
+ * time units. Every array except the points is [row][lane], with a time unit in each
+ * lane. An edge is a user on a subcarrier, and has a row for each codeword.
  */
 struct mpa_graph {
     static constexpr int lanes = 16;
@@ -32,15 +32,16 @@ struct mpa_graph {
     std::vector<int> edge_users;
     std::vector<gr_complex> points; //!< The sum that each combination sends.
 
-    rows observed; //!< For each tone: Re and Im of 2 conj(h) y / N0, then -|h|^2 / N0.
+    rows observed; //!< Per subcarrier: Re and Im of 2 conj(h) y / N0, then -|h|^2 / N0.
     rows metrics;  //!< The log-likelihood of each point.
     rows to_tone, to_user; //!< The messages on each edge.
     rows beliefs;          //!< For each user and codeword.
-    rows priors, reduced;  //!< Scratch for one tone.
+    rows priors, reduced;  //!< Scratch for one subcarrier.
     rows llrs;             //!< For each user and bit.
 };
 
-//! Log-MPA with a flooding schedule. Use an object from one thread only.
+//! The message-passing algorithm in the log domain (log-MPA), with a flooding schedule.
+//! Use an object from one thread only.
 class scma_mpa
 {
 public:
@@ -48,7 +49,8 @@ public:
 
     scma_mpa(const scma_codebook& codebook, int iterations);
 
-    //! Detects up to `group` time units, [time unit][tone]. `gains` may be nullptr.
+    //! Detects up to `group` time units, [time unit][subcarrier]. The CSI, `gains`, may
+    //! be nullptr.
     void detect(const gr_complex* received,
                 const gr_complex* gains,
                 double noise_var,

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The log-MPA kernel with a time unit in each lane. Its plain twin is in scma_mpa.cc.
+// The log-MPA kernel with a time unit in each lane. Its scalar reference is in
+// scma_mpa.cc.
 #include "support/simd.h"
 
 #include "baselines/scma/scma_mpa.h"
@@ -45,9 +46,9 @@ HWY_INLINE vec max_star(vec a, vec b)
 }
 
 /*
- * Takes the last user out of `table`, [codeword][count]. Its message `out` sums over the
- * other users with their `priors`; `reduced`, which may be the table itself, sums over
- * its own codewords with its message `in`.
+ * Marginalises the last user out of `table`, [codeword][count]. Its message `out` sums
+ * over the other users with their `priors`; `reduced`, which may be the table itself,
+ * sums over its own codewords with its message `in`.
  */
 template <int fixed_size>
 HWY_INLINE void eliminate(
@@ -97,7 +98,8 @@ HWY_INLINE void update_tone(mpa_graph& graph, const mpa_graph::tone& tone, int l
     const rows out = rows{ &graph.to_user[lane] }.from(tone.first_edge * size);
     const rows reduced{ &graph.reduced[lane] };
 
-    // The joint priors of the first user, of the first two, and so on, end to end.
+    // The joint priors of the first user, of the first two, and so on, are stored in
+    // sequence.
     rows priors{ &graph.priors[lane] };
     priors.set(0, Zero(floats));
     size_t count = 1;

@@ -19,39 +19,67 @@ namespace {
 void bind_scma(py::module& module)
 {
     py::class_<scma_codebook, scma_codebook::sptr>(
-        module, "Codebook", "An SCMA codebook, from codewords [user][tone][codeword].")
+        module, "Codebook", R"(A codebook for sparse code multiple access (SCMA).
+
+`codewords` is nested lists of complex numbers with the shape (users, subcarriers,
+codewords), at any scale. A row is all zero on a subcarrier that the user does not use.
+A user's first bit is the lowest bit of the codeword's index. The blocks scale the
+users' sum to mean power 1 per subcarrier. `sim.load_codebook` reads one from a file.)")
         .def(py::init(&scma_codebook::make), "codewords"_a)
-        .def_property_readonly("codewords", &scma_codebook::codewords)
-        .def_property_readonly("users", &scma_codebook::users)
-        .def_property_readonly("tones", &scma_codebook::tones)
-        .def_property_readonly("symbol_bits", &scma_codebook::symbol_bits)
-        .def_property_readonly("energy_per_bit", &scma_codebook::energy_per_bit)
+        .def_property_readonly(
+            "codewords",
+            &scma_codebook::codewords,
+            "The codewords as given: lists of the shape (users, subcarriers, codewords).")
+        .def_property_readonly("users", &scma_codebook::users, "The number of users.")
+        .def_property_readonly(
+            "tones", &scma_codebook::tones, "The number of subcarriers.")
+        .def_property_readonly("symbol_bits",
+                               &scma_codebook::symbol_bits,
+                               "The bits that select one codeword.")
+        .def_property_readonly("energy_per_bit",
+                               &scma_codebook::energy_per_bit,
+                               "Eb, where a resource element has mean energy 1.")
         .def("__repr__",
              [](const scma_codebook& book) {
-                 return py::str("<SCMA codebook: {} users, {} tones, {} codewords>")
+                 return py::str("<SCMA codebook: users={}, subcarriers={}, codewords={}>")
                      .format(book.users(), book.tones(), book.size());
              })
         .def("__str__", // Companion shows this on a block, and cuts it at 19 characters
              [](const scma_codebook& book) {
-                 return py::str("{} users, {} tones").format(book.users(), book.tones());
+                 return py::str("{}x{} SCMA codebook").format(book.tones(), book.users());
              })
         .def(py::pickle(
             [](const scma_codebook& book) { return book.codewords(); },
             [](scma_codebook::table table) { return scma_codebook::make(table); }));
 
     block_class<scma_encoder, gr::sync_decimator, gr::sync_block>(
-        module, "scma_encoder", "Each user's bits to the sum of their SCMA codewords.")
+        module,
+        "scma_encoder",
+        R"(A block that maps each user's bits to SCMA codewords, and adds them.
+
+It has one input for each user, with one bit per byte. For every `codebook.symbol_bits`
+bits, it outputs a complex vector of `codebook.tones` subcarriers, at mean power 1 each.)")
         .def(py::init(&scma_encoder::make), "codebook"_a);
 
     block_class<scma_detector, gr::sync_interpolator, gr::sync_block>(
-        module, "scma_detector", "Detects all SCMA users by log-MPA.")
+        module,
+        "scma_detector",
+        R"(A block that detects all SCMA users by message passing (log-MPA).
+
+The inputs are the received signal and, optionally, the channel coefficients (CSI), both
+as complex vectors of `codebook.tones` subcarriers. Each user has one output: bits, one
+per byte, or with `soft` float LLRs, log(P(1) / P(0)). `noise_var` is N0, the linear noise
+variance of a complex sample, until a "noise_var" tag replaces it.)")
         .def(py::init(&scma_detector::make),
              "codebook"_a,
              "noise_var"_a = 0.05,
              "iterations"_a = 10,
              "soft"_a = false)
-        .def("set_noise_var", &scma_detector::set_noise_var, "noise_var"_a)
-        .def("noise_var", &scma_detector::noise_var);
+        .def("set_noise_var",
+             &scma_detector::set_noise_var,
+             "noise_var"_a,
+             "Set N0 (linear).")
+        .def("noise_var", &scma_detector::noise_var, "The N0 in use (linear).");
 }
 
 void bind_ofdma(py::module& internal)
@@ -93,12 +121,12 @@ py::tuple ldpc_decode(const ldpc_format& format,
                       double noise_var,
                       int iterations)
 {
-    const auto fits = [&](const array<gr_complex>& cells) {
-        return cells.ndim() == 3 && cells.shape(0) == received.shape(0) &&
-               cells.shape(1) == format.time_units && cells.shape(2) == format.tones;
+    const auto fits = [&](const array<gr_complex>& samples) {
+        return samples.ndim() == 3 && samples.shape(0) == received.shape(0) &&
+               samples.shape(1) == format.time_units && samples.shape(2) == format.tones;
     };
     require(fits(received) && (!gains || fits(*gains)),
-            "wrong shape of samples: use (frames, time units, tones)");
+            "wrong shape of samples: use (frames, time units, subcarriers)");
     const int frames = received.shape(0);
     ldpc_receiver receiver(format, noise_var, iterations);
     array<Value> values({ frames, format.users, format.frame_bits });
@@ -120,7 +148,7 @@ void bind_ldpc(py::module& internal)
              "tones"_a,
              "frame_bits"_a,
              "time_units"_a,
-             "cell_bits"_a)
+             "modulation_order"_a)
         .def_readonly("blocks", &ldpc_format::blocks)
         .def("encode", &ldpc_encode, "bits"_a)
         .def("decode",

@@ -12,13 +12,17 @@ from ..tcmnoma_python import _internal
 
 _USERS, _TONES = 6, 4
 ITERATIONS = 100
-# For each rate in bits a tone, the QAM that needs the least SNR on AWGN and on Rayleigh fading.
+# For each spectral efficiency, the QAM that needs the lowest SNR on AWGN and on Rayleigh fading.
 BEST_QAM = {1: (4, 16), 1.5: (4, 16), 2: (16, 16), 3: (16, 64), 4.5: (64, 256), 6: (256, 1024)}
 
 
 @dataclass(frozen=True)
 class OfdmaLdpc:
-    """Six users whose bits share LDPC blocks. `fading` picks the QAM that suits Rayleigh fading."""
+    """OFDMA with the 5G NR LDPC code: the bits of six users are coded together.
+
+    `bits_per_tone` is the spectral efficiency in bits per subcarrier: 1, 1.5, 2, 3, 4.5 or 6.
+    `fading` selects the QAM order that is best on Rayleigh fading, in place of that for AWGN.
+    """
 
     bits_per_tone: float = 3
     fading: bool = False
@@ -32,7 +36,7 @@ class OfdmaLdpc:
         if self.bits_per_tone not in BEST_QAM:
             *others, last = BEST_QAM
             raise ValueError(
-                f"the LDPC baseline has no rate of {self.bits_per_tone:.10g} bits a tone: "
+                f"the LDPC baseline does not offer {self.bits_per_tone:.10g} bits per subcarrier: "
                 f"use {', '.join(map(str, others))} or {last}"
             )
         if self.fading not in (False, True):
@@ -40,7 +44,7 @@ class OfdmaLdpc:
 
     @property
     def qam(self) -> int:
-        """The number of points."""
+        """The number of constellation points."""
         return BEST_QAM[self.bits_per_tone][bool(self.fading)]
 
     @property
@@ -57,15 +61,15 @@ class OfdmaLdpc:
         return _TONES * self.time_units(frame_bits) / (_USERS * frame_bits)
 
     def transmitter(self, frame_bits: int) -> gr.basic_block:
-        return _internal.ldpc_modulator(self._layout(frame_bits))
+        return _internal.ldpc_modulator(self._format(frame_bits))
 
     def receiver(
         self, frame_bits: int, noise_var: float, gains: bool, soft: bool
     ) -> gr.basic_block:
-        return _internal.ldpc_decoder(self._layout(frame_bits), noise_var, ITERATIONS, soft)
+        return _internal.ldpc_decoder(self._format(frame_bits), noise_var, ITERATIONS, soft)
 
-    def _layout(self, frame_bits: int) -> Any:
-        cell_bits = self.qam.bit_length() - 1
+    def _format(self, frame_bits: int) -> Any:
+        modulation_order = self.qam.bit_length() - 1
         return _internal.LdpcFormat(
-            _USERS, _TONES, frame_bits, self.time_units(frame_bits), cell_bits
+            _USERS, _TONES, frame_bits, self.time_units(frame_bits), modulation_order
         )

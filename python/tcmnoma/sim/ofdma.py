@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The OFDMA baselines: each user alone on its samples, with Gray 8-PSK or 16-QAM TCM."""
+"""The OFDMA baselines: one user on each resource element, with Gray 8-PSK or 16-QAM TCM."""
 
 import math
 from dataclasses import dataclass
@@ -21,8 +21,8 @@ class _Code(NamedTuple):
     next_states: np.ndarray  # [state, input]
     labels: np.ndarray  # [state, input]
     points: np.ndarray  # [label], at mean power 1
-    tail_inputs: np.ndarray  # [state]: the first input of a shortest way to state 0
-    tail: int  # the longest such way
+    tail_inputs: np.ndarray  # [state]: the first input of a shortest path to state 0
+    tail: int  # the length of the longest such path
 
 
 @cache
@@ -61,7 +61,11 @@ def _check_states(states: int) -> None:
 
 
 def tcm_trellis(states: int = 16) -> tuple[Any, np.ndarray]:
-    """Return the `trellis.fsm` of 16-QAM TCM (8 inputs, 16 outputs) and each output's point."""
+    """Return the `trellis.fsm` of trellis-coded 16-QAM, and its constellation.
+
+    `states` is 16 or 64. The trellis has 8 inputs and 16 outputs. The constellation is a
+    complex64 array of the shape (16,), with one point for each output, at mean power 1.
+    """
     _check_states(states)
     return _fsm(_code(states)), _code(states).points.astype(np.complex64)
 
@@ -83,7 +87,7 @@ class _Receiver(gr.hier_block2):
         metrics = _internal.ofdma_metrics(layout, noise_var)
         unpacker = _internal.ofdma_unpacker(layout, soft)
         at_once = symbols * (1 + 2**15 // symbols)  # a flowgraph stops only between calls
-        if len(code.labels) == 1 and soft:  # no trellis: the metrics are the inputs' costs
+        if len(code.labels) == 1 and soft:  # no trellis: the metrics are those of the inputs
             self.connect(metrics, unpacker)
         elif soft:
             siso = trellis.siso_f(_fsm(code), symbols, 0, 0, True, False, trellis.TRELLIS_MIN_SUM)
@@ -103,7 +107,10 @@ class _Receiver(gr.hier_block2):
 
 @dataclass(frozen=True)
 class Ofdma:
-    """Six users who take the samples of four tones in turn, with Gray 8-PSK."""
+    """Uncoded OFDMA with Gray 8-PSK: six users take the resource elements in turn.
+
+    There are four subcarriers, and the spectral efficiency is 3 bits per subcarrier.
+    """
 
     scheme: ClassVar[str] = "ofdma"
     users: ClassVar[int] = _USERS
@@ -122,7 +129,7 @@ class Ofdma:
         return self._symbols(frame_bits) * _USERS // _TONES
 
     def energy_per_bit(self, frame_bits: int) -> float:
-        """Follow the chances of the states, since padding and tail are not at mean power."""
+        """Eb, from the state probabilities: padding and tail symbols are not at mean power."""
         code = self._trellis()
         energies = np.abs(code.points[code.labels]) ** 2
         whole, rest = divmod(frame_bits, _SYMBOL_BITS)
@@ -132,31 +139,33 @@ class Ofdma:
         choices += [(inputs < 1 << rest) / (1 << rest)] if rest else []
         tail = self._symbols(frame_bits) - whole - bool(rest)
         choices += [inputs == code.tail_inputs[:, None]] * tail
-        energy, chances = float(whole - followed), np.eye(len(energies))[0]
+        energy, probabilities = float(whole - followed), np.eye(len(energies))[0]
         for choice in choices:
-            branches = chances[:, None] * choice
+            branches = probabilities[:, None] * choice
             energy += float(np.sum(branches * energies))
-            chances = np.bincount(code.next_states.ravel(), branches.ravel(), len(chances))
+            probabilities = np.bincount(
+                code.next_states.ravel(), branches.ravel(), len(probabilities)
+            )
         return energy / frame_bits
 
     def transmitter(self, frame_bits: int) -> gr.basic_block:
-        return _internal.ofdma_modulator(self._layout(frame_bits))
+        return _internal.ofdma_modulator(self._format(frame_bits))
 
     def receiver(
         self, frame_bits: int, noise_var: float, gains: bool, soft: bool
     ) -> gr.basic_block:
-        layout, symbols = self._layout(frame_bits), self._symbols(frame_bits)
+        layout, symbols = self._format(frame_bits), self._symbols(frame_bits)
         return _Receiver(self._trellis(), layout, symbols, noise_var, gains, soft)
 
     def _trellis(self) -> _Code:
         return _code(1)
 
     def _symbols(self, frame_bits: int) -> int:
-        """For each user: data, tail, and what it takes to fill the last time unit."""
+        """A user's symbols in a frame: data, tail, and padding that fills the last time unit."""
         needed = math.ceil(frame_bits / _SYMBOL_BITS) + self._trellis().tail
         return needed + -needed % (_TONES // math.gcd(_USERS, _TONES))
 
-    def _layout(self, frame_bits: int) -> Any:
+    def _format(self, frame_bits: int) -> Any:
         code = self._trellis()
         tables = code.next_states, code.labels, code.tail_inputs, code.points
         return _internal.OfdmaFormat(
@@ -170,7 +179,10 @@ class Ofdma:
 
 @dataclass(frozen=True)
 class OfdmaTcm(Ofdma):
-    """OFDMA with 16-QAM TCM of 16 or 64 states; each user's frame ends in state 0."""
+    """OFDMA with trellis-coded modulation (TCM) on 16-QAM, at 3 bits per subcarrier.
+
+    `states` is 16 or 64. Each user's frame ends in state 0.
+    """
 
     states: int = 16
     scheme: ClassVar[str] = "ofdma-tcm"

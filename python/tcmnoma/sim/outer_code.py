@@ -23,8 +23,10 @@ def coded_bits(frame_bits: int) -> int:
 
 
 def interleaving(length: int) -> np.ndarray:
-    """For each bit sent, its place in the code word: steps of the golden ratio, which spread
-    a burst of any length evenly."""
+    """For each bit sent, its position in the codeword.
+
+    The step is the golden ratio times the length, which spreads any error burst evenly.
+    """
     step = round(length * (math.sqrt(5) - 1) / 2)
     while math.gcd(step, length) > 1:
         step += 1
@@ -53,7 +55,7 @@ class _UsersInTurn(gr.hier_block2):
 
 
 def outer_encoder(users: int, frame_bits: int) -> gr.hier_block2:
-    """A block from each user's bits to its interleaved code bits."""
+    """A block that encodes and interleaves each user's bits."""
     from gnuradio import fec
 
     length = coded_bits(frame_bits)
@@ -63,7 +65,7 @@ def outer_encoder(users: int, frame_bits: int) -> gr.hier_block2:
 
 
 def outer_decoder(users: int, frame_bits: int, soft: bool) -> gr.hier_block2:
-    """A block from each user's code bits, or their LLRs if soft, to its bits."""
+    """A block that decodes each user's code bits, or their LLRs if `soft`."""
     from gnuradio import digital, fec
 
     length = coded_bits(frame_bits)
