@@ -38,6 +38,7 @@ void for_each_frame(py::ssize_t frames, Work work)
 void bind_design(py::module& module, py::module& internal);
 void bind_codec(py::module& module, py::module& internal);
 void bind_blocks(py::module& module, py::module& internal);
+void bind_channel(py::module& module, py::module& internal);
 void bind_baselines(py::module& module, py::module& internal);
 void bind_link(py::module& module, py::module& internal);
 void bind_files(py::module& module, py::module& internal);

@@ -4,7 +4,6 @@
 #include "blocks/plumbing.h"
 
 #include <gnuradio/tcmnoma/bit_source.h>
-#include <gnuradio/tcmnoma/channel.h>
 #include <gnuradio/tcmnoma/decoder.h>
 #include <gnuradio/tcmnoma/encoder.h>
 #include <gnuradio/tcmnoma/error_counter.h>
@@ -57,12 +56,6 @@ void bind_blocks(py::module& module, py::module& internal)
              "inverse"_a = false,
              "columns"_a = 16);
 
-    module.def("noise_variance",
-               &noise_variance,
-               "ebn0_db"_a,
-               "energy_per_bit"_a,
-               "N0 for an Eb/N0 in dB, given the energy sent for each information bit.");
-
     block_class<encoder>(
         module, "encoder", "Codes the users' bit or byte streams into sparse codewords.")
         .def(py::init(&encoder::make),
@@ -75,19 +68,6 @@ void bind_blocks(py::module& module, py::module& internal)
     block_class<superposition, gr::sync_block>(
         module, "superposition", "Adds the users' sparse codewords.")
         .def(py::init(&superposition::make), "design"_a);
-
-    block_class<channel, gr::sync_block>(
-        module, "channel", "AWGN, or Rayleigh fading with AWGN. Output 1 is the gains.")
-        .def(py::init(&channel::make),
-             "tones"_a,
-             "ebn0_db"_a,
-             "energy_per_bit"_a,
-             "model"_a = "awgn",
-             "doppler"_a = 0.0,
-             "seed"_a = 0)
-        .def("set_ebn0_db", &channel::set_ebn0_db, "ebn0_db"_a)
-        .def("ebn0_db", &channel::ebn0_db)
-        .def("noise_var", &channel::noise_var);
 
     const decoder_options defaults;
     block_class<decoder>(

@@ -8,6 +8,7 @@ PYBIND11_MODULE(tcmnoma_python, module)
     bind_design(module, internal);
     bind_codec(module, internal);
     bind_blocks(module, internal);
+    bind_channel(module, internal);
     bind_baselines(module, internal);
     bind_link(module, internal);
     bind_files(module, internal);
