@@ -3,13 +3,14 @@
 
 import argparse
 import io
+import re
 import sys
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 
 class _Store(argparse.Action):
-    """A repeated flag loses no value in silence: lists are joined, and otherwise it warns."""
+    """Store a flag's value. If the flag is repeated, join the lists, or warn of the lost value."""
 
     def __call__(self, parser: Any, namespace: Any, value: Any, flag: str | None = None) -> None:
         if self.dest in parser.given:
@@ -27,12 +28,15 @@ def warn(message: str) -> None:
 
 
 class Parser(argparse.ArgumentParser):
-    """An argument parser whose errors are one line, and whose flags cannot be shortened."""
+    """An argument parser with one-line errors, no abbreviated flags, and any negative values."""
 
     def __init__(self, *args: object, **kwargs: object) -> None:
         super().__init__(*args, **kwargs, allow_abbrev=False)  # type: ignore[arg-type,misc]
         self.register("action", None, _Store)
         self.given: set[str] = set()
+        # argparse knows only negative numbers such as -3 and -0.5. It would take -1e6, -3:1:5
+        # and -20,-10 for unknown flags.
+        self._negative_number_matcher = re.compile(r"-([\d.]|inf|nan)", re.IGNORECASE)
 
     def parse_known_args(self, *args: Any, **kwargs: Any) -> Any:
         self.given = set()

@@ -3,7 +3,6 @@
 
 import argparse
 import os
-import re
 import sys
 from collections.abc import Sequence
 
@@ -104,7 +103,4 @@ def _measure(arguments: argparse.Namespace) -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
-    # argparse would take a list or range that starts below zero for a flag, but not after a space.
-    words = [f" {word}" if re.fullmatch(r"-[\d.][\w.:,+ -]*", word) else word for word in words]
-    return common.run(make_parser(), _measure, words)
+    return common.run(make_parser(), _measure, argv)
