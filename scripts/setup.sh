@@ -97,3 +97,17 @@ use_build() {
     export PYTHONPATH=$build/site${PYTHONPATH:+:$PYTHONPATH}
     export GRC_BLOCKS_PATH=$root/grc${GRC_BLOCKS_PATH:+:$GRC_BLOCKS_PATH}
 }
+
+# Runs a command where no real radio can be found: a search for devices broadcasts on the network,
+# so the command gets an empty network namespace, and it sees no USB device either. With --exec,
+# the command replaces this shell.
+isolated() {
+    local run=() options=(--net) hide=true
+    [ "$1" != --exec ] || { run=(exec) && shift; }
+    [ "$(id -u)" = 0 ] || options+=(--map-root-user)
+    if [ -d /dev/bus/usb ]; then
+        options+=(--mount)
+        hide="mount -t tmpfs none /dev/bus/usb"
+    fi
+    "${run[@]}" unshare "${options[@]}" sh -c "$hide"' && exec "$@"' sh "$@"
+}
