@@ -37,14 +37,14 @@ templates:
   make: tcmnoma.bit_source(${users}, ${seed}, ${bits})
 
 documentation: |-
-  Random bits that an Error Counter with the same seed regenerates, so that no reference
-  has to be wired around the link.
+  Generates random bits. An Error Counter with the same seed generates the same bits, so it needs
+  no connection to this block.
 
-  Outputs: one stream for each user, one bit to a byte.
+  Outputs: one stream per user, with one bit per byte.
 
   Parameters:
   - Users: the number of outputs.
   - Seed: the same seed gives the same bits.
-  - Bits per User: the streams end after this many; 0 for no end.
+  - Bits per User: the length of each stream. With 0, the streams never end.
 
 file_format: 1

@@ -25,7 +25,7 @@ parameters:
   options: [bits, bytes, llrs]
   option_labels: [Bits, Packed bytes, LLRs]
 - id: gains
-  label: Gains Input
+  label: CSI Input
   dtype: enum
   default: 'False'
   options: ['False', 'True']
@@ -54,7 +54,7 @@ parameters:
   default: '0'
   hide: ${ 'part' if decoder in ('auto', 'two-layer') else 'all' }
 - id: iterations
-  label: Most Iterations
+  label: Max Iterations
   dtype: int
   default: '30'
   hide: ${ 'part' if decoder in ('auto', 'iterative') else 'all' }
@@ -69,7 +69,7 @@ inputs:
   domain: stream
   dtype: complex
   vlen: ${ getattr(design, 'tones', 4) }
-- label: gains
+- label: csi
   domain: stream
   dtype: complex
   vlen: ${ getattr(design, 'tones', 4) }
@@ -84,10 +84,12 @@ outputs:
 
 asserts:
 - >-
-  ${ "Add a TCM-NOMA Design block, and give it the id that the field Design names"
+  ${ "Add a TCM-NOMA Design block, and enter its id in the field Design"
   and design.users }
 - ${ 1 <= frame_bits <= 1000000 }
-- ${ not design or design.layers or frame_bits % design.symbol_bits == 0 }
+- >-
+  ${ "Frame Bits must be a multiple of the design's bits per symbol"
+  and (not design or design.time_units(frame_bits)) }
 - ${ output != 'bytes' or frame_bits % 8 == 0 }
 - ${ not design or decoder == 'auto' or design.permuted == (decoder == 'iterative') }
 - ${ not design or output != 'llrs' or design.permuted }
@@ -111,23 +113,24 @@ templates:
 documentation: |-
   Decodes all users jointly.
 
-  Inputs: the received signal; optionally the channel gains. The block follows the encoder's
-  frame marks, and warns in the console if the signal does not fit its settings.
+  Inputs: the received signal, and optionally the channel coefficients (CSI). The block finds
+  frames by the encoder's tags, and warns in the console if the signal does not match its settings.
 
-  Outputs: one stream for each user, without the encoder's padding.
-  The last ones may stay unconnected; the Receiver allows any.
+  Outputs: one stream per user, without the encoder's padding.
+  Only the last outputs may stay unconnected. The TCM-NOMA Receiver has no such limit.
 
   Parameters:
   - Design: the id of a TCM-NOMA Design block. It sets the number of ports.
-  - Frame Bits: bits for each user in a frame; a multiple of 8 for packed bytes.
-  - Decoder: two-layer and MLSD suit designs without permutations, iterative those with them.
-    MLSD takes short frames only.
-  - Output: LLRs, log(P(1) / P(0)), need the iterative decoder.
-  - Estimate Noise: finds N0 from each frame, whatever tags say.
-  - Noise Variance: N0, until a "noise_var" tag gives another. The channel block sends that tag.
-  - Survivors: paths that the two-layer decoder keeps. Use 64 with the design "balanced".
-  - Fixed Radius: the paper's a, for study. 0 derives the radius at each step, and decodes better.
-  - Most Iterations: the iterative decoder stops sooner when it is sure.
-  - Threads: frames decoded at once. Their order is kept.
+  - Frame Bits: the frame length, in bits per user. Packed bytes need a multiple of 8.
+  - Decoder: designs with permutations (the turbo presets) need the iterative decoder. The others
+    need the two-layer decoder or, for short frames, maximum-likelihood sequence detection (MLSD).
+  - Output: log-likelihood ratios (LLRs), log(P(1) / P(0)), need the iterative decoder.
+  - CSI Input: adds the input for the channel coefficients. A fading channel needs it.
+  - Estimate Noise: estimates the noise variance N0 from each frame, and ignores "noise_var" tags.
+  - Noise Variance: N0 (linear), used until a "noise_var" tag arrives. The Channel block sends one.
+  - Survivors: the number of paths that the two-layer decoder keeps. Use 64 with "balanced".
+  - Fixed Radius: the paper's search radius a. With 0 the radius adapts, which gives fewer errors.
+  - Max Iterations: the iterative decoder stops earlier when it has converged.
+  - Threads: the number of frames that are decoded in parallel. The output order does not change.
 
 file_format: 1

@@ -25,13 +25,15 @@ templates:
   var_make: self.${id} = ${id} = tcmnoma.load_design(${path if preset == 'file' else repr(str(preset))})
 
 documentation: |-
-  A variable that holds a design: users, tones, signal sets and codes. The other blocks take
-  its id, and look for the id "design" by default.
+  A variable that holds a design: the users, subcarriers, constellations and codes. The other
+  blocks refer to it by its id, which they expect to be "design" by default.
 
   Parameters:
-  - Preset: "turbo" carries 3 bits a tone with the fewest errors, and "turbo-1" to "turbo-6"
-    carry as many as their names say. "balanced" is the best for the two-layer decoder, and the
-    others are the paper's.
-  - Design File: a file from tcmnoma_design.py.
+  - Preset: "turbo" carries 3 bits per subcarrier, and is a good first choice. "turbo-1" to
+    "turbo-6" carry the number of bits in their names. "balanced" is the best design for the
+    two-layer decoder, and the others come from the paper. The manual's page Rates gives the SNR
+    that each turbo preset needs. It holds for a Frame Bits of 1000, but of 1500 for "turbo-4.5"
+    and of 2000 for "turbo-6". Shorter frames need a higher SNR.
+  - Design File: a file written by tcmnoma_design.py.
 
 file_format: 1

@@ -35,10 +35,12 @@ outputs:
 
 asserts:
 - >-
-  ${ "Add a TCM-NOMA Design block, and give it the id that the field Design names"
+  ${ "Add a TCM-NOMA Design block, and enter its id in the field Design"
   and design.users }
 - ${ 1 <= frame_bits <= 1000000 }
-- ${ not design or design.layers or frame_bits % design.symbol_bits == 0 }
+- >-
+  ${ "Frame Bits must be a multiple of the design's bits per symbol"
+  and (not design or design.time_units(frame_bits)) }
 - ${ str(packed) == 'False' or frame_bits % 8 == 0 }
 
 templates:
@@ -47,18 +49,19 @@ templates:
     tcmnoma.encoder(${design}, ${frame_bits}, ${packed})
 
 documentation: |-
-  Codes the users' streams jointly into sparse codewords.
+  Encodes the users' streams jointly into sparse codewords.
 
-  Inputs: one stream for each user: bits (0 or 1, one to a byte) or packed bytes, high bit first.
-  A user whose stream ends early is padded with zeros, and so is the last frame. The decoder
-  takes the padding off again. A value that is not a bit stops the block with a message.
-  The last inputs may stay unconnected; the Transmitter allows any.
+  Inputs: one stream per user, of bits (0 or 1, one per byte) or of packed bytes (high bit first).
+  Any other value in a stream of bits stops the block with a message. Streams may have any length:
+  the block pads them to whole frames, and the decoder removes the padding.
+  Only the last inputs may stay unconnected. The TCM-NOMA Transmitter has no such limit.
 
-  Outputs: each user's codewords: vectors of all tones, zero off the user's own.
-  They are parts of one downlink signal: add them as they are.
+  Outputs: each user's codewords. Each item is a vector with one sample per subcarrier, which is
+  zero on the subcarriers that the user does not occupy. The codewords are parts of one downlink
+  signal, so add them without scaling or delaying any of them.
 
   Parameters:
   - Design: the id of a TCM-NOMA Design block. It sets the number of ports.
-  - Frame Bits: bits for each user in a frame; a multiple of 8 for packed bytes.
+  - Frame Bits: the frame length, in bits per user. Packed bytes need a multiple of 8.
 
 file_format: 1

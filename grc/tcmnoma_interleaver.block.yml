@@ -11,14 +11,14 @@ parameters:
   options: ['False', 'True']
   option_labels: [Interleave, Deinterleave]
 - id: gains
-  label: Gains
+  label: CSI Ports
   dtype: enum
   default: 'False'
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: part
 - id: tones
-  label: Tones
+  label: Subcarriers
   dtype: int
   default: design.tones
   hide: part
@@ -36,7 +36,7 @@ inputs:
   domain: stream
   dtype: complex
   vlen: ${ tones }
-- label: gains
+- label: csi
   domain: stream
   dtype: complex
   vlen: ${ tones }
@@ -47,7 +47,7 @@ outputs:
   domain: stream
   dtype: complex
   vlen: ${ tones }
-- label: gains
+- label: csi
   domain: stream
   dtype: complex
   vlen: ${ tones }
@@ -55,7 +55,7 @@ outputs:
 
 asserts:
 - >-
-  ${ "Add a TCM-NOMA Design block with the id design, or give Tones as a number"
+  ${ "Add a TCM-NOMA Design block with the id design, or give Subcarriers as a number"
   and tones is not None }
 - ${ 1 <= tones <= 256 }
 - ${ 1 <= time_units * tones <= 2**24 }
@@ -66,17 +66,20 @@ templates:
   make: tcmnoma.interleaver(${tones}, ${time_units}, ${inverse}, ${columns})
 
 documentation: |-
-  Spreads a fade over a frame. Time units are written in rows and read in columns, and the
-  tones of each are rotated. Put one before the channel, and its inverse after it.
+  Spreads the effect of a fade over a whole frame. The block writes time units into a matrix row by
+  row, reads them column by column, and shifts the subcarriers of each one cyclically. Put an
+  interleaver before the channel and a deinterleaver after it.
 
-  Inputs: vectors of all tones, from the start of a frame; optionally the channel gains.
+  Inputs: vectors with one sample per subcarrier, beginning at the start of a frame, and optionally
+  the channel coefficients (CSI).
 
-  Outputs: the same, reordered. Tags move with their time units. Only whole frames pass.
+  Outputs: the same vectors, reordered together with their tags. Only whole frames are output.
 
   Parameters:
-  - Direction: interleave, or undo it.
-  - Tones: the vector length.
-  - Time Units: in a frame. Give design.time_units() the transmitter's frame bits.
-  - Columns: time units in a row. 16, with frames of 1000 bits, is the paper's 32 x 16.
+  - Direction: interleave or deinterleave.
+  - CSI Ports: adds an input and an output for the channel coefficients.
+  - Subcarriers: the vector length.
+  - Time Units: the vectors per frame. Call design.time_units() with the transmitter's Frame Bits.
+  - Columns: the width of the matrix. 16, with frames of 1000 bits, gives the paper's 32 x 16.
 
 file_format: 1

@@ -17,7 +17,7 @@ parameters:
   options: ["'turbo-1'", "'turbo-1.5'", "'turbo-2'", "'turbo'", "'turbo-4.5'", "'turbo-6'"]
   option_labels: [turbo-1, turbo-1.5, turbo-2, turbo, turbo-4.5, turbo-6]
 - id: near_share
-  label: Near Share
+  label: Near Power Fraction
   dtype: real
   default: '0.05'
 
@@ -30,13 +30,14 @@ templates:
   - self.set_${id}(tcmnoma.NearFar(self.get_${id}().far, self.get_${id}().near, ${near_share}))
 
 documentation: |-
-  A variable that holds the designs of two groups of users, whose signals are added with
-  unequal power. The Near/Far blocks take its id, and look for the id "cell" by default.
+  A variable that holds the designs of two groups of users, whose signals are added with unequal
+  power (superposition coding). The Near/Far blocks refer to it by its id, which they expect to be
+  "cell" by default.
 
   Parameters:
-  - Far Design, Near Design: a preset, a design file's path in quotes, or the id of a TCM-NOMA
-    Design block. The two need equally many tones.
-  - Near Share: the near users' share of the power, from 0.0001 to 0.5. It can change while the
-    flowgraph runs.
+  - Far Design, Near Design: a preset, the path of a design file in quotes, or the id of a TCM-NOMA
+    Design block. Both designs must have the same number of subcarriers.
+  - Near Power Fraction: the near users' fraction of the total power, from 0.0001 to 0.5. It can
+    be changed while the flowgraph runs.
 
 file_format: 1

@@ -25,7 +25,7 @@ parameters:
   options: [bits, bytes, llrs]
   option_labels: [Bits, Packed bytes, LLRs]
 - id: gains
-  label: Gains Input
+  label: CSI Input
   dtype: enum
   default: 'False'
   options: ['False', 'True']
@@ -49,7 +49,7 @@ parameters:
   default: '25'
   hide: part
 - id: iterations
-  label: Most Iterations
+  label: Max Iterations
   dtype: int
   default: '30'
   hide: part
@@ -64,7 +64,7 @@ inputs:
   domain: stream
   dtype: complex
   vlen: ${ cell.far.tones if cell else 4 }
-- label: gains
+- label: csi
   domain: stream
   dtype: complex
   vlen: ${ cell.far.tones if cell else 4 }
@@ -79,7 +79,7 @@ outputs:
 
 asserts:
 - >-
-  ${ "Add a Near/Far Cell block, and give it the id that the field Cell names"
+  ${ "Add a Near/Far Cell block, and enter its id in the field Cell"
   and cell.near_share }
 - ${ 1 <= frame_bits <= 1000000 }
 - >-
@@ -103,16 +103,17 @@ templates:
   - set_noise_var(${noise_var if str(estimate) == 'False' else None})
 
 documentation: |-
-  Decodes one group of users. Far users decode the strong layer alone. Near users cancel it,
-  and decode their own.
+  Decodes one group of users. Far users decode the strong layer, and treat the weak one as noise.
+  Near users decode the strong layer, subtract it, and decode the weak one (successive interference
+  cancellation, SIC).
 
-  Inputs: the received signal; optionally the channel gains.
+  Inputs: the received signal, and optionally the channel coefficients (CSI).
 
-  Outputs: one stream for each user of the group. Any of them may stay unconnected.
+  Outputs: one stream per user of the group. Any output may stay unconnected.
 
   Parameters:
-  - Cell: the id of a Near/Far Cell block. The transmitter's frame marks overrule its share.
-  - Far Frame Bits: as in the transmitter, for either group.
-  The others are those of the TCM-NOMA Receiver.
+  - Cell: the id of a Near/Far Cell block. The transmitter's tags override its power fraction.
+  - Far Frame Bits: the same value as in the transmitter, also for the near group.
+  The other parameters are those of the TCM-NOMA Receiver.
 
 file_format: 1

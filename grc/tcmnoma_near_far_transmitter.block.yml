@@ -39,7 +39,7 @@ outputs:
 
 asserts:
 - >-
-  ${ "Add a Near/Far Cell block, and give it the id that the field Cell names"
+  ${ "Add a Near/Far Cell block, and enter its id in the field Cell"
   and cell.near_share }
 - ${ 1 <= frame_bits <= 1000000 }
 - ${ str(packed) == 'False' or frame_bits % 8 == 0 }
@@ -53,15 +53,18 @@ templates:
   - set_near_share((${cell}).near_share)
 
 documentation: |-
-  Codes the far users and the near users, and adds the two signals with unequal power.
+  Encodes the far users and the near users, and adds the two signals with unequal power
+  (superposition coding).
 
-  Inputs: one stream for each far user, and then for each near one: bits (0 or 1, one to a byte)
-  or packed bytes, high bit first. Streams may have any length. Leave spare users unconnected.
+  Inputs: one stream per far user and then one per near user, of bits (0 or 1, one per byte) or of
+  packed bytes (high bit first). Streams may have any length. Leave unused inputs unconnected.
 
-  Output: the summed signal: vectors of all tones, with mean power 1 on each.
+  Output: the sum of all users' signals.
+  Each item is a vector with one sample per subcarrier, and the mean power is 1.
 
   Parameters:
-  - Cell: the id of a Near/Far Cell block. A new share holds from the next frame.
-  - Far Frame Bits: bits for each far user in a frame. The near users get as many as fill it.
+  - Cell: the id of a Near/Far Cell block. A new power fraction applies from the next frame.
+  - Far Frame Bits: the frame length, in bits per far user. The near users send as many bits as fit
+    into the same number of time units.
 
 file_format: 1

@@ -24,7 +24,7 @@ outputs:
 
 asserts:
 - >-
-  ${ "Add a TCM-NOMA Design block, and give it the id that the field Design names"
+  ${ "Add a TCM-NOMA Design block, and enter its id in the field Design"
   and design.users }
 
 templates:
@@ -35,9 +35,10 @@ templates:
 documentation: |-
   Adds the users' sparse codewords.
 
-  Inputs: the encoder's outputs. The tags of the first go on.
+  Inputs: the outputs of the TCM-NOMA Encoder. The tags of the first input are passed on.
 
-  Output: the summed signal: vectors of all tones, with mean power 1 on each.
+  Output: the sum of all users' signals.
+  Each item is a vector with one sample per subcarrier, and the mean power is 1.
 
   Parameters:
   - Design: the id of a TCM-NOMA Design block. It sets the number of ports.

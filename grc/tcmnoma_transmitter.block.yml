@@ -34,10 +34,12 @@ outputs:
 
 asserts:
 - >-
-  ${ "Add a TCM-NOMA Design block, and give it the id that the field Design names"
+  ${ "Add a TCM-NOMA Design block, and enter its id in the field Design"
   and design.users }
 - ${ 1 <= frame_bits <= 1000000 }
-- ${ not design or design.layers or frame_bits % design.symbol_bits == 0 }
+- >-
+  ${ "Frame Bits must be a multiple of the design's bits per symbol"
+  and (not design or design.time_units(frame_bits)) }
 - ${ str(packed) == 'False' or frame_bits % 8 == 0 }
 
 templates:
@@ -46,17 +48,19 @@ templates:
     tcmnoma.transmitter(${design}, ${frame_bits}, ${packed})
 
 documentation: |-
-  Encoder and superposition in one block.
+  Encodes the users' streams jointly and adds their codewords: an Encoder and a Superposition
+  block in one.
 
-  Inputs: one stream for each user: bits (0 or 1, one to a byte) or packed bytes, high bit first.
-  A user whose stream ends early is padded with zeros, and so is the last frame. The decoder
-  takes the padding off again. A value that is not a bit stops the block with a message.
-  Leave spare users unconnected.
+  Inputs: one stream per user, of bits (0 or 1, one per byte) or of packed bytes (high bit first).
+  Any other value in a stream of bits stops the block with a message. Streams may have any length:
+  the block pads them to whole frames, and the decoder removes the padding.
+  Leave the inputs of unused users unconnected.
 
-  Output: the summed signal: vectors of all tones, with mean power 1 on each.
+  Output: the sum of all users' signals.
+  Each item is a vector with one sample per subcarrier, and the mean power is 1.
 
   Parameters:
   - Design: the id of a TCM-NOMA Design block. It sets the number of ports.
-  - Frame Bits: bits for each user in a frame; a multiple of 8 for packed bytes.
+  - Frame Bits: the frame length, in bits per user. Packed bytes need a multiple of 8.
 
 file_format: 1

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Encoding and decoding NumPy arrays, with the same C++ core as the blocks."""
+"""Encoding and decoding of NumPy arrays, with the same C++ core as the blocks."""
+
+from __future__ import annotations
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .checks import real, whole
+from .checks import counted, real, whole
 from .tcmnoma_python import Design, _internal
 
 _INT_MAX = 2**31 - 1
@@ -16,20 +18,26 @@ def _require_design(design: object) -> None:
 
 
 def _require_frame(design: Design, frame_bits: int) -> None:
-    """Before any array is copied."""
+    """Refuse an invalid frame length before any array is copied."""
     design.time_units(min(frame_bits, _INT_MAX))
 
 
 def encode(design: Design, bits: ArrayLike) -> NDArray[np.complex64]:
-    """Encode bits (frames, users, bits a user) to the summed signal (frames, time units, tones).
+    """Encode all users' bits, and return the sum of their codewords.
 
-    The signal has mean power 1 on each tone, and includes each frame's tail.
+    Args:
+        bits: 0 and 1, with shape (frames, users, bits per user).
+
+    Returns:
+        complex64 with shape (frames, time units, subcarriers), including each frame's tail. The
+        mean power is 1 on each subcarrier.
     """
     _require_design(design)
     array = np.asarray(bits)
     if array.ndim != 3 or array.shape[1] != design.users:
         raise ValueError(
-            f"bits has shape {array.shape}: use (frames, {design.users} users, bits a user)"
+            f"bits has shape {array.shape}: use (frames, {counted(design.users, 'user')},"
+            " bits per user)"
         )
     _require_frame(design, array.shape[2])
     if array.dtype.kind not in "buif":
@@ -56,18 +64,24 @@ def decode(
     soft: bool = False,
     frame_bits: int | None = None,
 ) -> NDArray[np.uint8] | NDArray[np.float32]:
-    """Decode y (frames, time units, tones) to bits (frames, users, bits a user).
+    """Decode all users' bits from the received signal y = gains * x + noise.
 
     Args:
-        noise_var: N0, the total complex noise variance; None to estimate it for each frame.
-        gains: the channel gains, in any shape that broadcasts to that of y; None for gains of 1.
-        decoder: "two-layer", "mlsd" or "iterative"; None picks the best for the design.
-        survivors: paths that the two-layer decoder keeps; None for all, which is exact.
-        radius: the paper's fixed radius a for the two-layer decoder; None derives one.
-        iterations: the most iterations of the iterative decoder.
-        soft: return float32 LLRs, log(P(1) / P(0)), from the iterative decoder.
-        frame_bits: the bits a user that were sent. Only a layered design needs it, to drop
-            the zeros with which it pads a frame to whole time units.
+        y: complex samples with shape (frames, time units, subcarriers), including the tails.
+        noise_var: N0, the variance of the complex noise in one sample (linear, not dB). None
+            estimates it for each frame.
+        gains: the complex channel coefficients (CSI), in any shape that broadcasts to the shape
+            of y. None means 1.
+        decoder: "two-layer", "mlsd" or "iterative". None selects the best one for the design.
+        survivors: the number of paths that the two-layer decoder keeps. None keeps all (exact).
+        radius: the paper's fixed radius a for the two-layer decoder. None adapts the radius.
+        iterations: the maximum number of iterations of the iterative decoder.
+        soft: return log-likelihood ratios (LLRs), log(P(1) / P(0)). Iterative decoder only.
+        frame_bits: the number of bits per user that were sent. Only a layered design needs it,
+            to remove the zeros that pad a frame to whole time units.
+
+    Returns:
+        uint8 bits, or float32 LLRs, with shape (frames, users, bits per user).
     """
     options = _options(decoder, survivors, radius, iterations, soft)
     bits, llrs, *_ = _run(design, y, noise_var, gains, options, count=False)
@@ -77,7 +91,7 @@ def decode(
     units = design.time_units(whole("frame_bits", frame_bits, 1, _INT_MAX))
     if units != np.shape(y)[1]:
         raise ValueError(
-            f"frame_bits is {frame_bits}, which takes {units} time units, but y has"
+            f"frame_bits is {frame_bits}, which takes {counted(units, 'time unit')}, but y has"
             f" {np.shape(y)[1]}: give the length that was sent"
         )
     return np.ascontiguousarray(result[:, :, :frame_bits])
@@ -92,16 +106,19 @@ def count_branches(
     *,
     radius: float | None = None,
 ) -> NDArray[np.uint32]:
-    """Return the two-layer decoder's qualified branches (frames, time units without the tail)."""
+    """Count the two-layer decoder's qualified branches, which measure its complexity.
+
+    The arguments are those of `decode`. The shape returned is (frames, time units without tail).
+    """
     _require_design(design)
     if design.layers:
-        raise ValueError(f"design {design.name!r} is layered: count for one of its layers")
+        raise ValueError(f"design {design.name!r} is layered: count each layer separately")
     options = _options("two-layer", survivors, radius)
     return _run(design, y, noise_var, gains, options, count=True)[2]
 
 
 def choose_decoder(design: Design, decoder: str | None = None, soft: bool = False) -> str:
-    """Return the name of the decoder that would run, or refuse one that does not suit."""
+    """Return the name of the decoder that would run, or refuse one that the design cannot use."""
     _require_design(design)
     return _internal.choose_algorithm(design, _options(decoder, soft=soft))
 
@@ -128,7 +145,7 @@ def _samples(name: str, values: ArrayLike) -> NDArray[np.complex64]:
     array = np.asarray(values)
     if array.dtype.kind not in "uifc":
         raise ValueError(f"{name} has type {array.dtype}: use complex numbers")
-    with np.errstate(over="ignore"):  # what overflows is erased, like any infinite sample
+    with np.errstate(over="ignore"):  # the decoder erases samples that become infinite
         return np.asarray(array, np.complex64, order="C")
 
 
@@ -145,8 +162,8 @@ def _run(
     shape = y.shape
     if len(shape) != 3 or shape[1] <= design.tail_units or shape[2] != design.tones:
         raise ValueError(
-            f"y has shape {shape}: use (frames, time units, {design.tones} tones), with more"
-            f" time units than the tail's {design.tail_units}"
+            f"y has shape {shape}: use (frames, time units, {counted(design.tones, 'subcarrier')}),"
+            f" with more time units than the {design.tail_units} of the tail"
         )
     _require_frame(design, (shape[1] - design.tail_units) * design.symbol_bits)
     received = _samples("y", y)

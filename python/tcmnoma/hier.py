@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The transmitter and the receiver, each as one block."""
+"""The transmitter and the receiver as hierarchical blocks."""
+
+from __future__ import annotations
 
 from typing import Any
 
 from gnuradio import gr
 
 from . import tcmnoma_python as blocks
-from .checks import real
+from .checks import counted, real
 from .near_far import NearFar
 from .tcmnoma_python import Design, _internal
 
@@ -22,9 +24,11 @@ class _Transmitter(gr.hier_block2):
 
 
 class transmitter(_Transmitter):
-    """One stream of bits, or of packed bytes, for each user in; their summed signal out.
+    """Encodes all users' streams and outputs the sum of their codewords.
 
-    Any input may stay unconnected, and then counts as an empty stream.
+    Inputs: one stream per user, of bits (0 or 1) or, with `packed`, of bytes (high bit first).
+    Any input may stay unconnected. `frame_bits` is the frame length in bits per user.
+    Output: complex vectors of `design.tones` samples, with mean power 1 on each subcarrier.
     """
 
     def __init__(self, design: Design, frame_bits: int = 1000, packed: bool = False) -> None:
@@ -33,9 +37,14 @@ class transmitter(_Transmitter):
 
 
 class receiver(gr.hier_block2):
-    """The received signal, and with `gains` the gains, in; one stream for each user out.
+    """Decodes all users jointly.
 
-    Any output may stay unconnected. The other arguments are the decoder block's.
+    Inputs: the received signal, as complex vectors of `design.tones` samples. With `gains=True`,
+    a second input takes the channel coefficients (CSI) in the same form.
+    Outputs: one stream per user, of bits, of bytes (`packed`) or of float LLRs (`soft`). Any
+    output may stay unconnected.
+    `frame_bits` is the frame length in bits per user, and `threads` is the number of frames that
+    are decoded in parallel. The function `decode` describes the other arguments.
     """
 
     def __init__(
@@ -76,13 +85,15 @@ class receiver(gr.hier_block2):
             self.connect((block, user), _internal.optional_port(item_size), (self, user))
 
     def set_noise_var(self, noise_var: float | None) -> None:
+        """Set N0 (linear, not dB) for the next frames. None estimates it for each frame."""
         self._decoder.set_noise_var(noise_var)
 
     def noise_var(self) -> float:
+        """Return the last N0 that was set, received in a tag or estimated."""
         return self._decoder.noise_var()
 
     def mean_branches(self) -> float:
-        """Mean qualified branches for each time unit so far; 0 unless two-layer."""
+        """Return the two-layer decoder's mean qualified branches per time unit, or else 0."""
         return self._decoder.mean_branches()
 
 
@@ -92,16 +103,16 @@ def _near_bits(cell: NearFar, frame_bits: int, packed: bool) -> int:
     bits = cell.near_bits(frame_bits)
     if packed and bits % 8:
         raise ValueError(
-            f"frame_bits is {frame_bits}, which gives each near user {bits} bits a frame: with"
-            " packed bytes, choose it so that both are multiples of 8"
+            f"frame_bits is {frame_bits}, which gives each near user {counted(bits, 'bit')} per"
+            " frame: with packed bytes, choose it so that both numbers are multiples of 8"
         )
     return bits
 
 
 class near_far_transmitter(_Transmitter):
-    """The far users' streams and then the near users' in; their summed signal out.
+    """A `transmitter` for a `NearFar` cell: the far users' inputs come first, then the near users'.
 
-    `frame_bits` is that of the far users. The near users have `cell.near_bits(frame_bits)`.
+    Each frame has `frame_bits` bits per far user, and `cell.near_bits(frame_bits)` per near user.
     """
 
     def __init__(self, cell: NearFar, frame_bits: int = 1000, packed: bool = False) -> None:
@@ -110,14 +121,14 @@ class near_far_transmitter(_Transmitter):
         super().__init__("tcmnoma_near_far_transmitter", encoder)
 
     def set_near_share(self, near_share: float) -> None:
-        """Change the near users' share of the power, from the next frame on."""
+        """Set the near users' fraction of the power (0.0001 to 0.5), from the next frame on."""
         self._encoder._set_near_share(real("near_share", near_share))
 
 
 class near_far_receiver(receiver):
-    """A receiver for the group "far" or "near". The options are those of `receiver`.
+    """A `receiver`, with the same options, for the "far" or the "near" group of a `NearFar` cell.
 
-    `frame_bits` is that of the far users, for either group.
+    `frame_bits` is the number of bits per far user in a frame, also for the near group.
     """
 
     def __init__(self, cell: NearFar, group: str, frame_bits: int = 1000, **options: Any) -> None:
@@ -126,5 +137,5 @@ class near_far_receiver(receiver):
         super().__init__(cell._group(group), near_bits if near else frame_bits, **options)
 
     def set_near_share(self, near_share: float) -> None:
-        """Give the share for a signal without frame marks, which otherwise tell it."""
+        """Set the near users' fraction of the power. Frame marks in the signal override it."""
         self._decoder._set_near_share(real("near_share", near_share))

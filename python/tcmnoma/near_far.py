@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Two groups of users, near and far, whose signals are added with unequal power."""
+"""Superposition coding for two groups of users, near and far."""
+
+from __future__ import annotations
 
 import os
 from typing import Any
@@ -10,15 +12,17 @@ from numpy.typing import ArrayLike, NDArray
 from .checks import real
 from .codec import decode, encode
 from .design.file import as_design
-from .design.layers import STRONG, WEAK, add_layers
+from .design.layers import group_views
+from .design.report import as_html
 from .tcmnoma_python import Design
 
 
 class NearFar:
-    """Far users get the strong layer, and near users `near_share` of the power.
+    """Superposition coding: a strong layer for the far users plus a weak one for the near users.
 
-    `far` and `near` are designs, presets' names or paths, with equally many tones. The sum has
-    mean power 1 on each tone, so that a receiver's SNR is 1 / N0.
+    `far` and `near` are designs, names of presets or paths, with the same number of subcarriers.
+    `near_share` is the near users' fraction of the power, from 0.0001 to 0.5. The sum has mean
+    power 1 on each subcarrier, so a receiver's SNR is 1 / N0.
     """
 
     def __init__(
@@ -31,40 +35,46 @@ class NearFar:
         self._near_share = real("near_share", near_share)
         if not 1e-4 <= self._near_share <= 0.5:
             raise ValueError(f"near_share is {near_share}: use a value from 0.0001 to 0.5")
-        name = f"{self.far.name} over {self.near.name}"
-        self._groups = {
-            group: add_layers(*self._layers, self._near_share, name, carried=carried)
-            for group, carried in (("far", STRONG), ("near", WEAK))
-        }
+        self._groups = group_views(*self._layers, self._near_share)
 
     def __repr__(self) -> str:
         return f"NearFar({self.far.name!r}, {self.near.name!r}, near_share={self.near_share:g})"
 
+    def _repr_html_(self) -> str:
+        far = as_html(self.far, f"Far users, with {1 - self.near_share:.4g} of the power")
+        return far + as_html(self.near, f"Near users, with {self.near_share:.4g} of the power")
+
     @property
     def far(self) -> Design:
+        """The far users' design, which is the strong layer."""
         return self._layers[0]
 
     @property
     def near(self) -> Design:
+        """The near users' design, which is the weak layer."""
         return self._layers[1]
 
     @property
     def near_share(self) -> float:
+        """The near users' fraction of the power."""
         return self._near_share
 
     def _group(self, group: str) -> Design:
-        """The sum as one group's encoder and decoder see it."""
+        """Return one group's view of the sum, for its encoder and its decoder."""
         if not isinstance(group, str) or group.lower() not in self._groups:
             raise ValueError(f"the group is {group!r:.40}: use 'far' or 'near'")
         return self._groups[group.lower()]
 
     def near_bits(self, far_bits: int = 1000) -> int:
-        """The bits of each near user that fill a frame with so many of each far user."""
+        """Return the bits per near user in a frame that has `far_bits` bits per far user."""
         far = self._groups["far"]
         return (far.time_units(far_bits) - far.tail_units) * self.near.symbol_bits
 
     def encode(self, far_bits: ArrayLike, near_bits: ArrayLike) -> NDArray[np.complex64]:
-        """Encode each group's bits (frames, users, bits a user) to (frames, time units, tones)."""
+        """Encode both groups' bits, each with shape (frames, users, bits per user).
+
+        Returns the sum of the layers, as complex64 with shape (frames, time units, subcarriers).
+        """
         far, near = encode(self._groups["far"], far_bits), encode(self._groups["near"], near_bits)
         for group, bits in ("far", far_bits), ("near", near_bits):
             design = getattr(self, group)
@@ -80,11 +90,11 @@ class NearFar:
     def decode_far(
         self, y: ArrayLike, noise_var: float | None, gains: ArrayLike | None = None, **options: Any
     ) -> NDArray[np.uint8] | NDArray[np.float32]:
-        """Decode the strong layer, with the weak one as noise. The options are `decode`'s."""
+        """Decode the far users, treating the weak layer as noise. Shapes and options: `decode`."""
         return decode(self._groups["far"], y, noise_var, gains, **options)
 
     def decode_near(
         self, y: ArrayLike, noise_var: float | None, gains: ArrayLike | None = None, **options: Any
     ) -> NDArray[np.uint8] | NDArray[np.float32]:
-        """Cancel the strong layer, and decode the weak one. The options are `decode`'s."""
+        """Subtract the strong layer (SIC) and decode the near users. Shapes, options: `decode`."""
         return decode(self._groups["near"], y, noise_var, gains, **options)

@@ -21,9 +21,11 @@ def test_the_recorded_command_makes_the_preset_again(name, tmp_path):
 
 
 @pytest.mark.parametrize("decoder", ["iterative", "two-layer"])
-def test_a_search_is_repeatable_and_its_result_works(decoder, tmp_path):
+def test_a_search_is_repeatable_and_its_result_works(decoder, tmp_path, capsys):
     first, second = tmp_path / "first.json", tmp_path / "second.json"
     assert main(["search", "--effort", "4", "--decoder", decoder, "--output", str(first)]) == 0
+    progress = capsys.readouterr().err
+    assert "start 8 of 8: tried 4 of 4 changes" in progress and "tried 0" not in progress
     design = tcmnoma.load_design(first)
     assert main([*shlex.split(design.origin)[1:], "--output", str(second)]) == 0
     assert first.read_text() == second.read_text()
@@ -35,7 +37,7 @@ def test_the_exit_curve_obeys_the_area_theorem_and_predicts_the_waterfall():
     shares = np.linspace(0, 1, 11)
     meter = ExitMeter(preset("turbo"), 4000, seed=5)
     below, above = (meter.curve(preset("turbo"), db, shares.tolist()) for db in (3.68, 5.2))
-    # At Shannon's limit a tone can carry at most 3 of its 6 bits.
+    # At Shannon's limit a subcarrier can carry at most 3 of its 6 bits.
     assert 0.46 < np.trapz(below, shares) < 0.505
     assert (below - shares)[:-1].min() < 0 < (above - shares)[:-1].min()
 
@@ -66,7 +68,7 @@ def test_two_designs_are_layered_saved_and_drawn(tmp_path, monkeypatch, capsys):
     assert [layer.name for layer in design.layers] == ["turbo-1.5", "paper"]
     assert error_rate(design, 25, 2) == 0
     printed = capsys.readouterr().out
-    assert "The strong layer has 0.9 of" in printed and printed.count("parity checks") == 8
+    assert "Strong layer, with 0.9 of" in printed and printed.count("Parity checks") == 8
     assert (tmp_path / "t.svg").read_text().count('id="LineCollection') == 8
 
 
@@ -108,7 +110,7 @@ def test_the_search_serves_its_largest_words(tmp_path):
         ("search --effort 0 --output d.json", "effort is 0"),
         ("search --ebn0 nan --output d.json", "nan"),
         ("show missing.json", "missing.json"),
-        ("layer --strong turbo-1 --weak turbo --weak-share 0.1", "6 tones"),
+        ("layer --strong turbo-1 --weak turbo --weak-share 0.1", "has 6 "),
         ("layer --strong turbo-6 --weak turbo --weak-share 0.1", "layered already"),
         ("layer --strong turbo --weak turbo --weak-share 9", "is 9"),
     ],

@@ -91,7 +91,7 @@ def test_any_samples_give_bits(y, gains, noise_var, decoder):
     ("change", "words"),
     [
         (dict(y=np.zeros((10, 4))), r"\(10, 4\)"),
-        (dict(y=np.zeros((1, 10, 3))), "4 tones"),
+        (dict(y=np.zeros((1, 10, 3))), "4 subcarriers"),
         (dict(y=np.zeros((1, 2, 4))), "tail"),
         (dict(y=np.full((1, 10, 4), "x")), "type"),
         (dict(gains=np.ones((1, 9, 4))), r"\(1, 9, 4\).*\(1, 10, 4\)"),

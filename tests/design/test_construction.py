@@ -8,7 +8,7 @@ from gnuradio import tcmnoma
 from gnuradio.tcmnoma.design import mapping, partition, signal_set
 from gnuradio.tcmnoma.design.build import Recipe, build_design
 from gnuradio.tcmnoma.design.code_search import search_parity_checks
-from gnuradio.tcmnoma.design.distances import tone_distances
+from gnuradio.tcmnoma.design.distances import code_distances
 from gnuradio.tcmnoma.design.parts import Parts
 from hypothesis import given
 from hypothesis import strategies as st
@@ -134,10 +134,10 @@ def test_both_partitions_find_ungerboecks_for_16_qam():
 def test_distances_and_search_match_ungerboecks_table(checks, free):
     """d²free over the least squared distance, for codes on the square lattice."""
     points = partition.label(signal_set.lattice_points(6), cosets)
-    assert tone_distances(points, checks).free == 4 * free
+    assert code_distances(points, checks).free == 4 * free
     unit = points / np.sqrt(np.mean(abs(points) ** 2))
     found = search_parity_checks([unit], checks[0].bit_length() - 1, len(checks) - 1)
-    assert tone_distances(points, found).free == 4 * free
+    assert code_distances(points, found).free == 4 * free
 
 
 def test_free_distance_matches_brute_force():
@@ -145,7 +145,7 @@ def test_free_distance_matches_brute_force():
     x = tcmnoma.encode(design, every_frame(design, 10))[:, :, 0].astype(complex)
     gram = (x @ x.conj().T).real
     pairs = gram.diagonal()[:, None] + gram.diagonal() - 2 * gram + 99 * np.eye(len(x))
-    found = tone_distances(
+    found = code_distances(
         design.constellation(0).astype(complex), Parts.of(design).tones[0].parity_checks
     )
     assert found.free == pytest.approx(pairs.min(), rel=1e-5)
@@ -154,7 +154,7 @@ def test_free_distance_matches_brute_force():
 def test_the_fading_preset_has_fewer_parallel_branches():
     def parallel(name):
         tone = Parts.of(preset(name)).tones[0]
-        return tone_distances(tone.codewords.sum(axis=1), tone.parity_checks).parallel_branches
+        return code_distances(tone.codewords.sum(axis=1), tone.parity_checks).parallel_branches
 
     assert (parallel("paper"), parallel("paper-fading")) == (8, 4)
 

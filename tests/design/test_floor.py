@@ -12,12 +12,12 @@ def estimated_and_found(registers, coded_bits=3, **sizes):
     return error_floor(design, noise_var, 200, fading=True), bad.mean()
 
 
-def test_the_estimate_lies_some_times_above_a_high_floor():
+def test_the_estimate_lies_several_times_above_a_high_floor():
     estimate, rate = estimated_and_found(2)
     assert 2 < estimate / -np.log1p(-rate) < 15
 
 
-def test_so_it_does_with_three_tones_a_user_and_uncoded_bits():
+def test_so_it_does_with_three_subcarriers_per_user_and_uncoded_bits():
     estimate, rate = estimated_and_found(2, 1, tones=6, tones_per_user=3, users=6)
     assert 2 < estimate / -np.log1p(-rate) < 15
 

@@ -4,23 +4,23 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .distances import MAX_TRANSITIONS, tone_distances
+from .distances import MAX_TRANSITIONS, code_distances
 from .partition import squared_distances
 from .parts import Points
-from .trellis import Integers, can_terminate, next_states, pushes
+from .trellis import Integers, can_terminate, next_states, state_inputs
 
 _FINALISTS = 24
-_PAIRS = 1 << 24  # of transitions, over all finalists: large codes get fewer finalists
-_TRANSITIONS = 1 << 21  # looked at in one sweep over all candidates
+_PAIRS = 1 << 24  # the budget of transition pairs for all finalists, so large codes get fewer
+_TRANSITIONS = 1 << 21  # the budget of transitions for screening all candidates
 
 
 def search_parity_checks(
     sets: list[Points], registers: int, coded_bits: int, fading: bool = False, seed: int = 1
 ) -> list[int]:
-    """Return the best h0..hr for the worst of the labelled sets, each of mean power 1.
+    """Return the parity checks h0..hr that are best for the worst of the sets (mean power 1).
 
-    For AWGN that is the largest d²free, then δ²free. For fading it is the fewest parallel
-    branches, then the longest shortest error event, then the largest product distance.
+    For AWGN, best means the largest d²free, then δ²free. For fading it means the fewest parallel
+    branches, then the largest minimum error event length, then the largest product distance.
     Candidates are screened by a union bound, which also breaks ties.
     """
     if 2 ** (registers + min(coded_bits, registers)) > MAX_TRANSITIONS:
@@ -29,7 +29,7 @@ def search_parity_checks(
             f" sum within {MAX_TRANSITIONS.bit_length() - 1}, or give the parity checks"
         )
     candidates = _candidates(registers, coded_bits, fading, seed)
-    # Low enough for the bound to converge on one tone alone, without the cross-check.
+    # Low enough for the bound to converge on a single subcarrier, without the cross-check.
     noise_var = 0.5 / len(sets[0])
     bounds = sum(_union_bounds(points, candidates, noise_var, fading) for points in sets)
     pairs = len(sets) * 4 ** (registers + min(coded_bits, registers))
@@ -37,7 +37,7 @@ def search_parity_checks(
     finalists = candidates[np.argsort(np.float32(bounds), kind="stable")[:count]].tolist()
 
     def merit(checks: list[int]) -> tuple[float, ...]:
-        found = [tone_distances(points, checks) for points in sets]
+        found = [code_distances(points, checks) for points in sets]
         if fading:
             return min((-d.parallel_branches, d.shortest_event, round(d.product, 9)) for d in found)
         return round(min(d.free for d in found), 9), round(min(d.diverging for d in found), 9)
@@ -46,23 +46,23 @@ def search_parity_checks(
 
 
 def _candidates(registers: int, coded_bits: int, fading: bool, seed: int) -> Integers:
-    """All parity checks that a tail can clear and that branch widest, or a seeded sample."""
+    """All codes that can be terminated and have the fewest parallel branches, or a sample."""
     middles = 2 ** (registers - 1)
-    # Ungerboeck's form leaves the top tap to h0. Using it too doubles the next states.
+    # Ungerboeck's form has the top tap in h0 only. Allowing it in h1..hr doubles the next states.
     tops = 2 if fading or coded_bits >= registers else 1
     sizes = [middles] + [middles * tops] * coded_bits
     most = max(_TRANSITIONS >> (registers + coded_bits), 256)
     total = np.prod(sizes, dtype=float)
     if total <= most:
         taps = np.indices(sizes).reshape(len(sizes), -1).T
-    else:  # RandomState's stream is frozen, so a seed means the same in every NumPy
+    else:  # RandomState's stream is frozen, so a seed gives the same in every NumPy
         taps = np.unique(
             np.random.RandomState(seed).randint(sizes, size=(most, len(sizes))), axis=0
         )
     checks = 2 * taps
     checks[:, 0] += 2**registers + 1
     checks = checks[can_terminate(checks)]
-    parallel = (pushes(checks, 2**coded_bits) == 0).sum(axis=1)
+    parallel = (state_inputs(checks, 2**coded_bits) == 0).sum(axis=1)
     return checks[parallel == parallel.min()]
 
 

@@ -13,23 +13,23 @@ Members = NDArray[np.bool_]
 
 
 def squared_distances(points: Points) -> NDArray[np.float64]:
-    """Between all pairs, with infinity from a point to itself."""
+    """Return the matrix for all pairs of points, with infinity on the diagonal."""
     offsets = points[:, None] - points
     distances = offsets.real**2 + offsets.imag**2
     np.fill_diagonal(distances, np.inf)
     return distances
 
 
-def _least(distances: NDArray[np.float64], members: Members) -> float:
-    """The MSSD of a subset."""
+def _min_distance(distances: NDArray[np.float64], members: Members) -> float:
+    """Return a subset's minimum squared distance (the paper's MSSD)."""
     return distances[np.ix_(members, members)].min(initial=np.inf)
 
 
 def initial_subsets(distances: NDArray[np.float64]) -> Members:
-    """Phase 1 of Algorithm 1: part the closest pairs first. Returns the first subset."""
+    """Phase 1 of Algorithm 1: separate the closest pairs first. Returns the first subset."""
     size = len(distances)
     side = np.full(size, -1)
-    reach = np.full((2, size), np.inf)  # from each subset to each point
+    nearest = np.full((2, size), np.inf)  # from each subset to each point
     least = [np.inf, np.inf]
     counts = [0, 0]
 
@@ -37,8 +37,8 @@ def initial_subsets(distances: NDArray[np.float64]) -> Members:
         subset = subset if counts[subset] < size // 2 else 1 - subset
         side[point] = subset
         counts[subset] += 1
-        least[subset] = min(least[subset], reach[subset, point])
-        np.minimum(reach[subset], distances[point], out=reach[subset])
+        least[subset] = min(least[subset], nearest[subset, point])
+        np.minimum(nearest[subset], distances[point], out=nearest[subset])
 
     firsts, seconds = np.triu_indices(size, 1)
     order = np.argsort(distances[firsts, seconds], kind="stable")
@@ -48,9 +48,9 @@ def initial_subsets(distances: NDArray[np.float64]) -> Members:
         free = [point for point in (a, b) if side[point] < 0]
         if free and distances[a, b] > max(least):
             for point in free:
-                join(point, int(reach[1, point] > reach[0, point]))
+                join(point, int(nearest[1, point] > nearest[0, point]))
         elif len(free) == 2:
-            swap = int(min(reach[1, a], reach[0, b]) > min(reach[0, a], reach[1, b]))
+            swap = int(min(nearest[1, a], nearest[0, b]) > min(nearest[0, a], nearest[1, b]))
             join(a, swap)
             join(b, 1 - swap)
         elif free:
@@ -65,34 +65,34 @@ def farthest_point_swaps(distances: NDArray[np.float64], first: Members) -> Memb
     changed = True
     while changed:
         changed = False
-        floor = _least(distances, ~first)
+        floor = _min_distance(distances, ~first)
         for point in np.flatnonzero(first):
             if distances[point, ~first].min() < floor:
                 continue
             candidates = np.flatnonzero(~first)
             first[point] = False
-            reach = distances[np.ix_(candidates, first)].min(axis=1, initial=np.inf)
-            if reach.max() > distances[point, first].min(initial=np.inf):
-                first[candidates[reach.argmax()]] = changed = True
-                floor = _least(distances, ~first)
+            nearest = distances[np.ix_(candidates, first)].min(axis=1, initial=np.inf)
+            if nearest.max() > distances[point, first].min(initial=np.inf):
+                first[candidates[nearest.argmax()]] = changed = True
+                floor = _min_distance(distances, ~first)
             else:
                 first[point] = True
     return first
 
 
 def outermost_first(points: Points) -> Points:
-    """The order in which Algorithm 1 should meet a lattice's points, and so break its ties.
+    """Sort a lattice's points by falling energy, which decides the ties in Algorithm 1.
 
-    Row by row it would give regular subsets, in which many wrong paths lie equally near.
+    Sorting row by row would give regular subsets, with many wrong paths at the same distance.
     """
     return points[np.argsort(-(points.real**2 + points.imag**2), kind="stable")]
 
 
 def fpo_bsp(points: Points) -> Halves:
-    """Algorithm 1. Ties go to the point that comes first."""
+    """Split the points in two by Algorithm 1 (FPO-BSP). Ties go to the point that comes first."""
     distances = squared_distances(points)
     first = initial_subsets(distances)
-    if _least(distances, first) > _least(distances, ~first):  # Remark 3
+    if _min_distance(distances, first) > _min_distance(distances, ~first):  # Remark 3
         first = ~first
     first = farthest_point_swaps(distances, first)
     return points[first], points[~first]
@@ -108,7 +108,7 @@ def label(points: Points, halve: Callable[[Points], Halves] = fpo_bsp) -> Points
 
 
 def level_distances(labelled: Points) -> list[float]:
-    """The least squared distance within any subset, for each level of the tree from its root."""
+    """Return the minimum squared distance within the subsets of each level, from the root on."""
     distances = squared_distances(labelled)
     labels = np.arange(len(labelled))
     levels = range(len(labelled).bit_length() - 1)

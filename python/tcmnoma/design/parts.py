@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A design taken apart into plain Python values, and put together again."""
+"""A design with a single code, as plain Python values."""
 
 from dataclasses import dataclass
 
@@ -14,13 +14,17 @@ Points = NDArray[np.complex128]
 
 
 @dataclass(frozen=True)
-class Tone:
-    """One tone's code and signal set. Users and bits count from 0."""
+class SubcarrierCode:
+    """One subcarrier's trellis code and signal set. Users and bits are numbered from 0."""
 
     parity_checks: list[int]
-    bit_order: BitOrder  # the (user, bit) at each place of the word; coded places first
-    codewords: Points  # (label, user on the tone); a label is parity + 2 * word
+    bit_order: BitOrder  # the (user, bit) at each position of the word, coded positions first
+    codewords: Points  # (label, user on the subcarrier); a label is parity + 2 * word
     permutation_seeds: list[int]
+
+    @property
+    def octal_checks(self) -> list[str]:
+        return [f"{check:02o}" for check in self.parity_checks]
 
 
 @dataclass(frozen=True)
@@ -29,25 +33,22 @@ class Parts:
     origin: str
     mapping: Mapping
     symbol_bits: int
-    tones: list[Tone]
+    tones: list[SubcarrierCode]
 
     @staticmethod
     def of(design: Design) -> "Parts":
-        *head, tones = _internal.design_to_tuple(design)
-        name, origin, mapping, symbol_bits = head
-        return Parts(
-            name,
-            origin,
-            mapping,
-            symbol_bits,
-            [Tone(checks, order, np.array(words), seeds) for checks, order, words, seeds in tones],
-        )
+        name, origin, mapping, symbol_bits, tones = _internal.design_to_tuple(design)
+        codes = [
+            SubcarrierCode(checks, order, np.array(words), seeds)
+            for checks, order, words, seeds in tones
+        ]
+        return Parts(name, origin, mapping, symbol_bits, codes)
 
     def assemble(self) -> Design:
-        """Return the design, or raise ValueError if the parts do not make one."""
+        """Return the design, or raise ValueError if the parts are inconsistent."""
         tones = [
-            (tone.parity_checks, tone.bit_order, tone.codewords.tolist(), tone.permutation_seeds)
-            for tone in self.tones
+            (code.parity_checks, code.bit_order, code.codewords.tolist(), code.permutation_seeds)
+            for code in self.tones
         ]
         return _internal.design_from_tuple(
             (self.name, self.origin, self.mapping, self.symbol_bits, tones)

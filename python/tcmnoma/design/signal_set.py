@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Signal set selection (section III.B.1), in the mother QAM's units: odd integers.
 
-The mother constellation is d_f copies of a QAM. It is never listed: positions and the
-variance of their components both split into a real and an imaginary part.
+The mother constellation is d_f copies of a QAM. It is never enumerated, because the positions
+(the sums) and the variance of their components both separate into a real and an imaginary part.
 """
 
 import math
@@ -16,7 +16,7 @@ QAM_ORDERS = (4, 16, 64, 256, 1024, 4096)
 
 
 def count_positions(order: int, components: int) -> int:
-    """How many different sums the mother constellation has."""
+    """Return the number of distinct sums in the mother constellation."""
     return (components * (math.isqrt(order) - 1) + 1) ** 2
 
 
@@ -36,8 +36,8 @@ def choose_order(components: int, needed: int, order: int | None = None) -> int:
 
 
 def unique_positions(order: int, components: int) -> Points:
-    reach = components * (math.isqrt(order) - 1)
-    axis = np.arange(-reach, reach + 1, 2)
+    peak = components * (math.isqrt(order) - 1)
+    axis = np.arange(-peak, peak + 1, 2)
     return (axis[:, None] + 1j * axis).ravel()
 
 
@@ -57,11 +57,11 @@ def split(positions: Points, order: int, components: int) -> Points:
 
 
 def shape(positions: Points, size: int) -> Points:
-    """Drop the points with the least ratio of nearest distance to energy, both squared."""
+    """Drop the points with the lowest ratio of squared nearest-neighbour distance to energy."""
     plane = np.column_stack([positions.real, positions.imag])
     nearest = np.rint(cKDTree(plane).query(plane, 2)[0][:, 1] ** 2)
     inverse_ratio = (plane**2).sum(axis=1) / nearest
-    # Mirror images tie, and leave together, which keeps the mean at zero.
+    # Mirror images have equal ratios and are dropped together, which keeps the mean at zero.
     ranking = np.lexsort(
         (plane[:, 1], plane[:, 0], abs(plane[:, 1]), abs(plane[:, 0]), inverse_ratio)
     )

@@ -11,23 +11,23 @@ def registers(parity_checks: list[int]) -> int:
     return parity_checks[0].bit_length() - 1
 
 
-def pushes(parity_checks: ArrayLike, words: int) -> Integers:
-    """What each word adds to the next state: (..., h0..hr) to (..., word)."""
+def state_inputs(parity_checks: ArrayLike, words: int) -> Integers:
+    """Return what each word adds to the next state. Shapes: (..., h0..hr) to (..., word)."""
     checks = np.asarray(parity_checks)[..., 1:] >> 1
     bits = np.arange(words)[:, None] >> np.arange(checks.shape[-1]) & 1
     return np.bitwise_xor.reduce(checks[..., None, :] * bits, axis=-1)
 
 
 def next_states(parity_checks: ArrayLike, words: int) -> Integers:
-    """(..., h0..hr) to (..., state, word). The parity bit sent is the state's low bit."""
+    """Shapes: (..., h0..hr) to (..., state, word). The parity bit is the state's lowest bit."""
     feedback = np.asarray(parity_checks)[..., :1] >> 1
     states = np.arange(1 << int(feedback.flat[0]).bit_length())
-    drift = states >> 1 ^ (states & 1) * feedback
-    return drift[..., None] ^ pushes(parity_checks, words)[..., None, :]
+    shifted = states >> 1 ^ (states & 1) * feedback
+    return shifted[..., None] ^ state_inputs(parity_checks, words)[..., None, :]
 
 
 def can_terminate(parity_checks: ArrayLike) -> NDArray[np.bool_]:
-    """Whether a tail can clear every state: (..., h0..hr) to (...)."""
+    """Return whether a tail leads from every state to 0. Shapes: (..., h0..hr) to (...)."""
     checks = np.asarray(parity_checks)
     following = next_states(checks, 2 ** (checks.shape[-1] - 1))
     cleared = np.zeros(following.shape[:-1], bool)

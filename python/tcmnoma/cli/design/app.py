@@ -5,78 +5,86 @@ import argparse
 import shlex
 import sys
 from collections.abc import Sequence
+from functools import partial
 
 from ...design import PRESETS, load_design, save_design
 from ...design.build import BIT_ASSIGNMENTS, CRITERIA, SIGNAL_SETS, Recipe, build_design
-from ...design.file import parse_octal, require_text
+from ...design.fields import parse_octal, require_text
 from ...design.layers import add_layers
 from ...design.mapping import generate_mapping, parse_mapping
 from ...design.parts import Mapping
+from ...design.report import as_text
 from ...design.search import Plan, search_design
 from ...tcmnoma_python import Design
 from ..common import Parser, run
 from ..outputs import check_plot, check_writable
 from .plots import plot_exit_chart, plot_partition, plot_trellises
-from .report import describe
 
 _PLOTS = {"plot": plot_partition, "trellis_plot": plot_trellises, "exit_plot": plot_exit_chart}
 _NOT_PART_OF_ORIGIN = {"command", "output", "force", *_PLOTS}
 
 
 def _parser() -> Parser:
-    parser = Parser(prog="tcmnoma_design.py", description="Make or inspect a design.")
+    parser = Parser(prog="tcmnoma_design.py", description="Make or inspect a TCM-NOMA design.")
     commands = parser.add_subparsers(
         dest="command", required=True, metavar="show|build|search|layer"
     )
 
-    show = commands.add_parser("show", help="print a design's codes and distances")
+    show = commands.add_parser("show", help="print a design's size, codes and distances")
     show.add_argument("design", help=f"a design file, or one of {', '.join(PRESETS)}")
 
-    build = commands.add_parser("build", help="run the paper's construction")
+    build = commands.add_parser("build", help="build a design by the paper's construction")
     _add_sizes(build)
     add = build.add_argument
-    add("--signal-set", type=str.lower, choices=SIGNAL_SETS, help="default: distinct on each tone")
-    add("--qam", type=int, metavar="M", help="mother QAM (default: the smallest that suffices)")
-    add("--parity-checks", metavar="H0,H1,...", help="in octal (default: search for them)")
-    add("--criterion", type=str.lower, choices=CRITERIA, help="of that search (default: awgn)")
-    add("--bit-assignment", type=str.lower, choices=BIT_ASSIGNMENTS, help="default: paper")
-    add("--permute", action="store_true", help="permute in time, for the iterative decoder")
+    choose = partial(add, type=str.lower)
+    choose("--signal-set", choices=SIGNAL_SETS, help="subcarriers' points (default: distinct)")
+    add("--qam", type=int, metavar="M", help="order of the mother QAM (default: smallest possible)")
+    add("--parity-checks", metavar="H0,H1,...", help="the code, in octal (default: search for one)")
+    choose("--criterion", choices=CRITERIA, help="channel to optimise the code for (default: awgn)")
+    choose("--bit-assignment", choices=BIT_ASSIGNMENTS, help="which bits to code (default: paper)")
+    add("--permute", action="store_true", help="permute symbols in time, for iterative decoding")
 
-    search = commands.add_parser("search", help="search labels, codes, bits and permutations")
+    search = commands.add_parser("search", help="search for a good design by simulation")
     _add_sizes(search)
     add = search.add_argument
     add("--decoder", type=str.lower, choices=("iterative", "two-layer"), help="default: iterative")
-    add("--ebn0", type=float, metavar="DB", help="where candidates are compared")
-    add("--effort", type=int, metavar="N", help="candidates in each climb (default: 100)")
+    add("--ebn0", type=float, metavar="DB", help="Eb/N0 for comparing designs (default: automatic)")
+    add("--effort", type=int, metavar="N", help="changes tried per stage (default: 100)")
 
-    layer = commands.add_parser("layer", help="add two designs with unequal power")
+    layer = commands.add_parser("layer", help="add two designs by superposition coding")
     add = layer.add_argument
-    add("--strong", required=True, metavar="DESIGN", help="the one that is decoded first")
-    add("--weak", required=True, metavar="DESIGN", help="the one that is decoded second")
-    add("--weak-share", required=True, type=float, metavar="S", help="its share of the power")
-    add("--name", help="default: custom")
+    add("--strong", required=True, metavar="DESIGN", help="the layer that is decoded first")
+    add("--weak", required=True, metavar="DESIGN", help="the layer that is decoded second")
+    add(
+        "--weak-share",
+        required=True,
+        type=float,
+        metavar="S",
+        help="the weak layer's fraction of the power",
+    )
+    add("--name", help="the design's name (default: custom)")
 
     for command in (show, build, search, layer):
         add = command.add_argument
         add("--output", metavar="FILE", help="write the design file")
         add("--force", action="store_true", help="replace the design file if it exists")
-        add("--plot", metavar="FILE", help="plot the first levels of the partition")
-        add("--trellis-plot", metavar="FILE", help="draw each tone's trellis")
-        add("--exit-plot", metavar="FILE", help="plot EXIT curves")
+        add("--plot", metavar="FILE", help="plot the first levels of the set partitioning")
+        add("--trellis-plot", metavar="FILE", help="plot each subcarrier's trellis")
+        add("--exit-plot", metavar="FILE", help="plot extrinsic information transfer curves")
     return parser
 
 
 def _add_sizes(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("--name", help="default: custom")
-    add("--tones", type=int, metavar="K", help="default: 4")
-    add("--tones-per-user", type=int, metavar="N", help="default: 2")
-    add("--users", type=int, metavar="J", help="default: one for each set of N tones")
-    add("--mapping", metavar="ROWS", help="your own F, like 110001,100110,011100,001011")
-    add("--symbol-bits", type=int, metavar="Q", help="bits a user and time unit (default: 2)")
-    add("--registers", type=int, metavar="V", help="default: 4")
-    add("--coded-bits", type=int, metavar="R", help="inputs of each tone's encoder")
-    add("--seed", type=int, help="of searches and permutations (default: 1)")
+    add("--name", help="the design's name (default: custom)")
+    add("--tones", type=int, metavar="K", help="number of subcarriers (default: 4)")
+    add("--tones-per-user", type=int, metavar="N", help="subcarriers per user (default: 2)")
+    add("--users", type=int, metavar="J", help="number of users (default: K choose N)")
+    add("--mapping", metavar="ROWS", help="the matrix F, like 110001,100110,011100,001011")
+    add("--symbol-bits", type=int, metavar="Q", help="bits per user per time unit (default: 2)")
+    add("--registers", type=int, metavar="V", help="each code has 2^V states (default: 4)")
+    add("--coded-bits", type=int, metavar="R", help="coded bits per subcarrier and time unit")
+    add("--seed", type=int, help="seed of the searches and permutations (default: 1)")
 
 
 def _mapping(arguments: argparse.Namespace) -> Mapping:
@@ -91,7 +99,7 @@ def _mapping(arguments: argparse.Namespace) -> Mapping:
 
 
 def _origin(arguments: argparse.Namespace) -> str:
-    """The command that makes the design again."""
+    """Return the command that reproduces the design."""
     words = ["tcmnoma_design.py", arguments.command]
     for name, value in vars(arguments).items():
         if name not in _NOT_PART_OF_ORIGIN and value is not None and value is not False:
@@ -124,7 +132,7 @@ def _make(arguments: argparse.Namespace) -> Design:
 
 
 def _check_outputs(arguments: argparse.Namespace) -> None:
-    """Before the work, which may be long."""
+    """Check the paths first, because a search can take a long time."""
     if arguments.command == "search" and arguments.output is None:
         raise ValueError("the search's result would be lost: give --output FILE")
     if arguments.output is not None and check_writable(arguments.output) and not arguments.force:
@@ -139,7 +147,7 @@ def _command(arguments: argparse.Namespace) -> int:
     design = _make(arguments)
     if arguments.output:
         save_design(design, arguments.output)
-    print(describe(design))
+    print(as_text(design))
     for flag, plot in _PLOTS.items():
         if path := getattr(arguments, flag):
             plot(design, path)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Drawings of a design: its partitions, trellises and EXIT curves."""
+"""Plots of a design: its partitions, trellises and EXIT curves."""
 
 from typing import Any
 
@@ -7,32 +7,27 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from ...checks import counted
 from ...design.exit_chart import ExitMeter
+from ...design.kinds import kind_of
 from ...design.limits import shannon_limit_db
 from ...design.partition import level_distances
-from ...design.parts import Parts, Tone
+from ...design.parts import Parts, SubcarrierCode
 from ...design.trellis import next_states
 from ...sim.plots import save_figure
 from ...tcmnoma_python import Design
 
 
-def _layers(design: Design) -> dict[str, Design]:
-    """The plain designs in one, by the words that set them apart in a title."""
-    if not design.layers:
-        return {"": design}
-    return dict(zip(("strong layer, ", "weak layer, "), design.layers, strict=True))
-
-
 def plot_partition(design: Design, path: str) -> None:
-    """A row for each tone, and a column for each of the first levels of its tree."""
+    """Plot a row for each subcarrier, and a column for each of the first partition levels."""
     tones = {
-        f"{role}tone {tone + 1}": layer.constellation(tone)
-        for role, layer in _layers(design).items()
-        for tone in range(layer.tones)
+        f"{role}subcarrier {k + 1}": layer.constellation(k)
+        for role, layer in kind_of(design).codes().items()
+        for k in range(layer.tones)
     }
     levels = min(4, min(map(len, tones.values())).bit_length() - 2)
     figure = Figure(figsize=(3 * levels + 1, 3 * len(tones) + 0.4), layout="constrained")
-    figure.suptitle(f"Partition of {design.name}: a colour for each subset", parse_math=False)
+    figure.suptitle(f"Set partitioning of {design.name}: one colour per subset", parse_math=False)
     grid = figure.subplots(len(tones), levels, squeeze=False, sharex=True, sharey=True)
     for (name, points), row in zip(tones.items(), grid, strict=True):
         least = level_distances(points.astype(complex))
@@ -40,17 +35,17 @@ def plot_partition(design: Design, path: str) -> None:
             subset = np.arange(len(points)) % 2**level
             palette, top = ("tab10", 9) if level < 4 else ("tab20", 19)
             axes.scatter(points.real, points.imag, 16, subset, cmap=palette, vmin=0, vmax=top)
-            axes.set_title(f"{name}, level {level}: Δ² = {least[level]:.3f}", fontsize=9)
+            axes.set_title(f"{name}\nlevel {level}: Δ² = {least[level]:.3f}", fontsize=9)
             axes.set_aspect("equal")
     save_figure(axes, path)
 
 
 def plot_trellises(design: Design, path: str) -> None:
-    """One time unit of each tone's trellis."""
+    """Plot one time unit of each subcarrier's trellis."""
     tones = {
-        f"{role}tone {number}": tone
-        for role, layer in _layers(design).items()
-        for number, tone in enumerate(Parts.of(layer).tones, 1)
+        f"{role}subcarrier {number}": code
+        for role, layer in kind_of(design).codes().items()
+        for number, code in enumerate(Parts.of(layer).tones, 1)
     }
     columns = min(len(tones), 3 if design.tones % 3 == 0 else 4)
     rows = -(-len(tones) // columns)
@@ -59,21 +54,21 @@ def plot_trellises(design: Design, path: str) -> None:
         f"Trellises of {design.name}: blue branches send parity bit 0, and orange ones 1",
         parse_math=False,
     )
-    for number, (name, tone) in enumerate(tones.items(), 1):
+    for number, (name, code) in enumerate(tones.items(), 1):
         axes = figure.add_subplot(rows, columns, number)
-        branches = draw_trellis(axes, tone)
-        checks = " ".join(f"{check:02o}" for check in tone.parity_checks)
+        branches = draw_trellis(axes, code)
+        points = len(code.codewords) // 2 // branches
         axes.set_title(
-            f"{name}\nparity checks {checks}\n{branches} branches a state;"
-            f" points on each: {len(tone.codewords) // 2 // branches}",
+            f"{name}\nparity checks {' '.join(code.octal_checks)}\n{branches} branches per state,"
+            f" {counted(points, 'point')} per branch",
             fontsize=9,
         )
     save_figure(axes, path)
 
 
-def draw_trellis(axes: Any, tone: Tone, units: int = 1, alpha: float = 0.7) -> int:
+def draw_trellis(axes: Any, code: SubcarrierCode, units: int = 1, alpha: float = 0.7) -> int:
     """Draw every branch of some time units, and return how many leave a state."""
-    following = next_states(tone.parity_checks, 2 ** (len(tone.parity_checks) - 1))
+    following = next_states(code.parity_checks, 2 ** (len(code.parity_checks) - 1))
     states = len(following)
     pairs = [(state, end) for state, row in enumerate(following) for end in np.unique(row)]
     for unit in range(units):
@@ -91,9 +86,9 @@ def draw_trellis(axes: Any, tone: Tone, units: int = 1, alpha: float = 0.7) -> i
 
 
 def plot_exit_chart(design: Design, path: str) -> None:
-    """A panel for each layer, taken alone."""
-    shares = np.linspace(0, 1, 21).tolist()
-    layers = _layers(design)
+    """Plot a panel for each layer, as if that layer were sent alone."""
+    a_priori = np.linspace(0, 1, 21).tolist()
+    layers = kind_of(design).codes()
     figure = Figure(figsize=(6 * len(layers), 6), layout="constrained")
     for number, (role, layer) in enumerate(layers.items(), 1):
         axes = figure.add_subplot(1, len(layers), number)
@@ -101,9 +96,11 @@ def plot_exit_chart(design: Design, path: str) -> None:
         limit_db = shannon_limit_db(layer.users * layer.symbol_bits / layer.tones)
         for above_db in (0, 0.6, 1.2, 2.4):
             ebn0_db = round(limit_db + above_db, 1)
-            axes.plot(shares, meter.curve(layer, ebn0_db, shares), label=f"Eb/N0 = {ebn0_db} dB")
+            axes.plot(
+                a_priori, meter.curve(layer, ebn0_db, a_priori), label=f"Eb/N0 = {ebn0_db} dB"
+            )
         axes.plot([0, 1], [0, 1], "k:")
-        axes.set(xlabel="a priori information", ylabel="extrinsic information")
+        axes.set(xlabel="a priori information per bit", ylabel="extrinsic information per bit")
         axes.set(xlim=(0, 1), ylim=(0, 1))
         axes.set_title(f"EXIT curves of {design.name}, {role}AWGN", parse_math=False)
         axes.grid(alpha=0.3)

@@ -11,10 +11,10 @@ class Mcs(NamedTuple):
     """A preset's spectral efficiency and its thresholds, which are SNRs (Es/N0) in dB."""
 
     bits_per_tone: float
-    frame_bits: int  # each user's bits in a frame, for the next two thresholds
+    frame_bits: int  # the frame length in bits per user at which the next two thresholds hold
     awgn_snr_db: float  # for a FER of 1e-2 with perfect CSI, from benchmarks/rates.py
     rayleigh_snr_db: float  # the same with independent Rayleigh fading
-    link_snr_db: float  # from here on, the OFDM link loses under 1% of packets on AWGN
+    link_snr_db: float  # from this SNR up, the OFDM link loses under 1% of packets on AWGN
 
 
 # The presets that are meant for use, as modulation and coding schemes (MCS), slowest first.

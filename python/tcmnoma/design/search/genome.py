@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The family of designs that is searched, and the small changes that move through it.
+"""The family of designs that is searched, and the mutations that explore it.
 
-The signal set is concentric rings with equally many points, close to a Gaussian. Its points
-are numbered by Gray codes of phase and ring, and a tone's labelling is any invertible map
-over GF(2) from labels to those numbers. Each point may then be shifted off its ring.
+The signal set consists of concentric rings with equal numbers of points, and approximates a
+Gaussian distribution. The points are numbered by Gray codes of phase and ring. A subcarrier's
+labelling is any invertible linear map over GF(2) from labels to those numbers. Each point may then
+be shifted off its ring.
 """
 
 from dataclasses import dataclass, replace
@@ -13,7 +14,7 @@ from numpy.random import RandomState
 
 from ...tcmnoma_python import Design
 from .. import mapping as maps
-from ..parts import BitOrder, Mapping, Parts, Points, Tone
+from ..parts import BitOrder, Mapping, Parts, Points, SubcarrierCode
 from ..signal_set import split
 
 MOTHER_QAM = 256**2  # fine enough to keep 512 points apart
@@ -21,7 +22,7 @@ MOTHER_QAM = 256**2  # fine enough to keep 512 points apart
 
 @dataclass(frozen=True)
 class Family:
-    """What the search leaves alone."""
+    """The parameters that the search does not change."""
 
     mapping: Mapping
     symbol_bits: int
@@ -30,16 +31,16 @@ class Family:
     permuted: bool
 
     @property
-    def slots(self) -> int:
+    def users_per_tone(self) -> int:
         return sum(self.mapping[0])
 
     @property
     def label_bits(self) -> int:
-        return self.slots * self.symbol_bits + 1
+        return self.users_per_tone * self.symbol_bits + 1
 
 
 @dataclass(frozen=True)
-class ToneGenes:
+class CodeGenes:
     columns: list[int]  # what each bit of a label adds to the point's number
     parity_checks: list[int]
     bit_order: BitOrder
@@ -49,45 +50,45 @@ class ToneGenes:
 class Genome:
     family: Family
     radii: list[float]
-    staggered: bool  # every other ring is turned by half a step
-    tones: list[ToneGenes]
+    staggered: bool  # every other ring is rotated by half a step
+    tones: list[CodeGenes]
     permutation_seed: int = 1
-    shifts: Points | None = None  # by number, where the rings have a power of about 1
+    shifts: Points | None = None  # indexed by point number; the rings have a power of about 1
     first_point: int = 0  # the number of the point with label 0
 
     def design(self, name: str = "candidate", origin: str = "") -> Design:
         """Raises ValueError if points coincide or a code cannot be terminated."""
         family = self.family
-        codewords = split(self._positions(), MOTHER_QAM, family.slots)
+        codewords = split(self._positions(), MOTHER_QAM, family.users_per_tone)
         bits = np.arange(len(codewords))[:, None] >> np.arange(family.label_bits) & 1
         seeds = maps.permutation_seeds(family.mapping, self.permutation_seed)
         tones = [
-            Tone(
+            SubcarrierCode(
                 genes.parity_checks,
                 genes.bit_order,
                 codewords[np.bitwise_xor.reduce(bits * genes.columns, axis=1) ^ self.first_point],
-                edges if family.permuted else [0] * family.slots,
+                edges if family.permuted else [0] * family.users_per_tone,
             )
             for genes, edges in zip(self.tones, seeds, strict=True)
         ]
         return Parts(name, origin, family.mapping, family.symbol_bits, tones).assemble()
 
     def opposites(self) -> np.ndarray:
-        """For each point's number, that of the point across the origin."""
+        """Return, for each point, the number of the point opposite it."""
         numbers = np.arange(2**self.family.label_bits)
         return numbers ^ 3 * (len(numbers) // len(self.radii)) // 4
 
     def _positions(self) -> Points:
-        """By number, rounded to sums of the mother constellation."""
-        slots, rings = self.family.slots, len(self.radii)
+        """Return the points in order of number, rounded to sums of the mother constellation."""
+        users_per_tone, rings = self.family.users_per_tone, len(self.radii)
         phases = 2**self.family.label_bits // rings
         ring, phase = np.meshgrid(_gray_rank(rings), _gray_rank(phases), indexing="ij")
         turn = (phase + 0.25 + 0.5 * self.staggered * (ring % 2)) / phases
-        reach = slots * (int(np.sqrt(MOTHER_QAM)) - 1)
+        peak = users_per_tone * (int(np.sqrt(MOTHER_QAM)) - 1)
         points = (np.array(self.radii)[ring] * np.exp(2j * np.pi * turn)).ravel()
         points += 0 if self.shifts is None else self.shifts
-        points *= reach / abs(points).max()
-        corner = reach * (1 + 1j)
+        points *= peak / abs(points).max()
+        corner = peak * (1 + 1j)
         return 2 * np.round((points + corner) / 2) - corner
 
 
@@ -97,7 +98,7 @@ def _gray_rank(size: int) -> np.ndarray:
 
 
 def _tap(family: Family, random: RandomState) -> int:
-    """Any value of the middle taps: Ungerboeck's form."""
+    """Return a parity check with random middle taps and no outer ones (Ungerboeck's form)."""
     return 2 * random.randint(2 ** (family.registers - 1))
 
 
@@ -107,7 +108,7 @@ def _pair(random: RandomState, size: int) -> tuple[int, int]:
 
 
 def random_genome(family: Family, random: RandomState) -> Genome:
-    """All tones alike, with a labelling a few steps from Gray's."""
+    """Return a genome with one code for all subcarriers, and a labelling close to Gray."""
     size = family.label_bits
     columns = [1 << int(bit) for bit in random.permutation(size)]
     for _ in range(random.randint(size)):
@@ -115,33 +116,31 @@ def random_genome(family: Family, random: RandomState) -> Genome:
         columns[to] ^= columns[source]
     checks = [2**family.registers + 1 + _tap(family, random)]
     checks += [_tap(family, random) for _ in range(family.coded_bits)]
-    # Each user's bits take other places on its next tone, even when all bits are coded.
+    # Each user's bits take other positions on its next subcarrier, even when all bits are coded.
     orders = maps.balanced_bit_orders(
-        family.mapping, family.symbol_bits, min(family.coded_bits, family.slots)
+        family.mapping, family.symbol_bits, min(family.coded_bits, family.users_per_tone)
     )
     rings = 2 ** max((size - random.randint(1, 4)) // 2, 0)
     radii = np.sqrt(-np.log(1 - (np.arange(rings) + 0.5) / rings))
-    tones = [ToneGenes(columns, checks, order) for order in orders]
+    tones = [CodeGenes(columns, checks, order) for order in orders]
     return Genome(family, np.round(radii, 3).tolist(), bool(random.randint(2)), tones)
 
 
-def mutate(genome: Genome, random: RandomState, tones_alike: bool) -> Genome:
-    """Change the rings, or make one to three changes to one tone or the same ones to all."""
+def mutate(genome: Genome, random: RandomState, all_alike: bool) -> Genome:
+    """Change the rings, or make one to three changes to one subcarrier's code or to all."""
     if random.random_sample() < 0.08:
         radii = np.array(genome.radii) * np.exp(0.04 * random.standard_normal(len(genome.radii)))
         flip = random.random_sample() < 0.2
         return replace(genome, radii=np.round(radii, 3).tolist(), staggered=genome.staggered ^ flip)
     chosen, seed = random.randint(len(genome.tones)), random.randint(2**31)
     tones = [
-        _mutate_tone(genes, genome.family, RandomState(seed))
-        if tones_alike or tone == chosen
-        else genes
-        for tone, genes in enumerate(genome.tones)
+        _mutate_code(genes, genome.family, RandomState(seed)) if all_alike or k == chosen else genes
+        for k, genes in enumerate(genome.tones)
     ]
     return replace(genome, tones=tones)
 
 
-def _mutate_tone(genes: ToneGenes, family: Family, random: RandomState) -> ToneGenes:
+def _mutate_code(genes: CodeGenes, family: Family, random: RandomState) -> CodeGenes:
     columns, checks, order = list(genes.columns), list(genes.parity_checks), list(genes.bit_order)
     for _ in range(random.choice([1, 1, 2, 3])):
         kind = random.random_sample()
@@ -161,4 +160,4 @@ def _mutate_tone(genes: ToneGenes, family: Family, random: RandomState) -> ToneG
         else:
             place = random.randint(len(checks))
             checks[place] = _tap(family, random) + (2**family.registers + 1 if place == 0 else 0)
-    return ToneGenes(columns, checks, order)
+    return CodeGenes(columns, checks, order)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Simulated frames on which candidates are compared, and what a frame costs them."""
+"""The simulated frames on which candidate designs are compared, and the cost of each frame."""
 
 import copy
 
@@ -13,35 +13,37 @@ from ..limits import shannon_limit_db
 
 _FRAME_BITS = 1000
 _ITERATIONS = 30
-_FLOOR = 3e-4  # of the estimate, which lies about ten times above the frame error rate
+_FLOOR = 3e-4  # the acceptable floor estimate, which is about ten times the true FER
 _SURVIVORS = 24  # fewer than in use, so that lost paths are common enough to count
 
 
-def _effort(errors: NDArray[np.int64], iterations: NDArray[np.float32]) -> NDArray[np.float64]:
+def _decoding_cost(
+    errors: NDArray[np.int64], iterations: NDArray[np.float32]
+) -> NDArray[np.float64]:
     return np.log2(np.where(errors > 0, _ITERATIONS + errors / 24, iterations))
 
 
 class Trials:
-    """Fixed bits, noise and gains, so that a difference in cost is due to the designs."""
+    """Fixed bits, noise and fading, so that a difference in cost is due to the designs."""
 
     def __init__(
-        self, like: Design, ebn0_db: float, frames: int, random: np.random.RandomState
+        self, template: Design, ebn0_db: float, frames: int, random: np.random.RandomState
     ) -> None:
         self.frames = frames
         self._ebn0_db = ebn0_db
-        self._units = _FRAME_BITS // like.symbol_bits
-        size = (frames, like.users, self._units * like.symbol_bits)
-        rate = like.users * like.symbol_bits / like.tones
+        self._units = _FRAME_BITS // template.symbol_bits
+        size = (frames, template.users, self._units * template.symbol_bits)
+        rate = template.users * template.symbol_bits / template.tones
         self._fading_db = shannon_limit_db(rate, fading=True) - shannon_limit_db(rate) + 1.2
         self._bits = random.randint(2, size=size, dtype=np.uint8)
-        self._noise = gaussian(random, (frames, self._units + like.registers, like.tones))
+        self._noise = gaussian(random, (frames, self._units + template.registers, template.tones))
         self._gains = gaussian(random, self._noise.shape)
 
     def costs(self, design: Design, frames: slice = slice(None)) -> NDArray[np.float64]:
         """The cost of each frame. Lower is better.
 
-        Errors alone are too rare to steer by, so the decoder's effort counts too: iterations
-        fall as the EXIT tunnel widens, and branches as wrong paths fall behind sooner.
+        Errors are too rare to guide the search alone, so the decoder's work also counts. A wider
+        EXIT gap needs fewer iterations, and larger distances leave fewer branches.
         """
         if not design.permuted:
             errors, _, _ = self._run(design, frames, 0)
@@ -49,21 +51,20 @@ class Trials:
             return np.log2(1 + errors) + np.log2(1 + floor) + 2 * np.log2(branches.mean(axis=1))
 
         errors, _, iterations = self._run(design, frames, 0)
-        return _effort(errors, iterations)
+        return _decoding_cost(errors, iterations)
 
     def cost_of_constant_bits(self, design: Design) -> float:
-        """For frames that end in zeros or ones, 1 dB higher; power over 1 costs too."""
-        steady = copy.copy(self)
-        steady._bits = self._bits.copy()
-        steady._bits[0::2, :, _FRAME_BITS // 10 :] = 0
-        steady._bits[1::2, :, _FRAME_BITS // 10 :] = 1
-        power = (abs(_internal.encode(design, steady._bits)) ** 2).mean(axis=(1, 2))
-        errors, _, iterations = steady._run(design, slice(None), 1)
-        return float((_effort(errors, iterations) + 2 * np.maximum(power - 1, 0)).mean())
+        """The cost of frames that end in zeros or ones, at 1 dB more. Power above 1 adds to it."""
+        constant = copy.copy(self)
+        constant._bits = self._bits.copy()
+        constant._bits[0::2, :, _FRAME_BITS // 10 :] = 0
+        constant._bits[1::2, :, _FRAME_BITS // 10 :] = 1
+        power = (abs(_internal.encode(design, constant._bits)) ** 2).mean(axis=(1, 2))
+        errors, _, iterations = constant._run(design, slice(None), 1)
+        return float((_decoding_cost(errors, iterations) + 2 * np.maximum(power - 1, 0)).mean())
 
     def penalty(self, design: Design) -> float:
-        """What a design's error floor adds to the cost of each frame, above the waterfall on
-        AWGN and on Rayleigh fading."""
+        """The cost per frame of the estimated error floor, on AWGN and on Rayleigh fading."""
         if not design.permuted:
             return 0
         floors = [
@@ -72,8 +73,8 @@ class Trials:
         ]
         return 0.1 * float(np.log2(1 + (max(floors) / _FLOOR) ** 2))
 
-    def floor(self, design: Design) -> int:
-        """Bad frames above the waterfall on Rayleigh fading."""
+    def floor_errors(self, design: Design) -> int:
+        """Count the frame errors above the waterfall on Rayleigh fading."""
         return int(np.count_nonzero(self._run(design, slice(None), self._fading_db, True)[0]))
 
     def _noise_var(self, design: Design, above_db: float) -> float:
@@ -82,7 +83,7 @@ class Trials:
     def _run(
         self, design: Design, frames: slice, above_db: float, fading: bool = False
     ) -> tuple[NDArray[np.int64], NDArray[np.uint32], NDArray[np.float32]]:
-        """Each frame's bit errors, branches and iterations."""
+        """Return each frame's bit errors, branches and iterations."""
         bits = self._bits[frames]
         noise_var = self._noise_var(design, above_db)
         signal = _internal.encode(design, bits)
