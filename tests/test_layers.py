@@ -8,7 +8,7 @@ import pytest
 from flowgraphs import ROOT
 
 # From the top. Folders in one row may not use each other.
-PYTHON = [["cli"], ["sim", "radio", "files"], ["design", "codebooks"], ["tcmnoma_python"]]
+PYTHON = [["cli"], ["sim"], ["radio", "files"], ["design", "codebooks"], ["tcmnoma_python"]]
 CPP = [["blocks"], ["link", "erasure"], ["baselines"], ["decode"], ["code", "channel"], ["support"]]
 PACKAGE = ROOT / "python" / "tcmnoma"
 

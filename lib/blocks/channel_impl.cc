@@ -1,13 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/tcmnoma/channel.h>
 
+#include "blocks/burst_channel.h"
+#include "blocks/frame_marks.h"
 #include "blocks/tags.h"
 #include "blocks/user_ports.h"
 #include "channel/channel_model.h"
+#include "link/framing/format.h"
 #include "support/require.h"
 
 #include <gnuradio/io_signature.h>
 
+#include <algorithm>
 #include <atomic>
 #include <cmath>
 
@@ -22,14 +26,19 @@ double noise_variance(double ebn0_db, double energy_per_bit)
 
 namespace {
 
+constexpr int assumed_frame_units = 512;
+
 class channel_impl : public channel
 {
 public:
-    channel_impl(channel_model model, int tones, double ebn0_db, double energy_per_bit)
+    channel_impl(const channel_settings& settings,
+                 double ebn0_db,
+                 double energy_per_bit,
+                 uint64_t seed)
         : gr::sync_block("tcmnoma_channel",
-                         io_signature::make(1, 1, tones * sizeof(gr_complex)),
-                         io_signature::make(1, 2, tones * sizeof(gr_complex))),
-          d_model(std::move(model)),
+                         io_signature::make(1, 1, settings.tones * sizeof(gr_complex)),
+                         io_signature::make(1, 2, settings.tones * sizeof(gr_complex))),
+          d_model(settings, seed),
           d_energy_per_bit(energy_per_bit)
     {
         set_ebn0_db(ebn0_db);
@@ -54,6 +63,7 @@ public:
     bool start() override
     {
         d_tagged = 0;
+        d_left = 0;
         return true;
     }
 
@@ -62,26 +72,94 @@ public:
              gr_vector_void_star& outputs) override
     {
         const double variance = noise_var();
-        if (d_tagged == 0 && d_model.fades() && outputs.size() == 1)
+        if (d_tagged == 0 && settings().model != channel_settings::awgn &&
+            outputs.size() == 1)
             add_item_tag(0, nitems_written(0), fading_key(), pmt::PMT_T);
         if (variance != d_tagged)
             add_item_tag(
                 0, nitems_written(0), noise_var_key(), pmt::from_double(variance));
         d_tagged = variance;
-        d_model.apply(static_cast<const gr_complex*>(inputs[0]),
-                      units,
-                      variance,
-                      static_cast<gr_complex*>(outputs[0]),
-                      outputs.size() > 1 ? static_cast<gr_complex*>(outputs[1])
-                                         : nullptr);
+        const auto apply = [&](int first, int count) {
+            const size_t at = size_t(first) * settings().tones;
+            d_model.apply(static_cast<const gr_complex*>(inputs[0]) + at,
+                          count,
+                          variance,
+                          static_cast<gr_complex*>(outputs[0]) + at,
+                          outputs.size() > 1 ? static_cast<gr_complex*>(outputs[1]) + at
+                                             : nullptr);
+        };
+        if (d_model.has_frames() || settings().doppler > 0)
+            for_each_frame_part(units, apply);
+        else
+            apply(0, units);
         return units;
     }
 
 private:
+    const channel_settings& settings() const { return d_model.settings(); }
+
+    //! A frame ends after its last time unit, or at an earlier frame mark. If the frame
+    //! length is set, marks that give another length are ignored.
+    template <typename Apply>
+    void for_each_frame_part(int units, Apply apply)
+    {
+        int done = 0;
+        const auto run_to = [&](int end) {
+            while (done < end) {
+                if (d_left == 0)
+                    begin_frame(settings().time_units ? settings().time_units
+                                                      : d_frame_units);
+                const int count = std::min(d_left, end - done);
+                apply(done, count);
+                done += count;
+                d_left -= count;
+            }
+        };
+        const int fixed = settings().time_units;
+        const int longest = channel_settings::max_frame_elements / settings().tones;
+        get_tags_in_window(d_tags, 0, 0, units, frame_mark::key());
+        for (const tag_t& tag : d_tags) {
+            const auto mark = frame_mark::read(tag);
+            if (mark &&
+                (fixed ? mark->time_units == fixed : mark->time_units <= longest)) {
+                run_to(tag.offset - nitems_read(0));
+                begin_frame(mark->time_units);
+            }
+        }
+        run_to(units);
+    }
+
+    //! `units` is 0 if the frame length is unknown.
+    void begin_frame(int units)
+    {
+        if (units == 0 && d_model.has_frames())
+            d_logger->warn("the signal does not start with a frame mark, so the fading "
+                           "is drawn anew every {} time units until one arrives: set the "
+                           "frame length (time_units)",
+                           assumed_frame_units);
+        d_left = units ? units : assumed_frame_units;
+        if (d_left != d_frame_units) {
+            d_frame_units = d_left;
+            if (d_model.has_frames())
+                d_model.set_grid(place_on_grid(settings(), d_frame_units));
+            if (!d_warned)
+                for (const std::string& text : settings().warnings(d_frame_units)) {
+                    d_logger->warn("{}", text);
+                    d_warned = true;
+                }
+        }
+        if (d_model.has_frames())
+            d_model.begin_frame();
+    }
+
     channel_model d_model;
     double d_energy_per_bit;
     std::atomic<double> d_ebn0_db;
     double d_tagged = 0;
+    int d_frame_units = 0;
+    int d_left = 0; // time units of the present frame
+    bool d_warned = false;
+    std::vector<tag_t> d_tags;
 };
 
 } // namespace
@@ -91,10 +169,12 @@ channel::sptr channel::make(int tones,
                             double energy_per_bit,
                             const std::string& model,
                             double doppler,
-                            uint64_t seed)
+                            uint64_t seed,
+                            const fading_options& options)
 {
+    ofdm::format{ options.fft_size, options.prefix }; // refuses bad values
     return gnuradio::make_block_sptr<channel_impl>(
-        channel_model(tones, model, doppler, seed), tones, ebn0_db, energy_per_bit);
+        channel_settings(tones, model, doppler, options), ebn0_db, energy_per_bit, seed);
 }
 
 } // namespace gr::tcmnoma

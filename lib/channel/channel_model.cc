@@ -2,44 +2,61 @@
 #include "channel/channel_model.h"
 
 #include "support/complex_product.h"
-#include "support/require.h"
 
 #include <algorithm>
 #include <cmath>
 
 namespace gr::tcmnoma {
 
-channel_model::channel_model(int tones,
-                             const std::string& model,
-                             double doppler,
-                             uint64_t seed)
-    : d_tones(require_range("the number of tones", tones, 1, 4096)),
-      d_fades(lower_case(model) == "rayleigh"),
+channel_model::channel_model(const channel_settings& settings, uint64_t seed)
+    : d_settings(settings),
       d_noise(seed, 0),
       d_random_gains(seed, 1)
 {
-    require(d_fades || lower_case(model) == "awgn",
-            "the channel model is '",
-            model,
-            "': use awgn or rayleigh");
-    require_range("the Doppler shift over the rate of time units", doppler, 0.0, 0.5);
-    require(d_fades || doppler == 0,
-            "the Doppler shift is ",
-            doppler,
-            ", but an AWGN channel has none: use 0, or the model rayleigh");
-    if (doppler > 0)
-        d_doppler.emplace(tones, doppler, d_random_gains);
+    if (settings.doppler > 0)
+        d_doppler.emplace(settings.tones, settings.doppler, d_random_gains);
+}
+
+bool channel_model::has_frames() const
+{
+    return d_settings.model == d_settings.block || d_settings.model == d_settings.tdl;
+}
+
+void channel_model::set_grid(frame_grid grid)
+{
+    d_frame.resize(grid.places.size());
+    if (d_settings.model == d_settings.tdl)
+        d_multipath.emplace(d_settings, std::move(grid));
+}
+
+void channel_model::begin_frame()
+{
+    d_used = 0;
+    if (d_multipath) {
+        d_multipath->draw(d_random_gains);
+        return d_multipath->coefficients(d_frame.data());
+    }
+    d_random_gains.fill(d_frame.data(), d_settings.tones);
+    for (size_t done = d_settings.tones; done < d_frame.size(); done *= 2)
+        std::copy_n(&d_frame[0], std::min(done, d_frame.size() - done), &d_frame[done]);
 }
 
 void channel_model::draw_gains(gr_complex* gains, size_t units)
 {
-    if (d_doppler)
-        return d_doppler->generate(gains, units);
-    for (size_t left = units * d_tones; left > 0;) {
-        size_t count = left;
-        const gr_complex* drawn = d_random_gains.take(count);
-        gains = std::copy_n(drawn, count, gains);
-        left -= count;
+    const size_t count = units * d_settings.tones;
+    if (has_frames()) {
+        std::copy_n(d_frame.begin() + d_used, count, gains);
+        d_used += count;
+    } else if (d_doppler) {
+        d_doppler->generate(gains, units);
+    } else {
+        d_random_gains.fill(gains, count);
+    }
+    if (d_settings.model == d_settings.rician) {
+        const double power = d_settings.profile.los_power;
+        const float los = std::sqrt(power), scattered = std::sqrt(1 - power);
+        for (size_t at = 0; at < count; at++)
+            gains[at] = los + scattered * gains[at];
     }
 }
 
@@ -49,12 +66,12 @@ void channel_model::apply(const gr_complex* sent,
                           gr_complex* received,
                           gr_complex* gains)
 {
-    const size_t samples = units * d_tones;
-    if (d_fades) {
+    const size_t samples = units * d_settings.tones;
+    if (d_settings.model != d_settings.awgn) {
         gr_complex* drawn = gains ? gains : received;
         draw_gains(drawn, units);
-        // Not by VOLK, which rounds the end of an array differently from its middle, so
-        // the output would depend on how the stream is cut.
+        // VOLK rounds the end of an array differently from its middle. With it, the
+        // output would depend on how the scheduler divides the stream.
         for (size_t at = 0; at < samples; at++)
             received[at] = times(drawn[at], sent[at]);
         sent = received;

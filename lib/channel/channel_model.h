@@ -2,21 +2,25 @@
 #pragma once
 
 #include "channel/doppler_fading.h"
-
-#include <optional>
-#include <string>
+#include "channel/multipath.h"
 
 namespace gr::tcmnoma {
 
-//! y = h x + n. See the channel block for the parameters.
+//! y = h x + n for each resource element.
 class channel_model
 {
 public:
-    channel_model(int tones, const std::string& model, double doppler, uint64_t seed);
+    channel_model(const channel_settings& settings, uint64_t seed);
 
-    bool fades() const { return d_fades; }
+    const channel_settings& settings() const { return d_settings; }
+    //! Whether each frame has its own realisation. If so, call the next two functions.
+    bool has_frames() const;
+    //! Sets the length of the following frames, and their place on the OFDM grid.
+    void set_grid(frame_grid grid);
+    void begin_frame();
 
-    //! All arrays are [time unit][tone]; `gains` may be null.
+    //! All arrays are [time unit][subcarrier], and `gains` may be null. If the model has
+    //! frames, the time units must lie within the present one.
     void apply(const gr_complex* sent,
                size_t units,
                double noise_var,
@@ -26,11 +30,13 @@ public:
 private:
     void draw_gains(gr_complex* gains, size_t units);
 
-    size_t d_tones;
-    bool d_fades;
+    channel_settings d_settings;
     gaussian_source d_noise;
     gaussian_source d_random_gains;
     std::optional<doppler_fading> d_doppler;
+    std::optional<multipath> d_multipath;
+    std::vector<gr_complex> d_frame; // the coefficients of the present frame
+    size_t d_used = 0;
 };
 
 } // namespace gr::tcmnoma

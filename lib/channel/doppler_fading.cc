@@ -14,24 +14,24 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::tcmnoma::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-void simd_add_waves(doppler_fading::tone_waves& waves)
+void simd_add_sinusoids(doppler_fading::sinusoids& sum)
 {
     const hn::CappedTag<float, 16> d;
-    float xs[doppler_fading::tone_waves::count], ys[doppler_fading::tone_waves::count];
-    for (size_t wave = 0; wave < waves.count; wave++) {
-        xs[wave] = waves.phasor[wave].real();
-        ys[wave] = waves.phasor[wave].imag();
+    float xs[doppler_fading::sinusoids::count], ys[doppler_fading::sinusoids::count];
+    for (size_t m = 0; m < sum.count; m++) {
+        xs[m] = sum.phasor[m].real();
+        ys[m] = sum.phasor[m].imag();
     }
-    float* middle = reinterpret_cast<float*>(waves.gains + waves.half);
-    for (size_t at = 0; at < waves.half; at += Lanes(d)) {
+    float* middle = reinterpret_cast<float*>(sum.gains + sum.half);
+    for (size_t at = 0; at < sum.half; at += Lanes(d)) {
         auto xx = Zero(d), yy = xx, xy = xx, yx = xx;
-        for (size_t wave = 0; wave < waves.count; wave++) {
-            const auto real = Load(d, waves.turn_real[wave] + at);
-            const auto imag = Load(d, waves.turn_imag[wave] + at);
-            xx = MulAdd(Set(d, xs[wave]), real, xx);
-            yy = MulAdd(Set(d, ys[wave]), imag, yy);
-            xy = MulAdd(Set(d, xs[wave]), imag, xy);
-            yx = MulAdd(Set(d, ys[wave]), real, yx);
+        for (size_t m = 0; m < sum.count; m++) {
+            const auto real = Load(d, sum.rotation_real[m] + at);
+            const auto imag = Load(d, sum.rotation_imag[m] + at);
+            xx = MulAdd(Set(d, xs[m]), real, xx);
+            yy = MulAdd(Set(d, ys[m]), imag, yy);
+            xy = MulAdd(Set(d, xs[m]), imag, xy);
+            yx = MulAdd(Set(d, ys[m]), real, yx);
         }
         StoreInterleaved2(Sub(xx, yy), Add(yx, xy), d, middle + 2 * at);
         StoreInterleaved2(Reverse(d, Add(xx, yy)),
@@ -48,18 +48,18 @@ HWY_AFTER_NAMESPACE();
 namespace gr::tcmnoma {
 namespace {
 
-void plain_add_waves(doppler_fading::tone_waves& waves)
+void plain_add_sinusoids(doppler_fading::sinusoids& sum)
 {
-    for (size_t at = 0; at < waves.half; at++) {
+    for (size_t at = 0; at < sum.half; at++) {
         gr_complex before = 0, after = 0;
-        for (size_t wave = 0; wave < waves.count; wave++) {
-            const gr_complex phasor(waves.phasor[wave]);
-            const gr_complex turn(waves.turn_real[wave][at], waves.turn_imag[wave][at]);
-            before += phasor * std::conj(turn);
-            after += phasor * turn;
+        for (size_t m = 0; m < sum.count; m++) {
+            const gr_complex phasor(sum.phasor[m]);
+            const gr_complex rotation(sum.rotation_real[m][at], sum.rotation_imag[m][at]);
+            before += phasor * std::conj(rotation);
+            after += phasor * rotation;
         }
-        waves.gains[waves.half - 1 - at] = before;
-        waves.gains[waves.half + at] = after;
+        sum.gains[sum.half - 1 - at] = before;
+        sum.gains[sum.half + at] = after;
     }
 }
 
@@ -71,28 +71,28 @@ double random_angle(gaussian_source& random)
 
 } // namespace
 
-HWY_EXPORT(simd_add_waves);
+HWY_EXPORT(simd_add_sinusoids);
 
 doppler_fading::doppler_fading(int tones, double doppler, gaussian_source& random)
-    : d_add_waves(use_plain_kernels() ? plain_add_waves
-                                      : HWY_DYNAMIC_DISPATCH(simd_add_waves)),
-      d_tones(tones)
+    : d_add_sinusoids(use_plain_kernels() ? plain_add_sinusoids
+                                          : HWY_DYNAMIC_DISPATCH(simd_add_sinusoids)),
+      d_subcarriers(tones)
 {
-    // Angles are offset by less than half a step, or a wave's mirror image in frequency
-    // would fall on another wave and make the gains non-circular.
+    // The angles are offset by less than half a step. Otherwise two sinusoids would have
+    // opposite frequencies, and the coefficients would not be circularly symmetric.
     const double jitter = 0.5 + random_angle(random) / (4 * M_PI);
     for (int tone = 0; tone < tones; tone++) {
-        tone_waves& waves = d_tones[tone];
+        sinusoids& sum = d_subcarriers[tone];
         const double offset = 0.15 + 0.3 * (tone + jitter) / tones;
-        for (size_t wave = 0; wave < waves.count; wave++) {
+        for (size_t m = 0; m < sum.count; m++) {
             const double frequency =
-                2 * M_PI * doppler * std::cos(M_PI * (wave + offset) / waves.count);
-            const double phase = random_angle(random) + frequency * (waves.half - 0.5);
-            waves.phasor[wave] = std::polar(1 / std::sqrt(waves.count), phase);
-            waves.leap[wave] = std::polar(1.0, frequency * waves.stretch);
-            for (size_t at = 0; at < waves.half; at++) {
-                waves.turn_real[wave][at] = std::cos(frequency * (at + 0.5));
-                waves.turn_imag[wave][at] = std::sin(frequency * (at + 0.5));
+                2 * M_PI * doppler * std::cos(M_PI * (m + offset) / sum.count);
+            const double phase = random_angle(random) + frequency * (sum.half - 0.5);
+            sum.phasor[m] = std::polar(1 / std::sqrt(sum.count), phase);
+            sum.step[m] = std::polar(1.0, frequency * sum.segment);
+            for (size_t at = 0; at < sum.half; at++) {
+                sum.rotation_real[m][at] = std::cos(frequency * (at + 0.5));
+                sum.rotation_imag[m][at] = std::sin(frequency * (at + 0.5));
             }
         }
     }
@@ -100,10 +100,10 @@ doppler_fading::doppler_fading(int tones, double doppler, gaussian_source& rando
 
 void doppler_fading::advance()
 {
-    for (tone_waves& waves : d_tones) {
-        d_add_waves(waves);
-        for (size_t wave = 0; wave < waves.count; wave++)
-            waves.phasor[wave] *= waves.leap[wave];
+    for (sinusoids& sum : d_subcarriers) {
+        d_add_sinusoids(sum);
+        for (size_t m = 0; m < sum.count; m++)
+            sum.phasor[m] *= sum.step[m];
     }
     d_used = 0;
 }
@@ -111,10 +111,10 @@ void doppler_fading::advance()
 void doppler_fading::generate(gr_complex* gains, size_t units)
 {
     for (size_t unit = 0; unit < units; unit++, d_used++) {
-        if (d_used == tone_waves::stretch)
+        if (d_used == sinusoids::segment)
             advance();
-        for (const tone_waves& waves : d_tones)
-            *gains++ = waves.gains[d_used];
+        for (const sinusoids& sum : d_subcarriers)
+            *gains++ = sum.gains[d_used];
     }
 }
 

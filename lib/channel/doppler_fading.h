@@ -6,38 +6,39 @@
 namespace gr::tcmnoma {
 
 /*!
- * Rayleigh gains with Clarke's spectrum, independent between tones: for each tone, a sum
- * of 64 waves of equal power that arrive from evenly spaced angles with random phases. No
- * two waves, on any tones, share a frequency, so averages over time match those over
- * seeds.
+ * Rayleigh fading with the Jakes spectrum, independent between subcarriers. Each
+ * subcarrier has a sum of 64 sinusoids with equal powers, random phases and evenly spaced
+ * angles of arrival. No two sinusoids have the same frequency, even on different
+ * subcarriers, so averages over time equal averages over seeds.
  */
 class doppler_fading
 {
 public:
     doppler_fading(int tones, double doppler, gaussian_source& random);
 
-    //! Writes the next gains [time unit][tone].
+    //! Writes the next channel coefficients, [time unit][subcarrier].
     void generate(gr_complex* gains, size_t units);
 
     /*!
-     * One tone's waves, which are added up for a stretch of time units at once. A wave
-     * turns as far back before the stretch's middle as it turns on after it, so one set
-     * of products serves both halves.
+     * The sinusoids of one subcarrier, which are summed for a segment of time units at
+     * once. Their phase rotations before and after the middle of the segment are complex
+     * conjugates, so one set of products serves both halves.
      */
-    struct alignas(64) tone_waves {
-        static constexpr size_t count = 64, half = 64, stretch = 2 * half;
-        std::complex<double> phasor[count];                   //!< At the middle.
-        std::complex<double> leap[count];                     //!< To the next middle.
-        float turn_real[count][half], turn_imag[count][half]; //!< Since the middle.
-        gr_complex gains[stretch];
+    struct alignas(64) sinusoids {
+        static constexpr size_t count = 64, half = 64, segment = 2 * half;
+        std::complex<double> phasor[count]; //!< At the middle.
+        std::complex<double> step[count];   //!< To the next middle.
+        //! From the middle to each later time unit.
+        float rotation_real[count][half], rotation_imag[count][half];
+        gr_complex gains[segment];
     };
 
 private:
     void advance();
 
-    void (*d_add_waves)(tone_waves&);
-    std::vector<tone_waves> d_tones;
-    size_t d_used = tone_waves::stretch;
+    void (*d_add_sinusoids)(sinusoids&);
+    std::vector<sinusoids> d_subcarriers;
+    size_t d_used = sinusoids::segment;
 };
 
 } // namespace gr::tcmnoma

@@ -95,5 +95,15 @@ const gr_complex* gaussian_source::take(size_t& count)
     return &d_samples[d_used - count];
 }
 
+void gaussian_source::fill(gr_complex* samples, size_t count)
+{
+    while (count > 0) {
+        size_t taken = count;
+        const gr_complex* drawn = take(taken);
+        samples = std::copy_n(drawn, taken, samples);
+        count -= taken;
+    }
+}
+
 } // namespace gr::tcmnoma
 #endif

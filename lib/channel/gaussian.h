@@ -10,8 +10,8 @@ namespace gr::tcmnoma {
 
 /*!
  * Circular Gaussian samples of variance 1, by the Box-Muller method. The radius takes 40
- * random bits, so the tails are true out to 7.5 standard deviations. The sequence does
- * not depend on how it is cut into calls.
+ * random bits, so the tails are correct up to 7.5 standard deviations. The sequence does
+ * not depend on how many samples each call takes.
  */
 class gaussian_source
 {
@@ -19,8 +19,10 @@ public:
     //! Each pair of seed and stream gives its own sequence.
     gaussian_source(uint64_t seed, uint64_t stream);
 
-    //! Points to the next samples, and lowers `count` to as many as there are.
+    //! Points to the next samples, and lowers `count` if fewer of them are ready.
     const gr_complex* take(size_t& count);
+    //! Writes the next `count` samples.
+    void fill(gr_complex* samples, size_t count);
 
 private:
     using kernel = void (*)(const uint64_t* random, size_t count, float* samples);

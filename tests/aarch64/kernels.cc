@@ -143,7 +143,7 @@ void run_scma()
 void run_channel()
 {
     const int tones = next<int>();
-    channel_model channel{ tones, "rayleigh", next<double>(), next<uint64_t>() };
+    channel_model channel{ { tones, "rayleigh", next<double>() }, next<uint64_t>() };
     const reception in;
     samples received(in.received.size()), gains(received.size());
     channel.apply(in.received.data(),

@@ -8,7 +8,7 @@ from signals import simd
 
 
 def through(x, *arguments, max_items=None, channel=None, **options):
-    """Returns y, the gains and the noise_var tags."""
+    """Returns y, the channel coefficients and the noise_var tags."""
     tones = x.shape[1]
     top, sinks = gr.top_block(), [blocks.vector_sink_c(tones) for _ in range(2)]
     channel = channel or tcmnoma.channel(tones, *arguments, **options)
@@ -64,7 +64,7 @@ def test_noise_is_white_circular_and_equal_in_every_kernel():
     assert abs(np.mean(noise * through(zeros, 0, 1, seed=3)[0].ravel().conj())) < 0.015
 
 
-def test_doppler_fading_follows_clarke_and_tones_are_independent():
+def test_doppler_fading_has_the_jakes_spectrum_and_subcarriers_are_independent():
     doppler = 50 / 1800
     gains = through(np.ones((200_000, 4)), 50, 1, "rayleigh", doppler, 4)[1]
     lags = np.arange(0, 200, 4)
@@ -114,7 +114,7 @@ def test_ebn0_changes_while_running_and_is_tagged():
         ((0, 5, 1), "tones is 0"),
         ((4, np.nan, 1), "nan"),
         ((4, 5, 0), "energy per bit is 0"),
-        ((4, 5, 1, "rician"), "'rician'"),
+        ((4, 5, 1, "tdl-f"), "'tdl-f'"),
         ((4, 5, 1, "rayleigh", 50), "is 50"),
         ((4, 5, 1, "awgn", 0.1), "AWGN channel has none"),
     ],

@@ -1,98 +1,120 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A simulated link, and the flowgraph that counts its errors."""
+"""A simulated link: a scheme on a channel, and the flowgraph that counts its errors."""
 
-import hashlib
+from __future__ import annotations
+
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
-from gnuradio import gr
-
 from ..checks import real, whole
-from ..tcmnoma_python import bit_source, channel, error_counter, interleaver, noise_variance
+from ..tcmnoma_python import bit_source, error_counter, interleaver, noise_variance
 from . import outer_code
+from .channel_function import ChannelFunction, FunctionFading, check_parallel
+from .channels import CHANNELS, DEFAULTS, ChannelWarning, Grid, SimulatedChannel  # noqa: F401
 from .checksums import foreign_checksum
-from .counts import Counts, can_lose_frames
+from .counts import Counts
 from .gain_error import GainError
 from .groups import UserGroup
 from .modem import Modem
+from .stages import Stage, derive_seed, run_stages, to_counts
 
-CHANNELS = ("awgn", "rayleigh")
 MAX_FRAME_BITS, MAX_FRAMES = 10**6, 10**12
 TABLE_I_DOPPLER = 50 / 1800
-_BUFFER_BYTES = 1 << 18  # larger than GNU Radio's own, so that threads wake less often
-
-
-def derive_seed(*parts: object) -> int:
-    """A 64-bit seed that is unrelated to that of any other parts."""
-    digest = hashlib.blake2b(" ".join(map(str, parts)).encode(), digest_size=8).digest()
-    return int.from_bytes(digest, "little")
 
 
 @dataclass(frozen=True)
 class Link:
-    """A scheme on a channel.
+    """A scheme on a channel. A setting that the channel does not take is refused.
 
-    `frame_bits` counts each user's information bits, before any outer code. `doppler` is the
-    largest shift over the rate of time units; 0 makes Rayleigh gains independent.
-    `gain_error_db` is the variance of the receiver's error in each gain, or None for no error.
-    `hard_decisions` keeps LLRs from the outer code, even if the scheme has them.
+    frame_bits: each user's information bits in a frame, before any outer code.
+    channel: "awgn", "rayleigh", "block", "rician", "tdl-a" to "tdl-e", or a function
+        `f(rng, frequencies, times)`. That is called for each frame with a NumPy generator, and
+        with the frequency in Hz and the time in seconds of each resource element. It returns
+        their complex channel coefficients, in the same shape and with a mean power of 1.
+    doppler: the maximum Doppler shift of Rayleigh or Rician fading, in cycles per time unit.
+        With 0, time units fade independently.
+    interleave: whether to use the time-frequency interleaver.
+    outer_code: True for the rate-1/2 convolutional code, or "ldpc" for the rate-1/2 5G code.
+    gain_error_db: the variance of the error in the receiver's CSI; None for perfect CSI.
+    hard_decisions: give the outer decoder bits, even if the scheme can give LLRs.
+    k_factor_db: the Rician K-factor; 10 dB if None.
+    delay_spread: the RMS delay spread of a TDL channel in seconds; 100e-9 if None.
+    doppler_hz: the maximum Doppler shift of a TDL channel or, with `ofdm`, of Rayleigh or Rician.
+    rate, fft_size, prefix: the OFDM grid of a TDL channel, of a function, or of `ofdm`. If None,
+        the sample rate is 1e6 Hz, the FFT size is 128, and the cyclic prefix has 16 samples.
+    ofdm: send the frames as OFDM bursts in the time domain, so that the receiver must
+        synchronise and estimate the channel. A lost burst is a frame error.
     """
 
     modem: Modem
     frame_bits: int = 1000
-    channel: str = "awgn"
+    channel: str | ChannelFunction = "awgn"
     doppler: float = 0.0
     interleave: bool = False
-    outer_code: bool = False
+    outer_code: bool | str = False
     gain_error_db: float | None = None
     hard_decisions: bool = False
+    k_factor_db: float | None = None
+    delay_spread: float | None = None
+    doppler_hz: float = 0.0
+    rate: float | None = None
+    fft_size: int | None = None
+    prefix: int | None = None
+    ofdm: bool = False
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "channel", self.channel.lower())
-        if self.channel not in CHANNELS:
-            raise ValueError(f"the channel is {self.channel!r}: use awgn or rayleigh")
-        if self.doppler and self.channel == "awgn":
-            raise ValueError(f"doppler is {self.doppler:g} on AWGN: use the rayleigh channel")
+        if isinstance(self.channel, str):
+            object.__setattr__(self, "channel", self.channel.lower())
+        object.__setattr__(self, "outer_code", self._code.setting if self._code else False)
         if self.gain_error_db is not None:
-            object.__setattr__(self, "gain_error_db", real("the gain error", self.gain_error_db))
-            if not -100 <= self.gain_error_db <= 0:
-                raise ValueError(
-                    f"the gain error is {self.gain_error_db:g} dB, where the gains have 0 dB: "
-                    "use -100 to 0, such as -20"
-                )
+            object.__setattr__(self, "gain_error_db", real("the CSI error", self.gain_error_db))
+            self._check_gain_error(self.gain_error_db)
         if self.hard_decisions and not self.outer_code:
             raise ValueError("hard_decisions is for the outer code: set outer_code, or drop it")
-        fewest, most = 1, MAX_FRAME_BITS
-        if self.outer_code:
-            fewest, most = outer_code.MIN_FRAME_BITS, (most - outer_code.coded_bits(0)) // 2
-        whole("frame_bits", self.frame_bits, fewest, most)
-        try:
-            self.modem.time_units(self._modem_bits)
-        except ValueError as error:
-            if not self.outer_code:
-                raise
-            raise ValueError(
-                f"the outer code turns {self.frame_bits} bits into {self._modem_bits}, and {error}"
-            ) from None
-        self._stages(0.0, 1, 0)  # the blocks check the rest
+        self._check_frame()
+        self.transmit_stages(1, 0)  # the blocks check the rest
+        self.receive_stages(1.0)
+        self._check_channel()
 
     @property
     def label(self) -> str:
-        code = ", outer code" if self.outer_code else ""
+        """The name of the scheme and its outer code, for tables and plots."""
+        code = f", {self._code.label}" if self._code else ""
         return self.modem.label + code + (" on hard decisions" if self.hard_decisions else "")
 
     @property
     def bits_per_frame(self) -> int:
-        """Information bits of all users."""
+        """The information bits of all users in a frame."""
         return self.modem.users * self.frame_bits
 
     @property
+    def time_units(self) -> int:
+        """The length of a frame in vectors of subcarriers, with its tail and outer code."""
+        return self.modem.time_units(self._modem_bits)
+
+    @property
     def energy_per_bit(self) -> float:
+        """Eb for each information bit, when each subcarrier has a power of 1."""
         sent = self._modem_bits
         return self.modem.energy_per_bit(sent) * sent / self.frame_bits
 
+    @property
+    def grid(self) -> Grid:
+        """The sample rate, FFT size and cyclic prefix, with their defaults filled in."""
+        return Grid.of(self.rate, self.fft_size, self.prefix)
+
+    @property
+    def group_gain_db(self) -> float:
+        """How much higher the SNR of these users is than the link's: 0, except for near users."""
+        return self.modem.gain_db if isinstance(self.modem, UserGroup) else 0.0
+
+    def noise_var(self, ebn0_db: float) -> float:
+        """N0 at the receiver of these users, when each subcarrier has a power of 1."""
+        return noise_variance(ebn0_db, self._group_energy)
+
     def parameters(self) -> dict[str, Any]:
-        """Every setting that bears on the errors, for the results file."""
+        """Every setting that affects the errors, for the results file."""
         unusual = {
             "gain_error_db": self.gain_error_db,
             "hard_decisions": self.hard_decisions or None,
@@ -105,78 +127,127 @@ class Link:
             "tones": self.modem.tones,
             "bits_per_tone": self.modem.bits_per_tone / (2 if self.outer_code else 1),
             "frame_bits": self.frame_bits,
-            "channel": self.channel,
-            "doppler": self.doppler,
+            **self._channel_parameters(),
             "interleave": self.interleave,
             "outer_code": self.outer_code,
+            **(self._code.parameters(self.modem, self._soft) if self._code else {}),
             **{name: value for name, value in unusual.items() if value is not None},
         }
 
     def run(self, ebn0_db: float, frames: int, seed: int = 0) -> Counts:
-        """Send frames through a flowgraph, and return what its error counter saw."""
+        """Send frames through a flowgraph at an Eb/N0 in dB, and return the error counts."""
         whole("frames", frames, 1, MAX_FRAMES)
         users, bit_seed = self.modem.users, derive_seed(seed, "bits")
+        seed = derive_seed(seed, "channel")
         counter = error_counter(users, self.frame_bits, bit_seed)
-        top = gr.top_block("link")
-        top.handle_sigint = False
-        previous, ports = bit_source(users, bit_seed, frames * self.frame_bits), users
-        stages = self._stages(ebn0_db, frames, derive_seed(seed, "channel"))
-        for block, outputs in [*stages, (counter, 0)]:
-            _enlarge_buffers(previous, ports)
-            for port in range(ports):
-                top.connect((previous, port), (block, port))
-            previous, ports = block, outputs
-        try:
-            top.run()
-        except KeyboardInterrupt:
-            top.stop()
-            top.wait()
-            raise
+        csi = self.channel != "awgn" or self.gain_error_db is not None or self.ofdm
+        stages = [
+            (bit_source(users, bit_seed, frames * self.frame_bits), users),
+            *self.transmit_stages(frames, seed),
+            *self._simulated().stages(ebn0_db, self._group_energy, seed, csi),
+            *self.receive_stages(self.noise_var(ebn0_db), csi, seed),
+            (counter, 0),
+        ]
+        run_stages(stages)
+        for block, _ in stages:
+            if isinstance(block, FunctionFading) and block.error:
+                raise block.error
         seen = counter.counts()
         if seen.frames != frames:
             raise RuntimeError(f"the flowgraph ended after {seen.frames} of {frames} frames")
-        totals = seen.bits, seen.bit_errors, seen.frames, seen.frame_errors, seen.squared_errors
-        return Counts(*totals, tuple(seen.user_errors), can_lose_frames(self.modem.scheme))
+        return to_counts(seen, self.modem.scheme)
+
+    def transmit_stages(self, frames: int, seed: int) -> list[Stage]:
+        """The blocks from each user's bits to vectors of subcarriers, with their output counts.
+
+        With near and far users, the other group sends this many random frames from the seed.
+        """
+        modem, bits = self.modem, self._modem_bits
+        if isinstance(modem, UserGroup):
+            stages = [(modem.transmitter(bits, frames, derive_seed(seed, "other group")), 1)]
+        else:
+            stages = [(modem.transmitter(bits), 1)]
+        if self._code:
+            stages.insert(0, (self._code.encoder(modem.users, self.frame_bits), modem.users))
+        if self.interleave:
+            stages.append((interleaver(modem.tones, self.time_units), 1))
+        return stages
+
+    def receive_stages(self, noise_var: float, csi: bool = True, seed: int = 0) -> list[Stage]:
+        """The blocks from the received vectors, and the CSI if `csi`, to each user's bits.
+
+        The seed is for the CSI errors of `gain_error_db`.
+        """
+        modem, ports = self.modem, 2 if csi else 1
+        stages: list[Stage] = []
+        if self.interleave:
+            stages.append((interleaver(modem.tones, self.time_units, True), ports))
+        if self.gain_error_db is not None:
+            error = GainError(modem.tones, self.gain_error_db, derive_seed(seed, "gain error"))
+            stages.append((error, ports))
+            noise_var += 10 ** (self.gain_error_db / 10)  # times the signal power, which is 1
+        if self._code:
+            blocks = self._code.receiver(modem, self.frame_bits, noise_var, csi, self._soft)
+        else:
+            blocks = [modem.receiver(self.frame_bits, noise_var, csi, False)]
+        return stages + [(block, modem.users) for block in blocks]
+
+    def check_parallel(self) -> None:
+        """Raise ValueError if this link cannot run in worker processes."""
+        if callable(self.channel):
+            check_parallel(self.channel)
+
+    def _check_gain_error(self, variance_db: float) -> None:
+        if not -100 <= variance_db <= 0:
+            raise ValueError(
+                f"the CSI error is {variance_db:g} dB, where the channel coefficients have 0 dB: "
+                "use -100 to 0, such as -20"
+            )
+        if self.ofdm:
+            raise ValueError(
+                "the OFDM demodulator estimates the CSI, with errors of its own: leave out the "
+                "gain error, or do not use OFDM"
+            )
+
+    def _check_frame(self) -> None:
+        fewest, most = 1, MAX_FRAME_BITS
+        if self._code:
+            fewest, most = self._code.min_frame_bits, (most - self._code.coded_bits(0)) // 2
+        whole("frame_bits", self.frame_bits, fewest, most)
+        try:
+            self.modem.time_units(self._modem_bits)
+        except ValueError as error:
+            if not self.outer_code:
+                raise
+            raise ValueError(
+                f"the outer code turns {self.frame_bits} bits into {self._modem_bits}, and {error}"
+            ) from None
+
+    def _check_channel(self) -> None:
+        channel = self._simulated()
+        channel.stages(0.0, self._group_energy, 0, True)
+        for text in channel.warnings():
+            warnings.warn(text, ChannelWarning, stacklevel=4)
+
+    def _channel_parameters(self) -> dict[str, Any]:
+        return self._simulated().parameters()
+
+    def _simulated(self) -> SimulatedChannel:
+        given = {name: getattr(self, name) for name in DEFAULTS}
+        return SimulatedChannel(self.channel, self.modem.tones, self.time_units, self.ofdm, given)
+
+    @property
+    def _code(self) -> Any:
+        return outer_code.choose(self.outer_code)
+
+    @property
+    def _soft(self) -> bool:
+        return self.modem.soft_capable and not self.hard_decisions
 
     @property
     def _modem_bits(self) -> int:
-        return outer_code.coded_bits(self.frame_bits) if self.outer_code else self.frame_bits
+        return self._code.coded_bits(self.frame_bits) if self._code else self.frame_bits
 
-    def _stages(self, ebn0_db: float, frames: int, seed: int) -> list[tuple[gr.basic_block, int]]:
-        """The blocks between source and counter, each with its number of outputs."""
-        modem, bits, energy = self.modem, self._modem_bits, self.energy_per_bit
-        if isinstance(modem, UserGroup):
-            transmitter = modem.transmitter(bits, frames, derive_seed(seed, "other group"))
-            energy /= 10 ** (modem.gain_db / 10)
-        else:
-            transmitter = modem.transmitter(bits)
-        noise_var = noise_variance(ebn0_db, energy)
-        gains = self.channel != "awgn" or self.gain_error_db is not None
-        soft = self.outer_code and modem.soft_capable and not self.hard_decisions
-        received = 2 if gains else 1
-        stages = [
-            (channel(modem.tones, ebn0_db, energy, self.channel, self.doppler, seed), received)
-        ]
-        if self.interleave:
-            shape = modem.tones, modem.time_units(bits)
-            stages = [(interleaver(*shape), 1), *stages, (interleaver(*shape, True), received)]
-        if self.gain_error_db is not None:
-            error = GainError(modem.tones, self.gain_error_db, derive_seed(seed, "gain error"))
-            stages.append((error, received))
-            noise_var += 10 ** (self.gain_error_db / 10)  # times the signal's power, which is 1
-        receiver = modem.receiver(bits, noise_var, gains, soft)
-        stages = [(transmitter, 1), *stages, (receiver, modem.users)]
-        if self.outer_code:
-            stages = [
-                (outer_code.outer_encoder(modem.users, self.frame_bits), modem.users),
-                *stages,
-                (outer_code.outer_decoder(modem.users, self.frame_bits, soft), modem.users),
-            ]
-        return stages
-
-
-def _enlarge_buffers(block: gr.basic_block, ports: int) -> None:
-    if isinstance(block, gr.block):
-        item_size = block.output_signature().sizeof_stream_item(0)
-        for port in range(ports):  # the call for all ports at once writes to stdout
-            block.set_min_output_buffer(port, _BUFFER_BYTES // max(item_size, 4))
+    @property
+    def _group_energy(self) -> float:
+        return self.energy_per_bit / 10 ** (self.group_gain_db / 10)

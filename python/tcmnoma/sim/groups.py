@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The near or the far users of a cell, as a scheme whose errors can be counted."""
+"""The near or the far users of superposition coding, as a scheme whose errors can be counted."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,10 +15,11 @@ from .modem import TcmNoma
 
 @dataclass(frozen=True)
 class UserGroup(TcmNoma):
-    """The "far" or the "near" users of a cell, while the other group sends random bits.
+    """The "far" or the "near" group of `cell`, while the other group is sent random bits.
 
-    A link's SNR is that of the far users, and the near ones' is `near_gain_db` higher. Eb is the
-    energy for each bit of either group. The other settings are those of `TcmNoma`.
+    A link's SNR is the SNR of the far users. The SNR of the near users is `near_gain_db` higher.
+    Eb is the total energy divided by the bits of both groups. The other settings are those of
+    `TcmNoma`.
     """
 
     design: Design = field(init=False)
@@ -51,16 +52,17 @@ class UserGroup(TcmNoma):
         }
 
     def energy_per_bit(self, frame_bits: int) -> float:
+        """Eb over the bits of both groups, when each subcarrier has a power of 1."""
         far_bits = self._far_bits(frame_bits)
         bits = self.cell.far.users * far_bits + self.cell.near.users * self.cell.near_bits(far_bits)
         return super().energy_per_bit(frame_bits) * frame_bits * self.users / bits
 
     def time_units(self, frame_bits: int) -> int:
-        getattr(self.cell, self.group).time_units(frame_bits)  # refuses what would need padding
+        getattr(self.cell, self.group).time_units(frame_bits)  # refuses a length that needs padding
         return super().time_units(frame_bits)
 
     def transmitter(self, frame_bits: int, frames: int = 0, seed: int = 0) -> gr.basic_block:
-        """The other group sends so many frames from this seed; 0 for no end."""
+        """The other group is sent this many random frames from the seed; 0 means no end."""
         cell, far_bits = self.cell, self._far_bits(frame_bits)
         both = near_far_transmitter(cell, far_bits)
         ports = range(cell.far.users + cell.near.users)

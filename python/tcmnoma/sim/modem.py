@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a simulated link needs of a scheme, and the TCM-NOMA and SCMA schemes."""
+"""The interface between a link and a scheme, and the TCM-NOMA and SCMA schemes."""
 
 import zlib
 from dataclasses import dataclass
@@ -13,48 +13,53 @@ from ..tcmnoma_python import Codebook, Design, decoder, encoder, scma_detector, 
 
 
 class Modem(Protocol):
-    """A scheme with its settings. `frame_bits` is what each user hands it in a frame."""
+    """A scheme with its settings. `frame_bits` counts each user's bits in a frame."""
 
     scheme: ClassVar[str]
 
     @property
-    def users(self) -> int: ...
+    def users(self) -> int:
+        """The number of users."""
 
     @property
-    def tones(self) -> int: ...
+    def tones(self) -> int:
+        """The number of subcarriers that the users share."""
 
     @property
     def bits_per_tone(self) -> float:
-        """The rate, leaving out tails."""
+        """The spectral efficiency in bits per subcarrier, without the tail."""
 
     @property
     def soft_capable(self) -> bool:
         """Whether the receiver can give LLRs."""
 
     @property
-    def label(self) -> str: ...
+    def label(self) -> str:
+        """The name for tables and plots."""
 
     def parameters(self) -> dict[str, Any]:
-        """Every setting that bears on the errors, for the results file."""
+        """Every setting that affects the errors, for the results file."""
 
-    def time_units(self, frame_bits: int) -> int: ...
+    def time_units(self, frame_bits: int) -> int:
+        """The length of a frame in vectors of subcarriers, with its tail."""
 
-    def energy_per_bit(self, frame_bits: int) -> float: ...
+    def energy_per_bit(self, frame_bits: int) -> float:
+        """Eb, when each subcarrier has a power of 1."""
 
     def transmitter(self, frame_bits: int) -> gr.basic_block:
-        """A block from each user's bits to vectors of tones."""
+        """A block from each user's bits to vectors of subcarriers."""
 
     def receiver(
         self, frame_bits: int, noise_var: float, gains: bool, soft: bool
     ) -> gr.basic_block:
-        """A block from vectors of tones, and gains if asked, to each user's bits or LLRs."""
+        """A block from received vectors, and the CSI if `gains`, to each user's bits or LLRs."""
 
 
 @dataclass(frozen=True)
-class TcmNoma:
+class TcmNoma(Modem):
     """A TCM-NOMA design and its decoder; the settings are those of `tcmnoma.decode`.
 
-    `name` stands for the design in labels, in place of its own name.
+    In labels, `name` replaces the design's own name.
     """
 
     design: Design
@@ -67,6 +72,7 @@ class TcmNoma:
 
     @property
     def algorithm(self) -> str:
+        """The decoder in use: `decoder`, or the default one for the design."""
         return choose_decoder(self.design, self.decoder)
 
     @property
@@ -132,8 +138,11 @@ class TcmNoma:
 
 
 @dataclass(frozen=True)
-class Scma:
-    """SCMA with a log-MPA detector. `name` stands for the codebook in labels."""
+class Scma(Modem):
+    """Sparse code multiple access (SCMA), detected by message passing in the log domain.
+
+    `name` is the name of the codebook in labels.
+    """
 
     codebook: Codebook
     name: str = ""
