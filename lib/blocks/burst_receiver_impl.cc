@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/burst_messages.h"
 #include "blocks/user_ports.h"
 #include "link/burst_decoder.h"
 #include "support/require.h"
@@ -77,14 +78,17 @@ public:
 private:
     int advance(const gr_complex* samples, int count)
     {
+        d_decoder.set_viewing(d_views.connected());
         const int taken = d_held + d_decoder.push(samples + d_held, count - d_held);
         const std::chrono::microseconds patience(taken < count     ? 20000
                                                  : count == d_held ? 200
                                                                    : 0);
-        for (const burst_report& report : d_decoder.collect(patience)) {
+        for (const auto& [report, view] : d_decoder.collect(patience)) {
             tally(report);
             warn(report);
             publish(report);
+            if (view)
+                d_views.publish(*view, measurements(report, d_sample_rate));
             if (d_on_burst)
                 d_on_burst(report);
         }
@@ -103,10 +107,10 @@ private:
                            "transmitter's design",
                            report.fingerprint);
         if (report.status == burst_status::off_frequency)
-            d_logger->warn(
-                "a burst lies {:+.1f}% of the sample rate from the centre, and "
-                "the range is 12%: retune, or raise the rate at both ends",
-                100 * report.frequency_offset);
+            warn_off_frequency(*d_logger, report);
+        if (report.status == burst_status::other_kind)
+            d_logger->warn("a burst comes from the OFDM Modulator and has no packets: "
+                           "receive it with the OFDM Demodulator");
     }
 
     void tally(const burst_report& report)
@@ -130,28 +134,25 @@ private:
     void publish(const burst_report& report)
     {
         if (std::none_of(d_ports.begin(), d_ports.end(), [this](const pmt::pmt_t& port) {
-                return pmt::is_pair(message_subscribers(port));
+                return is_connected(*this, port);
             }))
             return;
-        pmt::pmt_t facts = pmt::make_dict();
-        const auto with = [&](const char* key, const pmt::pmt_t& value) {
-            return pmt::dict_add(facts, pmt::mp(key), value);
-        };
-        facts = with("sample", pmt::from_long(report.sample));
-        facts = with("sequence", pmt::from_long(report.sequence));
-        facts = with("snr_db", pmt::from_double(report.snr_db));
-        facts = with("frequency_offset", pmt::from_double(d_frequency_offset));
-        facts = with("clock_offset_ppm", pmt::from_double(report.clock_offset_ppm));
-        for (size_t user = 0; user < report.packets.size(); ++user)
-            if (const auto& packet = report.packets[user])
-                message_port_pub(d_ports[user],
-                                 pmt::cons(with("user", pmt::from_long(user)),
-                                           pmt::init_u8vector(packet->size(), *packet)));
-        facts = with("status", pmt::mp(to_string(report.status)));
-        facts = with("fingerprint", pmt::from_uint64(report.fingerprint));
-        facts = with("design", pmt::mp(report.design));
-        facts = with("version", pmt::from_long(report.version));
-        facts = with("lost", pmt::init_s32vector(report.lost.size(), report.lost));
+        pmt::pmt_t facts = measurements(report, d_sample_rate);
+        put(facts, "sequence", pmt::from_long(report.sequence));
+        for (size_t user = 0; user < report.packets.size(); ++user) {
+            if (const auto& packet = report.packets[user]) {
+                pmt::pmt_t own = facts;
+                put(own, "user", pmt::from_long(user));
+                message_port_pub(
+                    d_ports[user],
+                    pmt::cons(own, pmt::init_u8vector(packet->size(), *packet)));
+            }
+        }
+        put(facts, "status", pmt::mp(to_string(report.status)));
+        put(facts, "fingerprint", pmt::from_uint64(report.fingerprint));
+        put(facts, "design", pmt::mp(report.design));
+        put(facts, "version", pmt::from_long(report.version));
+        put(facts, "lost", pmt::init_s32vector(report.lost.size(), report.lost));
         message_port_pub(d_ports.back(), facts);
     }
 
@@ -159,6 +160,7 @@ private:
     ofdm::burst_decoder d_decoder;
     const handler d_on_burst;
     std::vector<pmt::pmt_t> d_ports; // the users', and then the report's
+    view_ports d_views{ *this };
     bool d_resuming = true;
     int d_held = 0;
     std::optional<int> d_sequence;

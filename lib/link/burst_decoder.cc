@@ -5,6 +5,8 @@
 #include "support/flush_to_zero.h"
 #include "support/require.h"
 
+#include <numeric>
+
 namespace gr::tcmnoma::ofdm {
 namespace {
 
@@ -32,16 +34,22 @@ burst_decoder::burst_decoder(const std::vector<design::sptr>& designs,
                              int prefix,
                              const decoder_options& options,
                              int threads)
-    : d_options(options),
+    : d_users(require_design(designs.at(0))->users()),
+      d_options(options),
       d_format(fft_size, prefix),
       d_basis(d_format),
-      d_finder(designs, d_format, d_basis),
-      d_pool(
-          threads,
-          std::vector<found_burst>(
-              jobs_per_thread * require_range("the number of threads", threads, 1, 64)),
-          [this](found_burst& burst, int worker) { decode(burst, d_readers[worker]); })
+      d_finder(d_format,
+               d_basis,
+               [this](const header& fields, burst_report& report) {
+                   return select(fields, report);
+               }),
+      d_pool(threads,
+             std::vector<job>(jobs_per_thread *
+                              require_range("the number of threads", threads, 1, 64)),
+             [this](job& task, int worker) { decode(task, d_readers[worker]); })
 {
+    for (const design::sptr& design : designs)
+        d_designs.emplace(require_design(design)->fingerprint(), design);
     for (int worker = 0; worker < threads; ++worker)
         d_readers.emplace_back(d_format, d_basis);
     d_options.give_up = true;
@@ -60,17 +68,20 @@ size_t burst_decoder::push(const gr_complex* samples, size_t count)
     return done;
 }
 
-std::vector<burst_report> burst_decoder::collect(std::chrono::microseconds patience)
+std::vector<decoded_burst> burst_decoder::collect(std::chrono::microseconds patience)
 {
-    std::vector<burst_report> reports;
-    for (; found_burst* burst = d_pool.oldest(patience); patience = {}) {
-        const bool confirmed = burst->report.lost.size() < burst->report.packets.size();
-        reports.push_back(
-            std::move(burst->unread && !confirmed ? *burst->unread : burst->report));
+    std::vector<decoded_burst> bursts;
+    for (; job* task = d_pool.oldest(patience); patience = {}) {
+        found_burst& burst = task->burst;
+        const bool confirmed = burst.report.lost.size() < burst.report.packets.size();
+        bursts.push_back(
+            { std::move(burst.unread && !confirmed ? *burst.unread : burst.report),
+              std::move(task->view) });
+        bursts.back().report.packets.resize(d_users);
         d_pool.release();
     }
     hand_out();
-    return reports;
+    return bursts;
 }
 
 void burst_decoder::restart(int64_t sample)
@@ -81,34 +92,55 @@ void burst_decoder::restart(int64_t sample)
     d_finder.restart(sample);
 }
 
+int burst_decoder::select(const header& fields, burst_report& report) const
+{
+    report.status = burst_status::other_kind;
+    if (!carries_packets(fields.version))
+        return 0;
+    report.status = burst_status::other_design;
+    report.sequence = fields.sequence;
+    report.fingerprint = fields.fingerprint;
+    const auto known = d_designs.find(fields.fingerprint);
+    if (known == d_designs.end())
+        return 0;
+    report.design = known->second->name();
+    if (known->second->users() != d_users)
+        return 0;
+    report.packets.resize(d_users);
+    report.lost.resize(d_users); // all users, until they are decoded
+    std::iota(report.lost.begin(), report.lost.end(), 0);
+    return payload_cells(*known->second, fields.length);
+}
+
 void burst_decoder::hand_out()
 {
     for (auto& found = d_finder.found(); !found.empty() && !d_pool.full();
          found.pop_front()) {
-        d_pool.next() = std::move(found.front());
+        d_pool.next() = { std::move(found.front()), d_viewing, {} };
         d_pool.submit();
     }
 }
 
-void burst_decoder::decode(found_burst& burst, demodulator& reader)
+void burst_decoder::decode(job& task, demodulator& reader)
 {
-    if (burst.samples.empty())
+    found_burst& burst = task.burst;
+    if (burst.report.status != burst_status::decoded)
         return;
     [[maybe_unused]] const flush_to_zero quick;
-    const design& code = *burst.code;
+    const design::sptr& chosen = d_designs.at(burst.fields.fingerprint);
+    const design& code = *chosen;
     burst_report& report = burst.report;
     const int count = frame_bits(code, burst.fields.length);
     const int cells = payload_cells(code, burst.fields.length);
     std::vector<uint8_t> bits(size_t(code.users()) * count);
     const double bits_per_tone = double(bits.size()) / cells;
-    const payload_reading payload = reader.read_payload(std::move(burst.samples),
-                                                        report.frequency_offset,
-                                                        burst.fields,
-                                                        cells,
-                                                        bits_per_tone);
-    report.snr_db = 10 * std::log10(payload.snr);
-    report.frequency_offset += payload.found.frequency;
-    report.clock_offset_ppm = 1e6 * payload.found.clock;
+    payload_reading payload = reader.read_payload(std::move(burst.samples),
+                                                  report,
+                                                  burst.fields,
+                                                  cells,
+                                                  bits_per_tone,
+                                                  task.with_view);
+    task.view = std::move(payload.view);
     if (!(std::exp2(payload.capacity) - 1 > least_gap * (std::exp2(bits_per_tone) - 1)))
         return;
 
@@ -120,9 +152,9 @@ void burst_decoder::decode(found_burst& burst, demodulator& reader)
     };
     const soft_cells& frame = payload.cells;
     d_decoders.lend(
-        burst.code,
+        chosen,
         count,
-        [&] { return make_decoder(burst.code, count, d_options); },
+        [&] { return make_decoder(chosen, count, d_options); },
         [&](frame_decoder& decoder) {
             decoder.decode(frame.received.data(), frame.gains.data(), 1, output);
         });

@@ -7,7 +7,14 @@
 
 #include <gnuradio/tcmnoma/frame_decoder.h>
 
+#include <map>
+
 namespace gr::tcmnoma::ofdm {
+
+struct decoded_burst {
+    burst_report report;
+    std::optional<signal_view> view;
+};
 
 /*!
  * Turns a stream of samples into reports with packets, without a flowgraph. Payloads are
@@ -29,16 +36,28 @@ public:
     //! full.
     size_t push(const gr_complex* samples, size_t count);
     //! The reports that are ready, after waiting so long for the first.
-    std::vector<burst_report> collect(std::chrono::microseconds patience);
+    std::vector<decoded_burst> collect(std::chrono::microseconds patience);
     //! Whether more reports will come without more samples.
     bool busy() const { return !d_pool.empty(); }
     //! Quickly drops all that is in flight. The next sample has the given number.
     void restart(int64_t sample);
+    //! Whether the bursts that are found from now on come with the data for plots.
+    void set_viewing(bool viewing) { d_viewing = viewing; }
 
 private:
-    void hand_out();
-    void decode(found_burst& burst, demodulator& reader);
+    struct job {
+        found_burst burst;
+        bool with_view = false;
+        std::optional<signal_view> view;
+    };
 
+    int select(const header& fields, burst_report& report) const;
+    void hand_out();
+    void decode(job& task, demodulator& reader);
+
+    int d_users;
+    std::map<uint32_t, design::sptr> d_designs; // by fingerprint
+    bool d_viewing = false;
     decoder_options d_options;
     const format d_format;
     const delay_basis d_basis;
@@ -46,7 +65,7 @@ private:
     std::deque<demodulator> d_readers; // [worker]
     coder_cache<frame_decoder> d_decoders;
     std::atomic<bool> d_cancel{ false };
-    worker_pool<found_burst> d_pool; // last, so that it is joined first
+    worker_pool<job> d_pool; // last, so that it is joined first
 };
 
 } // namespace gr::tcmnoma::ofdm

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/burst_modulator.h"
 #include "link/coder_cache.h"
-#include "link/framing/format.h"
 
-#include <gnuradio/fft/fft.h>
 #include <gnuradio/tcmnoma/burst.h>
 #include <gnuradio/tcmnoma/frame_encoder.h>
 
@@ -21,20 +20,15 @@ public:
     //! For the bursts that follow.
     void set_design(design::sptr design);
     //! Samples so far whose magnitude was brought down to 1.
-    uint64_t clipped() const { return d_clipped; }
+    uint64_t clipped() const { return d_modulator.clipped(); }
 
 private:
-    void write_row(int row, const gr_complex* cells, gr_complex* burst);
-    void clip(std::vector<gr_complex>& samples);
-
     design::sptr d_design;
-    format d_format;
-    float d_scale;
+    burst_modulator d_modulator;
+    double d_backoff_db;
     uint32_t d_fingerprint;
-    fft::fft_complex_rev d_ifft;
     coder_cache<frame_encoder> d_encoders;
     uint16_t d_sequence = 0;
-    uint64_t d_clipped = 0;
 };
 
 } // namespace gr::tcmnoma::ofdm

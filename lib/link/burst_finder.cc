@@ -3,10 +3,6 @@
 
 #include "link/arithmetic.h"
 #include "link/cleaning/conditioning.h"
-#include "link/framing/payload.h"
-#include "support/require.h"
-
-#include <numeric>
 
 namespace gr::tcmnoma::ofdm {
 namespace {
@@ -19,10 +15,10 @@ constexpr float least_to_cut = 0.2f;
 
 } // namespace
 
-burst_finder::burst_finder(const std::vector<design::sptr>& designs,
-                           const format& format,
-                           const delay_basis& basis)
-    : d_users(require_design(designs.at(0))->users()),
+burst_finder::burst_finder(const format& format,
+                           const delay_basis& basis,
+                           selector select)
+    : d_select(std::move(select)),
       d_format(format),
       d_excisor(excision_block),
       d_detector(format),
@@ -33,8 +29,6 @@ burst_finder::burst_finder(const std::vector<design::sptr>& designs,
                            format.extent(format.head_rows()) + format.fft_size() / 2 -
                                d_detector.delay()))
 {
-    for (const design::sptr& design : designs)
-        d_designs.emplace(require_design(design)->fingerprint(), design);
     restart(0);
 }
 
@@ -114,7 +108,6 @@ void burst_finder::examine(int64_t peak)
         return; // the same preamble again
     const auto [fields, snr] =
         d_demodulator.read_header(&head[size + found->start], found->frequency);
-    report.packets.resize(d_users);
     report.snr_db = 10 * std::log10(snr);
     report.frequency_offset = found->frequency;
     if (found->in_range && fields) {
@@ -127,7 +120,7 @@ void burst_finder::examine(int64_t peak)
     report.status =
         found->in_range ? burst_status::bad_header : burst_status::off_frequency;
     if (!found->in_range || !d_expected)
-        return hand_on(report, report.status);
+        return hand_on({ report, {}, {}, {} }, 0);
     open(report, header(*d_expected));
     d_open->burst.unread = report;
 }
@@ -135,40 +128,30 @@ void burst_finder::examine(int64_t peak)
 void burst_finder::open(burst_report report, const header& fields)
 {
     report.version = fields.version;
-    if (!is_readable(fields.version))
-        return hand_on(report, burst_status::other_version);
-    report.sequence = fields.sequence;
-    report.fingerprint = fields.fingerprint;
-    const auto known = d_designs.find(fields.fingerprint);
-    const design::sptr code = known == d_designs.end() ? nullptr : known->second;
-    report.design = code ? code->name() : "";
-    if (!code || code->users() != d_users)
-        return hand_on(report, burst_status::other_design);
-    const int rows = d_format.rows(payload_cells(*code, fields.length));
-    d_open = { { report, fields, code, {}, {} }, report.sample + d_format.extent(rows) };
-    d_expected = fields;
-    d_expected->sequence = uint16_t(fields.sequence + 1);
+    report.status = burst_status::other_version;
+    const bool known = carries_packets(fields.version) || fields.version == frame_version;
+    const int elements = known ? d_select(fields, report) : 0;
+    if (elements == 0)
+        return hand_on({ report, fields, {}, {} }, 0);
+    d_open = { { report, fields, {}, {} },
+               report.sample + d_format.extent(d_format.rows(elements)) };
+    d_expected = next_header(fields);
 }
 
 void burst_finder::close(burst_status status)
 {
-    found_burst& burst = d_open->burst;
-    burst.report.status = status;
-    burst.report.lost.resize(d_users); // until they are decoded
-    std::iota(burst.report.lost.begin(), burst.report.lost.end(), 0);
-    if (status == burst_status::decoded) {
-        burst.samples.resize(d_open->end - burst.report.sample);
-        std::copy(
-            d_raw.at(burst.report.sample), d_raw.at(d_open->end), &burst.samples[0]);
-    }
-    d_found.push_back(std::move(burst));
+    d_open->burst.report.status = status;
+    const int length = d_open->end - d_open->burst.report.sample;
+    hand_on(std::move(d_open->burst), status == burst_status::decoded ? length : 0);
     d_open.reset();
 }
 
-void burst_finder::hand_on(burst_report report, burst_status status)
+//! Adds so many samples, or at least those of the preamble and the header.
+void burst_finder::hand_on(found_burst burst, int length)
 {
-    report.status = status;
-    d_found.push_back({ std::move(report), {}, {}, {}, {} });
+    burst.samples.resize(std::max(length, d_format.samples(d_format.head_rows())));
+    std::copy_n(d_raw.at(burst.report.sample), burst.samples.size(), &burst.samples[0]);
+    d_found.push_back(std::move(burst));
 }
 
 } // namespace gr::tcmnoma::ofdm

@@ -7,20 +7,20 @@
 #include "link/sync/synchroniser.h"
 
 #include <gnuradio/tcmnoma/burst.h>
-#include <gnuradio/tcmnoma/design.h>
 
 #include <deque>
-#include <map>
+#include <functional>
 
 namespace gr::tcmnoma::ofdm {
 
 struct found_burst {
     burst_report report;
     header fields;
-    design::sptr code;
-    std::vector<gr_complex> samples; //!< As they came; empty without a payload to decode.
-    //! Set if the header was unreadable, and `fields` are those that would follow the
-    //! last burst's. It takes the report's place unless a packet's CRC confirms them.
+    //! As they were received: the whole burst if the status is `decoded`, and otherwise
+    //! the preamble and the header.
+    std::vector<gr_complex> samples;
+    //! Set if the header was unreadable, so that `fields` are predicted from the last
+    //! burst. It replaces the report unless a CRC in the payload confirms the prediction.
     std::optional<burst_report> unread;
 };
 
@@ -34,10 +34,11 @@ struct found_burst {
 class burst_finder
 {
 public:
-    //! It follows those designs that have as many users as the first.
-    burst_finder(const std::vector<design::sptr>& designs,
-                 const format& format,
-                 const delay_basis& basis);
+    //! Returns the resource elements in the payload that a header announces. To pass over
+    //! the burst, it sets the report's status and returns 0.
+    using selector = std::function<int(const header&, burst_report&)>;
+
+    burst_finder(const format& format, const delay_basis& basis, selector select);
 
     //! Takes samples until a burst is found or they run out; returns how many.
     size_t push(const gr_complex* samples, size_t count);
@@ -57,10 +58,9 @@ private:
     void examine(int64_t peak);
     void open(burst_report report, const header& fields);
     void close(burst_status status);
-    void hand_on(burst_report report, burst_status status);
+    void hand_on(found_burst burst, int length);
 
-    int d_users;
-    std::map<uint32_t, design::sptr> d_designs; // by fingerprint
+    selector d_select;
     std::deque<found_burst> d_found;
     const format& d_format;
     excisor d_excisor;

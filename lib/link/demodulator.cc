@@ -17,7 +17,7 @@ constexpr double trusted_margin = 30;  // over the SNR that Shannon's bound asks
 //! Divides the header's cells by what they carry, which makes training of them.
 void remove_header(const format& format, const header& fields, grid& cells)
 {
-    const auto sent = encode_header(pack_header(fields), format.header_cells());
+    const auto sent = encode_header(fields, format.header_cells());
     auto next = sent.begin();
     for (int row = format::preamble_rows; row < format.head_rows(); ++row)
         for (const int c : format.data_order(row))
@@ -62,21 +62,27 @@ header_reading demodulator::read_header(const gr_complex* samples, double freque
     // In strong noise the preamble leaves the carrier offset this uncertain.
     for (const double turn : { 0.0, 0.12, -0.12 })
         if (const auto fields =
-                parse_header(decode_header(match_header(d_format, cells, channel, turn))))
+                decode_header(match_header(d_format, cells, channel, turn)))
             return { fields, channel.noise.snr };
     return { std::nullopt, channel.noise.snr };
 }
 
 payload_reading demodulator::read_payload(std::vector<gr_complex> samples,
-                                          double frequency,
+                                          burst_report& report,
                                           const header& fields,
                                           int payload_cells,
-                                          double bits_per_tone)
+                                          double bits_per_tone,
+                                          bool with_view)
 {
     const int rows = d_format.rows(payload_cells);
-    blank_pulses(samples);
-    level(samples);
-    attempt best = demodulate(samples.data(), frequency, fields, rows);
+    const auto try_with = [&](std::vector<gr_complex>& input) {
+        blank_pulses(input);
+        const double unit = level(input);
+        attempt result = demodulate(input.data(), report.frequency_offset, fields, rows);
+        result.unit = unit;
+        return result;
+    };
+    attempt best = try_with(samples);
 
     // Excision may mistake the peak of a selective channel for interference, so it has to
     // prove its worth.
@@ -84,9 +90,8 @@ payload_reading demodulator::read_payload(std::vector<gr_complex> samples,
     if (best.capacity < bits_per_tone + ample_bits ||
         *std::min_element(trust.begin(), trust.end()) < ruined_carrier) {
         if (auto cleaned = d_excisor(samples)) {
-            blank_pulses(*cleaned);
-            level(*cleaned);
-            attempt other = demodulate(cleaned->data(), frequency, fields, rows);
+            attempt other = try_with(*cleaned);
+            other.unit *= best.unit;
             if (other.capacity > best.capacity)
                 best = std::move(other);
         }
@@ -94,13 +99,20 @@ payload_reading demodulator::read_payload(std::vector<gr_complex> samples,
     if (const std::pair shape(fields.version, rows);
         shape != std::exchange(d_placed, shape))
         d_places = payload_places(d_format, fields.version, rows);
-    return { weigh_cells(best.cells,
-                         best.channel,
-                         d_places,
-                         trusted_margin * std::exp2(bits_per_tone)),
-             best.found,
-             best.channel.noise.snr,
-             best.capacity };
+    const training known{ d_format, best.cells, d_format.head_rows(), rows };
+    report.snr_db = 10 * std::log10(best.channel.noise.snr);
+    report.frequency_offset += best.found.frequency;
+    report.clock_offset_ppm = 1e6 * best.found.clock;
+    report.evm = pilot_evm(known, best.channel.fit);
+    const float max_snr = trusted_margin * std::exp2(bits_per_tone);
+    payload_reading reading{ weigh_cells(best.cells, best.channel, d_places, max_snr),
+                             best.channel.noise.signal * best.unit,
+                             best.capacity,
+                             {} };
+    if (with_view)
+        reading.view =
+            view_signal(known, best.channel.fit, reading.cells, payload_cells, best.unit);
+    return reading;
 }
 
 demodulator::attempt demodulator::demodulate(const gr_complex* samples,

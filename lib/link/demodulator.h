@@ -3,9 +3,11 @@
 
 #include "link/cleaning/excisor.h"
 #include "link/estimation/drift.h"
-#include "link/estimation/soft_cells.h"
+#include "link/estimation/signal_view.h"
 #include "link/framing/header.h"
 #include "link/sync/row_transform.h"
+
+#include <gnuradio/tcmnoma/burst.h>
 
 namespace gr::tcmnoma::ofdm {
 
@@ -16,9 +18,9 @@ struct header_reading {
 
 struct payload_reading {
     soft_cells cells;
-    drift found;
-    float snr;
-    double capacity; //!< In bits a tone.
+    double signal_power; //!< On one subcarrier, relative to full scale.
+    double capacity;     //!< In bits per subcarrier.
+    std::optional<signal_view> view;
 };
 
 /*!
@@ -36,12 +38,19 @@ public:
     //! The samples must be clean and levelled.
     header_reading read_header(const gr_complex* samples, double frequency);
 
-    //! The samples are as they came, and format::extent() of the payload's last row.
+    /*!
+     * Takes the samples as they were received, up to format::extent() of the payload.
+     *
+     * \param report        Brings the preamble's CFO, and takes all measurements.
+     * \param bits_per_tone The payload's spectral efficiency, or an upper limit of it.
+     * \param with_view     Whether to make the data for plots.
+     */
     payload_reading read_payload(std::vector<gr_complex> samples,
-                                 double frequency,
+                                 burst_report& report,
                                  const header& fields,
                                  int payload_cells,
-                                 double bits_per_tone);
+                                 double bits_per_tone,
+                                 bool with_view);
 
 private:
     struct attempt {
@@ -49,6 +58,7 @@ private:
         drift found;
         channel_estimate channel;
         double capacity;
+        double unit = 1; // the received power that was scaled to 1
     };
     attempt demodulate(const gr_complex* samples,
                        double frequency,

@@ -306,7 +306,7 @@ def test_limits(make, message):
 
 @given(
     st.binary(min_size=8, max_size=8),
-    st.sampled_from([b"", b"\1", b"\2"]),
+    st.sampled_from([b"", b"\1", b"\2", b"\x81"]),
     st.sets(st.integers(0, 95), max_size=4),
 )
 @settings(max_examples=500)
@@ -317,6 +317,9 @@ def test_fuzzed_headers(fields, version, flips):
         data[bit // 8] ^= 1 << bit % 8
     expected = (*fields[:2], int.from_bytes(fields[2:4], "big"), int.from_bytes(fields[4:], "big"))
     refused = flips or (fields[0] in (1, 2) and not 1 <= fields[1] <= 32)
+    if fields[0] == 129:
+        number, length = divmod(int.from_bytes(fields[1:], "big"), 2**20)
+        expected, refused = (129, length, number, 0), flips or not 1 <= length <= 10**6
     assert _internal.parse_burst_header(list(data)) == (None if refused else expected)
 
 

@@ -23,13 +23,15 @@ enum class burst_status {
     other_version, //!< The header is sound, but of a format that this release lacks.
     bad_header,    //!< A preamble, but no header that passes its CRC.
     off_frequency, //!< A preamble whose carrier offset is past the receiver's range.
+    other_kind,    //!< A frame burst at the packet receiver, or the reverse.
 };
 
 //! "decoded", "cut" and so on.
 constexpr const char* to_string(burst_status status)
 {
     constexpr const char* names[] = { "decoded",       "cut",        "other_design",
-                                      "other_version", "bad_header", "off_frequency" };
+                                      "other_version", "bad_header", "off_frequency",
+                                      "other_kind" };
     return names[static_cast<int>(status)];
 }
 
@@ -46,6 +48,7 @@ struct burst_report {
     std::vector<int> lost;       //!< Users with neither a packet nor a sound idle mark.
     std::string design; //!< The name of the burst's design; empty if it is unknown.
     int version = 0;    //!< Of the burst format; 0 without a header.
+    double evm = 0;     //!< RMS error vector magnitude, as a ratio; 0 without a payload.
 };
 
 } // namespace gr::tcmnoma

@@ -41,7 +41,7 @@ void blank_pulses(std::vector<gr_complex>& samples)
     }
 }
 
-void level(std::vector<gr_complex>& samples)
+double level(std::vector<gr_complex>& samples)
 {
     constexpr size_t piece = 256; // summed in single precision
     const size_t count = samples.size() & ~size_t(1);
@@ -59,6 +59,7 @@ void level(std::vector<gr_complex>& samples)
         store(values + at, (load(values + at) - twice(dc)) * scale);
     if (count < samples.size())
         samples.back() = (samples.back() - dc) * scale;
+    return variation / count;
 }
 
 } // namespace gr::tcmnoma::ofdm

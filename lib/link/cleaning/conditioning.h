@@ -13,6 +13,7 @@ TCMNOMA_API void blank_pulses(std::vector<gr_complex>& samples);
 
 //! Brings samples to a mean of 0 and a power of 1. That takes out the receiver's DC,
 //! which the carrier offset would move onto a data carrier.
-TCMNOMA_API void level(std::vector<gr_complex>& samples);
+//! Returns the power that the samples had, without their DC.
+TCMNOMA_API double level(std::vector<gr_complex>& samples);
 
 } // namespace gr::tcmnoma::ofdm

@@ -81,7 +81,10 @@ noise_map map_noise(const training& known, const grid& gains, double freedom)
         if (pass >= 2 && map.floor > 0.98f * before)
             break;
     }
-    map.snr = mean_signal / map.floor * geometric_mean(map.row_trust) *
+    // The channel estimate's own error adds to its power.
+    map.signal =
+        std::max<float>(mean_signal - map.floor * freedom / count, mean_signal / 2);
+    map.snr = map.signal / map.floor * geometric_mean(map.row_trust) *
               geometric_mean(map.carrier_trust);
     return map;
 }

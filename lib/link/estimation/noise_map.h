@@ -23,6 +23,7 @@ struct noise_map {
     //! The mean signal over the noise's geometric mean, in which a few ruined cells cost
     //! about as much as they cost a decoder. It is at most 40 dB.
     float snr = 0;
+    float signal = 0; //!< The mean power of the channel coefficients.
 };
 
 //! From what gains, fitted with so many degrees of freedom, leave of the known cells.

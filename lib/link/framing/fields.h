@@ -8,15 +8,15 @@
 namespace gr::tcmnoma::ofdm {
 
 //! Writes a number with its high byte first.
-inline void put_number(uint8_t* at, int bytes, uint32_t value)
+inline void put_number(uint8_t* at, int bytes, uint64_t value)
 {
     for (int i = bytes - 1; i >= 0; --i, value >>= 8)
         at[i] = value & 0xFF;
 }
 
-inline uint32_t get_number(const uint8_t* at, int bytes)
+inline uint64_t get_number(const uint8_t* at, int bytes)
 {
-    uint32_t value = 0;
+    uint64_t value = 0;
     for (int i = 0; i < bytes; ++i)
         value = value << 8 | at[i];
     return value;

@@ -1,23 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/framing/header.h"
 
+#include "link/framing/control_code.h"
 #include "link/framing/fields.h"
-#include "link/framing/format.h"
 
 namespace gr::tcmnoma::ofdm {
 namespace {
 
 constexpr int field_bytes = 8;
-constexpr int header_bits = 8 * std::tuple_size_v<header_bytes>;
-constexpr int memory = 6;
-constexpr int states = 1 << memory;
-constexpr int steps = header_bits + memory;
-
-//! The cell sent for the last seven input bits, of which the newest is the highest.
-gr_complex code_cell(unsigned window)
-{
-    return qpsk(__builtin_parity(window & 0171), __builtin_parity(window & 0133));
-}
+constexpr int frame_length_bits = 20;
 
 } // namespace
 
@@ -25,79 +16,54 @@ header_bytes pack_header(const header& fields)
 {
     header_bytes bytes;
     put_number(&bytes[0], 1, fields.version);
-    put_number(&bytes[1], 1, fields.length);
-    put_number(&bytes[2], 2, fields.sequence);
-    put_number(&bytes[4], 4, fields.fingerprint);
+    if (fields.version == frame_version) {
+        put_number(&bytes[1], 7, fields.sequence << frame_length_bits | fields.length);
+    } else {
+        put_number(&bytes[1], 1, fields.length);
+        put_number(&bytes[2], 2, fields.sequence);
+        put_number(&bytes[4], 4, fields.fingerprint);
+    }
     seal(bytes.data(), field_bytes);
     return bytes;
 }
 
 std::optional<header> parse_header(const header_bytes& bytes)
 {
-    const header fields{
-        bytes[0], bytes[1], int(get_number(&bytes[2], 2)), get_number(&bytes[4], 4)
+    header fields{
+        bytes[0], bytes[1], get_number(&bytes[2], 2), uint32_t(get_number(&bytes[4], 4))
     };
-    const bool possible = !is_readable(fields.version) ||
-                          (fields.length >= 1 && fields.length <= max_length);
-    if (!possible || !is_sealed(bytes.data(), field_bytes))
+    const bool of_frame = fields.version == frame_version;
+    if (of_frame) {
+        const uint64_t both = get_number(&bytes[1], 7);
+        fields = { frame_version,
+                   int(both % (1 << frame_length_bits)),
+                   both >> frame_length_bits };
+    }
+    const bool known = of_frame || carries_packets(fields.version);
+    const int longest = of_frame ? max_frame_elements : max_length;
+    if ((known && (fields.length < 1 || fields.length > longest)) ||
+        !is_sealed(bytes.data(), field_bytes))
         return std::nullopt;
     return fields;
 }
 
-std::vector<gr_complex> encode_header(const header_bytes& bytes, int cells)
+header next_header(header fields)
 {
-    std::vector<gr_complex> coded(cells);
-    unsigned window = 0;
-    for (int step = 0; step < steps; ++step) {
-        const bool bit = step < header_bits && (bytes[step / 8] >> (7 - step % 8) & 1);
-        window = window >> 1 | bit << memory;
-        for (int cell = step; cell < cells; cell += steps)
-            coded[cell] = code_cell(window);
-    }
-    return coded;
+    ++fields.sequence;
+    return *parse_header(pack_header(fields)); // which wraps the number
 }
 
-header_bytes decode_header(const std::vector<gr_complex>& matched)
+std::vector<gr_complex> encode_header(const header& fields, int count)
 {
-    std::array<gr_complex, steps> combined{};
-    for (size_t cell = 0; cell < matched.size(); ++cell)
-        combined[cell % steps] += matched[cell];
+    const header_bytes bytes = pack_header(fields);
+    return encode_control(bytes.data(), bytes.size(), count);
+}
 
-    // Viterbi's algorithm. A state is the newest six bits of the window. Both generators
-    // tap its first and last bit, so flipping either negates the cell.
-    constexpr int half = states / 2;
-    std::array<float, half> reals, imaginaries;
-    for (unsigned pair = 0; pair < half; ++pair) {
-        reals[pair] = code_cell(2 * pair).real();
-        imaginaries[pair] = code_cell(2 * pair).imag();
-    }
-    std::array<float, states> scores, next;
-    scores.fill(-1e30f);
-    scores[0] = 0;
-    std::array<std::array<float, states>, steps> leads; // of an oldest bit of 1
-    for (int step = 0; step < steps; ++step) {
-        const float real = combined[step].real(), imaginary = combined[step].imag();
-        for (int pair = 0; pair < half; ++pair) {
-            const float match = real * reals[pair] + imaginary * imaginaries[pair];
-            const auto choose = [&](int state, float zero, float one) {
-                next[state] = zero > one ? zero : one;
-                leads[step][state] = one - zero;
-            };
-            const float even = scores[2 * pair], odd = scores[2 * pair + 1];
-            choose(pair, even + match, odd - match);
-            choose(pair + half, even - match, odd + match);
-        }
-        scores = next;
-    }
-
-    header_bytes bytes{};
-    unsigned state = 0;
-    for (int step = steps - 1; step >= 0; --step) {
-        if (step < header_bits)
-            bytes[step / 8] |= (state >> (memory - 1)) << (7 - step % 8);
-        state = (2 * state + (leads[step][state] > 0)) % states;
-    }
-    return bytes;
+std::optional<header> decode_header(const std::vector<gr_complex>& matched)
+{
+    header_bytes bytes;
+    decode_control(matched.data(), matched.size(), bytes.data(), bytes.size());
+    return parse_header(bytes);
 }
 
 } // namespace gr::tcmnoma::ofdm

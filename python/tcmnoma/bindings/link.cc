@@ -10,6 +10,8 @@
 using namespace gr::tcmnoma;
 using namespace py::literals;
 
+void bind_ofdm(py::module& internal);
+
 namespace {
 
 using python_packets = std::vector<std::optional<py::bytes>>;
@@ -58,7 +60,8 @@ void bind_kernels(py::module& internal)
         .def_property_readonly("packets", &packets_of)
         .def_readonly("lost", &burst_report::lost)
         .def_readonly("design", &burst_report::design)
-        .def_readonly("version", &burst_report::version);
+        .def_readonly("version", &burst_report::version)
+        .def_readonly("evm", &burst_report::evm);
 
     py::class_<ofdm::burst_encoder>(internal, "BurstEncoder")
         .def(py::init<design::sptr, int, int, double>(),
@@ -99,8 +102,8 @@ void bind_kernels(py::module& internal)
             std::vector<burst_report> reports;
             for (py::ssize_t done = 0; done < samples.size() || decoder.busy();) {
                 done += decoder.push(samples.data() + done, samples.size() - done);
-                for (burst_report& report : decoder.collect(std::chrono::seconds(1)))
-                    reports.push_back(std::move(report));
+                for (auto& burst : decoder.collect(std::chrono::seconds(1)))
+                    reports.push_back(std::move(burst.report));
             }
             return reports;
         });
@@ -120,6 +123,7 @@ void bind_kernels(py::module& internal)
 void bind_link(py::module&, py::module& internal)
 {
     bind_kernels(internal);
+    bind_ofdm(internal);
 
     block_class<burst_transmitter, gr::sync_block>(internal, "burst_transmitter")
         .def(py::init(&burst_transmitter::make))

@@ -19,8 +19,12 @@ PREFIX = 16
 BACKOFF_DB = 12.0
 SURVIVORS = 64
 LENGTH_TAG = "burst_len"
+PLOT_PORTS = ("symbols", "channel", "noise")
 
 DesignLike: TypeAlias = Design | str | os.PathLike[str]
+
+modulator = _internal.modulator
+demodulator = _internal.demodulator
 
 
 def widen_buffer(source: Any) -> None:
@@ -137,7 +141,7 @@ class receiver(gr.hier_block2):
             handler,
         )
         self.connect(self, self._block)
-        for port in [*(f"user{user}" for user in range(design.users)), "report"]:
+        for port in [*(f"user{user}" for user in range(design.users)), "report", *PLOT_PORTS]:
             self.message_port_register_hier_out(port)
             self.msg_connect(self._block, port, self, port)
 
