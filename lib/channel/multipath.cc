@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/multipath.h"
 
-#include "support/complex_product.h"
-
 #include <algorithm>
 #include <cmath>
 
@@ -19,24 +17,6 @@ float fractional_delay(double offset)
         return 0;
     const double sinc = offset ? std::sin(M_PI * offset) / (M_PI * offset) : 1;
     return sinc * (0.54 + 0.46 * std::cos(M_PI * offset / precursors));
-}
-
-void add_scaled(gr_complex factor, const gr_complex* from, gr_complex* to, size_t count)
-{
-    for (size_t at = 0; at < count; at++)
-        to[at] += times(factor, from[at]);
-}
-
-//! A row vector times a matrix that has `width` columns.
-void multiply(const gr_complex* vector,
-              const std::vector<gr_complex>& matrix,
-              size_t width,
-              gr_complex* product)
-{
-    std::fill_n(product, width, 0);
-    for (size_t row = 0; row < matrix.size(); row += width, vector++)
-        if (*vector != 0.0f)
-            add_scaled(*vector, &matrix[row], product, width);
 }
 
 } // namespace
@@ -72,6 +52,14 @@ multipath::multipath(const channel_settings& settings, frame_grid grid)
         d_folded.resize(d_phasors.size() * d_width);
 }
 
+void multipath::multiply(const gr_complex* vector,
+                         const std::vector<gr_complex>& matrix,
+                         size_t width,
+                         gr_complex* product) const
+{
+    d_row_sum(vector, matrix.size() / width, matrix.data(), width, width, product);
+}
+
 void multipath::draw(gaussian_source& random)
 {
     const size_t paths = d_deviations.size(), scattered = d_drawn.size() - paths;
@@ -85,8 +73,12 @@ void multipath::draw(gaussian_source& random)
 
 void multipath::respond(double time, gr_complex* response)
 {
-    for (size_t m = 0; m < d_shifts.size(); m++)
+    const size_t los = d_shifts.size() - 1;
+    for (size_t m = 0; 2 * m < los; m++) { // the shifts come in opposite pairs
         d_phasors[m] = std::polar(1.0, d_shifts[m] * time);
+        d_phasors[los - 1 - m] = std::conj(d_phasors[m]);
+    }
+    d_phasors[los] = std::polar(1.0, d_shifts[los] * time);
     if (!d_folded.empty())
         return multiply(d_phasors.data(), d_folded, d_width, response);
     multiply(d_phasors.data(), d_drawn, d_path_gains.size(), d_path_gains.data());
@@ -109,28 +101,23 @@ void multipath::filter(const gr_complex* sent, gr_complex* received)
 {
     // The impulse response is interpolated linearly over steps of at most 0.1 radians.
     const int samples = d_grid.samples;
-    const int step = d_doppler * 1024 > 0.1 ? 0.1 / d_doppler : 1024;
-    d_responses.resize(2 * d_width + step);
-    gr_complex *taps = d_responses.data(), *next = taps + d_width,
-               *slope = next + d_width;
-    std::fill_n(received, samples, 0);
+    const int step = d_doppler * samples > 0.1 ? 0.1 / d_doppler : samples;
+    d_padded.resize(d_width + samples + precursors);
+    std::copy_n(sent, samples, &d_padded[d_width]);
+    d_responses.resize(d_width + step);
+    gr_complex *taps = d_responses.data(), *later = taps + d_width;
     respond(0, taps);
-    for (int first = 0; first < samples; first += step, std::swap(taps, next)) {
-        const int end = std::min(first + step, samples);
-        respond(first + step, next);
-        std::fill_n(slope, step, 0);
-        for (size_t tap = 0; tap < d_width; tap++) {
-            const int delay = int(tap) - precursors, from = std::max(first, delay);
-            const int count = std::min(end, samples + delay) - from;
-            if (count <= 0)
-                continue;
-            const gr_complex *input = sent + from - delay, change = next[tap] - taps[tap];
-            add_scaled(taps[tap], input, received + from, count);
-            if (d_doppler)
-                add_scaled(change / float(step), input, slope + from - first, count);
-        }
-        for (int at = first; at < end; at++)
-            received[at] += float(at - first) * slope[at - first];
+    for (int first = 0; first < samples; first += step) {
+        const int count = std::min(step, samples - first);
+        const gr_complex* input = &d_padded[d_width + first + precursors];
+        gr_complex* output = received + first;
+        d_row_sum(taps, d_width, input, -1, count, output);
+        if (!d_doppler)
+            continue;
+        respond(first + step, taps);
+        d_row_sum(taps, d_width, input, -1, count, later);
+        for (int at = 0; at < count; at++)
+            output[at] += at * (1.0f / step) * (later[at] - output[at]);
     }
 }
 

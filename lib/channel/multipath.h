@@ -4,6 +4,7 @@
 #include "channel/channel_settings.h"
 #include "channel/frame_grid.h"
 #include "channel/gaussian.h"
+#include "channel/row_sum.h"
 
 namespace gr::tcmnoma {
 
@@ -34,7 +35,13 @@ public:
 private:
     //! Writes the frequency or impulse response at a time in samples.
     void respond(double time, gr_complex* response);
+    //! A row vector times a matrix that has `width` columns.
+    void multiply(const gr_complex* vector,
+                  const std::vector<gr_complex>& matrix,
+                  size_t width,
+                  gr_complex* product) const;
 
+    row_sum d_row_sum = choose_row_sum();
     frame_grid d_grid;
     double d_doppler;                // in radians per sample
     std::vector<double> d_shifts;    // of each sinusoid; the last is the line of sight
@@ -44,7 +51,7 @@ private:
     std::vector<gr_complex> d_basis;  // the response of each path, [path][width]
     std::vector<gr_complex> d_drawn;  // [sinusoid][path]
     std::vector<gr_complex> d_folded; // d_drawn times d_basis, if that saves work
-    std::vector<gr_complex> d_phasors, d_path_gains, d_responses;
+    std::vector<gr_complex> d_phasors, d_path_gains, d_responses, d_padded;
 };
 
 } // namespace gr::tcmnoma

@@ -12,6 +12,7 @@ from flowgraphs import finish
 from gnuradio import blocks, gr, tcmnoma
 from gnuradio.tcmnoma.sim.channels import SimulatedChannel
 from scipy import special
+from signals import simd
 
 # Delay in units of the delay spread, and power in dB. A line of sight comes first.
 TABLES = {
@@ -158,6 +159,14 @@ def test_output_does_not_depend_on_the_scheduler(model, output_of):
         output_of(tcmnoma.channel(3, 0, 1, model, time_units=50), 1000, size) for size in (None, 7)
     )
     assert np.array_equal(whole, cut)
+
+
+@pytest.mark.parametrize("level", ["plain", "avx2"])
+def test_every_kernel_gives_the_same_tdl_channel(level, output_of):
+    best = output_of(tdl("tdl-d", 24, doppler_hz=2000), 1000)
+    with simd(level):
+        other = output_of(tdl("tdl-d", 24, doppler_hz=2000), 1000)
+    np.testing.assert_allclose(other, best, atol=1e-3)
 
 
 def frame_starts(channel, frame_bits=200, skip=0):
