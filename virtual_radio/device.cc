@@ -31,6 +31,15 @@ struct settings {
     bool streaming = false, began_locked = false;
 };
 
+SoapySDR::ArgInfo describe(const std::string& key, const std::string& value)
+{
+    SoapySDR::ArgInfo info;
+    info.key = info.name = key;
+    info.value = value;
+    info.type = key == "OFFSET" ? SoapySDR::ArgInfo::FLOAT : SoapySDR::ArgInfo::BOOL;
+    return info;
+}
+
 class device : public SoapySDR::Device
 {
 public:
@@ -97,14 +106,13 @@ public:
     }
     SoapySDR::ArgInfo getSensorInfo(const std::string& key) const override
     {
-        SoapySDR::ArgInfo info;
-        info.key = info.name = key;
-        info.type = SoapySDR::ArgInfo::BOOL;
-        return info;
+        return describe(key, readSensor(key));
     }
-    SoapySDR::ArgInfo getSensorInfo(int, size_t, const std::string& key) const override
+    //! Only a USRP's description of a sensor holds its present reading.
+    SoapySDR::ArgInfo
+    getSensorInfo(int direction, size_t, const std::string& key) const override
     {
-        return getSensorInfo(key);
+        return describe(key, d_model.is_usrp() ? readSensor(direction, 0, key) : "false");
     }
     std::string readSensor(const std::string&) const override
     {
@@ -164,7 +172,7 @@ public:
     }
     SoapySDR::ArgInfoList getFrequencyArgsInfo(int, size_t) const override
     {
-        return SoapySDR::ArgInfoList(d_model.takes_offset, getSensorInfo("OFFSET"));
+        return SoapySDR::ArgInfoList(d_model.takes_offset, describe("OFFSET", "0"));
     }
     void setFrequency(int direction, size_t, double value, const Kwargs& args) override
     {
@@ -252,9 +260,11 @@ public:
 
     int activateStream(SoapySDR::Stream* stream, int, long long, size_t) override
     {
-        sleep_for(d_bench.start_time);
         const int direction = direction_of(stream);
         auto& side = d_side[direction];
+        if (side.streaming)
+            return 0;
+        sleep_for(d_bench.start_time);
         if (!d_model.full_duplex)
             deactivate(direction == TX ? RX : TX);
         change([&] {
@@ -267,7 +277,9 @@ public:
     }
     int deactivateStream(SoapySDR::Stream* stream, int, long long) override
     {
-        deactivate(direction_of(stream));
+        // UHD's bridge calls this after each burst, which a USRP still sends whole.
+        if (direction_of(stream) == RX || !d_model.is_usrp())
+            deactivate(direction_of(stream));
         return 0;
     }
     void closeStream(SoapySDR::Stream* stream) override

@@ -4,12 +4,12 @@
 
 #include "bench.h"
 #include "models.h"
+#include "noise.h"
 #include "path.h"
 
 #include <SoapySDR/Errors.h>
 
 #include <list>
-#include <random>
 
 namespace virtual_radio {
 
@@ -178,16 +178,14 @@ private:
     void add_noise(const front_end& rx, double gain, sample* samples, int count)
     {
         const float density = std::hypot(amplitude(-174 + 8 + gain), amplitude(-145));
-        std::normal_distribution<float> noise(0, density * std::sqrt(rx.rate / 2));
-        std::generate_n(samples, count, [&] {
-            return sample{ noise(d_random), noise(d_random) };
-        });
+        const float scale = density * std::sqrt(rx.rate);
+        std::generate_n(samples, count, [&] { return scale * d_noise(); });
     }
 
     const model& d_model;
     const bench& d_bench;
     std::list<path> d_paths;
-    std::mt19937 d_random;
+    gaussian_noise d_noise;
     int64_t d_next = 0;
 };
 

@@ -8,6 +8,7 @@ import time
 import numpy as np
 import pmt
 import pytest
+from burst_tags import split_bursts
 from flowgraphs import ends, finish, wait_until
 from gnuradio import blocks, channels, gr, pdu, tcmnoma
 from gnuradio.tcmnoma import radio
@@ -15,7 +16,6 @@ from gnuradio.tcmnoma.design.build import Recipe, build_design
 from gnuradio.tcmnoma.design.mapping import generate_mapping
 from gnuradio.tcmnoma.tcmnoma_python import _internal
 from impairments import ECHOES, OCCUPIED, POWER, impair, traffic
-from stand_in import split_bursts
 
 TURBO = tcmnoma.load_design("turbo")
 

@@ -1,25 +1,29 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Opening and tuning a USRP or a Soapy device.
 
-Drivers quietly take the nearest value that they can, or keep the last one, which must not go on
-the air. So each setting is checked against the device's range, and rate and frequency are read
-back.
+A driver that cannot take a setting silently takes the nearest value or keeps the last one, and
+such a signal must not be transmitted. So each setting is checked against the device's range, and
+the sample rate and the frequency are read back.
 """
 
 import math
 import time
-from collections.abc import Callable, Iterable
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from .blocks import LENGTH_TAG, widen_buffer
-from .conversion import Conversion
+from .blocks import widen_buffer
+from .conversion import OCCUPIED, Conversion
+from .drivers import DRIVERS, Driver, Ranges, Setting
 
 LOCK_SECONDS = 3.0
 
-_Ranges = list[tuple[float, float]]
-_FLAT_SHARE = 0.8  # of a radio's rate, within which its digital filters pass everything
+_SETTLING_SECONDS = 0.2  # in place of a lock sensor that cannot be read
+_FLAT_FRACTION = 0.8  # of a radio's sample rate, within which its digital filters pass everything
 _HACKRF_LOWEST_RATE = 2e6  # its driver offers less than it is specified for
+_RF_AMPLIFIER, _RF_AMPLIFIER_DB = "AMP", 14  # a HackRF's gain stage that overload can destroy
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,11 @@ class Tuning:
     clock_source: str | None = None
     device_rate: float | None = None
 
+    @property
+    def width(self) -> float:
+        """The band around the local oscillator (LO) that holds all subcarriers."""
+        return Conversion(self.rate, self.rate, self.lo_offset).width
+
 
 @dataclass(frozen=True)
 class Radio:
@@ -43,199 +52,201 @@ class Radio:
     conversion: Conversion
     transmits: bool
     needs_flush: bool = False
+    driver: Driver | None = None
 
 
-def _choice(what: str, wanted: str, offered: list[str]) -> str:
-    for name in offered:
-        if name.casefold() == wanted.casefold():
-            return name
-    raise ValueError(f"the device has no {what} {wanted!r}: use one of {', '.join(offered)}")
+def _choose(what: str, setting: Setting, wanted: str) -> None:
+    offered = setting.offered()
+    names = [name for name in offered if name.casefold() == wanted.casefold()]
+    if not names:
+        raise ValueError(f"the device has no {what} {wanted!r}: use one of {', '.join(offered)}")
+    setting.set(names[0])
 
 
-def _offers(ranges: _Ranges, value: float) -> bool:
-    return any(low <= value <= high for low, high in ranges)
+def _offers(ranges: Ranges, value: float) -> bool:
+    return not ranges or any(low <= value <= high for low, high in ranges)
 
 
-def _within(what: str, value: float, ranges: _Ranges) -> float:
+def _within(what: str, value: float, ranges: Ranges) -> float:
     if not _offers(ranges, value):
         offered = " or ".join(f"from {a:g} to {b:g}" if a < b else f"of {a:g}" for a, b in ranges)
         raise ValueError(f"the device cannot take a {what} of {value:g}: use one {offered}")
     return value
 
 
-def _gain(tuning: Tuning, low: float, high: float) -> float:
-    return _within("gain", (low + high) / 2 if tuning.gain is None else tuning.gain, [(low, high)])
+def _await_lock(driver: Driver, sensor: str) -> None:
+    deadline = time.monotonic() + (LOCK_SECONDS if driver.reads_sensors else _SETTLING_SECONDS)
+    while not driver.is_locked(sensor):
+        if time.monotonic() > deadline:
+            if not driver.reads_sensors:
+                return
+            raise ValueError(
+                f"the device's sensor {sensor} is still false after {LOCK_SECONDS:g} s: "
+                "check the frequency, --clock-source and the reference's cable"
+            )
+        time.sleep(0.01)
 
 
-def _set_rate(rates: list[float], apply: Callable[[float], float]) -> float:
-    """Leave the device at the first of the rates that it gives exactly."""
+def _rates_for_software_shift(arguments: str, tuning: Tuning, offered: Ranges) -> list[float]:
+    """The sample rates to try: the user's, or low multiples of the link's that hold the link."""
+    if tuning.device_rate:
+        if tuning.device_rate < tuning.width:
+            raise ValueError(
+                f"a --capture-rate of {tuning.device_rate:g} does not hold the link: "
+                f"use at least {tuning.width:g}, or a smaller --lo-offset"
+            )
+        return [_within("rate", tuning.device_rate, offered)]
+    lowest = _HACKRF_LOWEST_RATE * ("hackrf" in arguments.lower())
+    first = math.ceil(max(tuning.width / _FLAT_FRACTION, lowest) / tuning.rate)
+    multiples = [factor * tuning.rate for factor in range(first, first + 64)]
+    rates = [rate for rate in multiples if _offers(offered, rate)]
+    if not rates and tuning.lo_offset:
+        raise ValueError(
+            f"a --lo-offset of {tuning.lo_offset:g} is made in software, and needs the device to "
+            f"run at {multiples[0]:g} samples per second, which it cannot: use a smaller one"
+        )
+    return rates[:4] or [_within("rate", multiples[0], offered)]
+
+
+def _set_rate(setting: Setting, rates: list[float]) -> float:
+    """Leave the device at the first of the sample rates that it gives exactly."""
     given = []
     for rate in rates:
-        given.append(apply(rate))
+        setting.set(rate)
+        given.append(setting.get())
         if abs(given[-1] - rate) <= 10e-6 * rate:
             return rate
     raise ValueError(
-        f"the device gives {given[0]:.10g} samples a second for a rate of {rates[0]:.10g}: "
-        "use a --rate that it has, or run it at one with --capture-rate"
+        f"the device gives {given[0]:.10g} samples per second when asked for {rates[0]:.10g}: "
+        "use a --rate that it has, or in the link apps run it at one with --capture-rate"
     )
 
 
-def _set_bandwidth(tuning: Tuning, ranges: _Ranges, apply: Callable[[float], None]) -> None:
-    """Choose the narrowest analogue filter that passes the link beside the oscillator."""
-    ranges = [(low, high) for low, high in ranges if high > 0]
+def _check_master_clock(clock: float, tuning: Tuning, conversion: Conversion) -> None:
+    """A USRP's FPGA shifts and filters the signal at the rate of the master clock."""
+    if tuning.width > clock:
+        largest = max(0, math.floor((clock - OCCUPIED * tuning.rate) / 2))
+        raise ValueError(
+            f"a --lo-offset of {tuning.lo_offset:g} puts part of the signal outside the device's "
+            f"master clock of {clock:g} Hz, where it would wrap to another frequency: use at most "
+            f"{largest:.10g}, or a higher master_clock_rate in the device's arguments"
+        )
+    ratio = round(clock / conversion.rate)
+    edge = math.pi * conversion.width / 2 / conversion.rate
+    droop_db = 80 * math.log10(edge / math.sin(edge))  # of a CIC filter with four stages
+    if ratio > 1 and ratio % 2 and droop_db > 1:
+        better = next(n for n in (*range(ratio - 1, 0, -2), 1) if clock / n % 1000 == 0 or n == 1)
+        warnings.warn(
+            f"{conversion.rate:.10g} samples per second is the master clock divided by {ratio}, "
+            f"an odd number, so the USRP uses only its CIC filter and the outer subcarriers lose "
+            f"{droop_db:.0f} dB: a --rate of {clock / better:.10g} avoids that",
+            stacklevel=1,
+        )
+
+
+def _set_bandwidth(setting: Setting, tuning: Tuning) -> None:
+    """Choose the narrowest analogue filter that passes the signal beside the LO."""
+    ranges = [(low, high) for low, high in setting.offered() if high > 0]
     if not ranges:
         return
     widest = max(high for _, high in ranges)
-    if widest < Conversion(tuning.rate, tuning.rate, tuning.lo_offset).width:
+    if widest < tuning.width:
         raise ValueError(
             f"the device's filter is at most {widest:g} Hz wide, which does not pass the link: "
             "use a smaller --lo-offset or --rate"
         )
     wanted = min(tuning.rate + 2 * abs(tuning.lo_offset), widest)
-    apply(min(max(low, wanted) for low, high in ranges if high >= wanted))
+    setting.set(min(max(low, wanted) for low, high in ranges if high >= wanted))
 
 
-def _check_frequency(tuning: Tuning, wanted: float, actual: float) -> None:
+def _set_gain(driver: Driver, gain: float | None, transmit: bool) -> None:
+    ((low, high),) = ranges = driver.gain.offered()
+    protect = not transmit and _RF_AMPLIFIER in driver.gain_stage.offered()
+    middle = (low + high - _RF_AMPLIFIER_DB * protect) / 2
+    driver.gain.set(middle if gain is None else _within("gain", gain, ranges))
+    if protect and gain is None:
+        driver.gain_stage.set(_RF_AMPLIFIER, 0.0)
+    elif protect and driver.gain_stage.get(_RF_AMPLIFIER):
+        warnings.warn(
+            f"a receive gain of {gain:g} dB turns on the RF amplifier, which a transmitter on a "
+            "cable can destroy: the default gain leaves it off",
+            stacklevel=1,
+        )
+
+
+def _prepare(kind: str, arguments: str, tuning: Tuning, transmit: bool) -> Radio:
+    """Open a device, and set all that can move its frequency."""
+    if transmit and tuning.gain is None:
+        raise ValueError("transmitting needs an explicit gain: give --gain, starting low")
+    driver = DRIVERS[kind](arguments, transmit)
+    if tuning.clock_source:
+        _choose("clock source", driver.clock_source, tuning.clock_source)
+        if tuning.clock_source.casefold() != "internal":
+            _await_lock(driver, "ref_locked")
+    if driver.shifts_frequency:
+        conversion = Conversion(tuning.rate, tuning.device_rate or tuning.rate).check()
+        _set_rate(driver.rate, [conversion.rate])
+    else:
+        rates = _rates_for_software_shift(arguments, tuning, driver.rate.offered())
+        rate = _set_rate(driver.rate, rates)
+        conversion = Conversion(tuning.rate, rate, -tuning.lo_offset).check()
+    if clock := driver.master_clock():
+        _check_master_clock(clock, tuning, conversion)
+    # On an N300 or N310 this tunes both directions to 2.5 GHz, and reading back does not show it.
+    _set_bandwidth(driver.bandwidth, tuning)
+    if not transmit:
+        widen_buffer(driver.block)
+    return Radio(driver.block, conversion, transmit, driver.needs_flush, driver)
+
+
+def _tune(radio: Radio, tuning: Tuning) -> None:
+    driver, wanted = radio.driver, tuning.frequency - radio.conversion.offset
+    assert driver
+    _within("frequency", wanted, driver.frequency.offered())
+    driver.frequency.set(wanted, tuning.lo_offset)
+    actual = driver.frequency.get()
     if not abs(actual - wanted) <= max(tuning.rate / 1000, 100):
         remedy = " or a smaller --lo-offset" if tuning.lo_offset else ""
         raise ValueError(
             f"the device is at {actual:.10g} Hz after it was tuned to {wanted:.10g}: "
             f"use a frequency that it can reach{remedy}"
         )
-
-
-def _await_lock(sensors: Iterable[str], name: str, read: Callable[[str], bool]) -> None:
-    deadline = time.monotonic() + LOCK_SECONDS
-    while name in sensors and not read(name):
-        if time.monotonic() > deadline:
-            raise ValueError(
-                f"the device's sensor {name} is still false after {LOCK_SECONDS:g} s: "
-                "check the frequency, --clock-source and the reference's cable"
-            )
-        time.sleep(0.01)
-
-
-def _uses_reference(tuning: Tuning) -> bool:
-    return (tuning.clock_source or "internal").casefold() != "internal"
-
-
-def _open_usrp(arguments: str, tuning: Tuning, transmit: bool) -> Radio:
-    """A USRP makes up for an LO offset in its own DSP."""
-    from gnuradio import uhd
-
-    def ranges(offered: Any) -> _Ranges:
-        return [(offered.start(), offered.stop())]
-
-    def set_rate(rate: float) -> float:
-        device.set_samp_rate(rate)
-        return device.get_samp_rate()
-
-    conversion = Conversion(tuning.rate, tuning.device_rate or tuning.rate).check()
-    stream = uhd.stream_args(cpu_format="fc32", channels=[0])
-    device = (
-        uhd.usrp_sink(arguments, stream, LENGTH_TAG)
-        if transmit
-        else uhd.usrp_source(arguments, stream)
-    )
-    if tuning.clock_source:
-        sources = device.get_clock_sources(0)
-        device.set_clock_source(_choice("clock source", tuning.clock_source, sources), 0)
-    if _uses_reference(tuning):
-        names = device.get_mboard_sensor_names(0)
-        _await_lock(names, "ref_locked", lambda name: device.get_mboard_sensor(name, 0).to_bool())
-    _set_rate([conversion.rate], set_rate)
-    _within("frequency", tuning.frequency, ranges(device.get_freq_range(0)))
-    request = (tuning.frequency, tuning.lo_offset) if tuning.lo_offset else (tuning.frequency,)
-    device.set_center_freq(uhd.tune_request(*request), 0)
-    _check_frequency(tuning, tuning.frequency, device.get_center_freq(0))
-    _set_bandwidth(
-        tuning, ranges(device.get_bandwidth_range(0)), lambda width: device.set_bandwidth(width, 0)
-    )
     if tuning.antenna:
-        device.set_antenna(_choice("antenna", tuning.antenna, device.get_antennas(0)), 0)
-    device.set_gain(_gain(tuning, *ranges(device.get_gain_range(0))[0]), 0)
-    names = device.get_sensor_names(0)
-    _await_lock(names, "lo_locked", lambda name: device.get_sensor(name, 0).to_bool())
-    return Radio(device, conversion, transmit)
+        _choose("antenna", driver.antenna, tuning.antenna)
+    _set_gain(driver, tuning.gain, radio.transmits)
+    _await_lock(driver, "lo_locked")
 
 
-def _soapy_rates(arguments: str, tuning: Tuning, offered: _Ranges) -> list[float]:
-    """The rates to try: the user's, or low multiples of the link's that hold the link."""
-    width = Conversion(tuning.rate, tuning.rate, tuning.lo_offset).width
-    if tuning.device_rate:
-        if tuning.device_rate < width:
-            raise ValueError(
-                f"a --capture-rate of {tuning.device_rate:g} does not hold the link: "
-                f"use at least {width:g}, or a smaller --lo-offset"
-            )
-        return [_within("rate", tuning.device_rate, offered)]
-    lowest = max(width / _FLAT_SHARE, _HACKRF_LOWEST_RATE * ("hackrf" in arguments.lower()))
-    first = math.ceil(lowest / tuning.rate)
-    multiples = [factor * tuning.rate for factor in range(first, first + 64)]
-    rates = [rate for rate in multiples if _offers(offered, rate)] if offered else multiples
-    if not rates and tuning.lo_offset:
-        raise ValueError(
-            f"a --lo-offset of {tuning.lo_offset:g} is made in software, and needs the device to "
-            f"run at {multiples[0]:g} samples a second, which it cannot: use a smaller one"
-        )
-    return rates[:4] or [_within("rate", multiples[0], offered)]
-
-
-def _open_soapy(arguments: str, tuning: Tuning, transmit: bool) -> Radio:
-    """The common drivers refuse or ignore an LO offset, so we make it in software."""
-    from gnuradio import soapy
-
-    def ranges(offered: list[Any]) -> _Ranges:
-        return [(part.minimum(), part.maximum()) for part in offered]
-
-    def set_rate(rate: float) -> float:
-        device.set_sample_rate(0, rate)
-        return device.get_sample_rate(0)
-
-    def is_true(reading: object) -> bool:
-        return str(reading).lower() in ("true", "1")
-
-    device = (soapy.sink if transmit else soapy.source)(arguments, "fc32", 1, "", "", [""], [""])
-    # A sink gets no length tag, and so one unbroken stream. If a write timed out at such a tag,
-    # gr-soapy would discard its input, and a dead radio would seem to have sent it all.
-    if not transmit and device.has_gain_mode(0):
-        device.set_gain_mode(0, False)  # an AGC would change the gain within a burst
-    if tuning.clock_source:
-        sources = device.list_clock_sources()
-        device.set_clock_source(_choice("clock source", tuning.clock_source, sources))
-    if _uses_reference(tuning):
-        _await_lock(device.list_sensors(), "ref_locked", lambda n: is_true(device.read_sensor(n)))
-    rates = _soapy_rates(arguments, tuning, ranges(device.get_sample_rate_range(0)))
-    conversion = Conversion(tuning.rate, _set_rate(rates, set_rate), -tuning.lo_offset).check()
-    centre = tuning.frequency + tuning.lo_offset
-    device.set_frequency(0, _within("frequency", centre, ranges(device.get_frequency_range(0))))
-    _check_frequency(tuning, centre, device.get_frequency(0))
-    _set_bandwidth(
-        tuning, ranges(device.get_bandwidth_range(0)), lambda width: device.set_bandwidth(0, width)
-    )
-    if tuning.antenna:
-        device.set_antenna(0, _choice("antenna", tuning.antenna, device.list_antennas(0)))
-    device.set_gain(0, _gain(tuning, *ranges([device.get_gain_range(0)])[0]))
-    _await_lock(device.list_sensors(0), "lo_locked", lambda n: is_true(device.read_sensor(0, n)))
-    return Radio(device, conversion, transmit, needs_flush=True)
-
-
-def open_device(driver: str, arguments: str, tuning: Tuning, transmit: bool) -> Radio:
-    """`driver` is "usrp" or "soapy".
-
-    A receiver's gain is by default the middle of its range; a transmitter has no default.
-    """
-    if transmit and tuning.gain is None:
-        raise ValueError("transmitting needs an explicit gain: give --gain, starting low")
+@contextmanager
+def _driver_errors(arguments: str) -> Iterator[None]:
     try:
-        radio = {"usrp": _open_usrp, "soapy": _open_soapy}[driver](arguments, tuning, transmit)
+        yield
     except ImportError as error:
         raise ValueError(f"{error}: install a GNU Radio with gr-uhd or gr-soapy") from None
     except RuntimeError as error:
         reason = " ".join(str(error).split())
         raise ValueError(
-            f"cannot set up the device {arguments!r}: {reason}; check its arguments and cable"
+            f"cannot set up the device {arguments!r}: {reason}; check its arguments and cable, "
+            "and that no other program is using it"
         ) from None
-    if not transmit:
-        widen_buffer(radio.block)
-    return radio
+
+
+def open_devices(*wanted: tuple[str, str, Tuning, bool]) -> list[Radio]:
+    """Open several directions, perhaps of one device. Each has the arguments of `open_device`."""
+    radios = []
+    for kind, arguments, tuning, transmit in wanted:
+        with _driver_errors(arguments):
+            radios.append(_prepare(kind, arguments, tuning, transmit))
+    for radio, (_, arguments, tuning, _) in zip(radios, wanted, strict=True):
+        with _driver_errors(arguments):
+            _tune(radio, tuning)
+    return radios
+
+
+def open_device(driver: str, arguments: str, tuning: Tuning, transmit: bool) -> Radio:
+    """Open one direction of a device. `driver` is "usrp" or "soapy".
+
+    A transmitter has no default gain. A receiver's is the middle of its range, and leaves a
+    HackRF's RF amplifier off.
+    """
+    return open_devices((driver, arguments, tuning, transmit))[0]
