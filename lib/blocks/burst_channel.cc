@@ -3,6 +3,7 @@
 
 #include "channel/multipath.h"
 #include "link/framing/cell_order.h"
+#include "link/framing/frame_description.h"
 #include "support/require.h"
 
 #include <gnuradio/io_signature.h>
@@ -44,7 +45,8 @@ private:
 frame_grid place_on_grid(const channel_settings& settings, int time_units)
 {
     const ofdm::format format(settings.fft_size, settings.prefix);
-    const int elements = settings.tones * time_units, symbols = format.rows(elements);
+    const int elements = ofdm::description_elements + settings.tones * time_units;
+    const int symbols = format.rows(elements);
     frame_grid grid;
     grid.samples = format.samples(symbols) + 2 * format.guard();
     for (int symbol = 0; symbol < symbols; symbol++)
@@ -54,6 +56,8 @@ frame_grid place_on_grid(const channel_settings& settings, int time_units)
                                    double(format.fft_size()));
     grid.places = ofdm::payload_places(format, 2, symbols);
     grid.places.resize(elements);
+    grid.places.erase(grid.places.begin(),
+                      grid.places.begin() + ofdm::description_elements);
     return grid;
 }
 

@@ -34,6 +34,7 @@ TABLES = {
         20.6519 -29.2""",
 }
 GRID = Model()
+DESCRIPTION = 268  # values that precede the frame in a burst
 
 
 def profile(model):
@@ -66,13 +67,17 @@ def output_of(tmp_path):
 
 def places(symbols):
     """The OFDM symbol and the subcarrier of each value of a frame, from the specification."""
-    row, column = np.divmod(np.arange(symbols * GRID.data), GRID.data)
+    row, column = np.divmod(np.arange(DESCRIPTION, symbols * GRID.data), GRID.data)
     row = 2 + GRID.header_rows + (row + symbols * (618 * column % 1000) // 1000) % symbols
     return row, np.array([GRID.carriers(r) for r in range(12)])[row % 12, column]
 
 
+def units(symbols):
+    return (symbols * GRID.data - DESCRIPTION) // 4
+
+
 def tdl(model, symbols, **options):
-    return tcmnoma.channel(4, 0, 1, model, time_units=22 * symbols, **options)
+    return tcmnoma.channel(4, 0, 1, model, time_units=units(symbols), **options)
 
 
 @pytest.mark.parametrize("model", TABLES)
@@ -81,10 +86,10 @@ def test_tdl_has_the_delay_profile_and_frequency_correlation_of_its_table(model,
     spread = np.sqrt(powers @ delays**2 - (powers @ delays) ** 2)
     assert spread == pytest.approx(1, abs=0.007 if model == "tdl-d" else 0.001)
 
-    frames, (_, subcarriers) = 4000, places(2)
-    block = tdl(model, 2, delay_spread=300e-9, rate=20e6)
+    frames, (_, subcarriers) = 4000, places(16)
+    block = tdl(model, 16, delay_spread=300e-9, rate=20e6)
     h = np.zeros((frames, 96), complex)
-    h[:, subcarriers] = output_of(block, frames * 44).reshape(frames, -1)
+    h[:, subcarriers] = output_of(block, frames * units(16)).reshape(frames, -1)
     steering = np.exp(-2j * np.pi * np.outer(6 * delays, GRID.frequencies / 128))
     covariance = h.T @ h.conj() / frames
     np.testing.assert_allclose(covariance, (powers * steering.T) @ steering.conj(), atol=0.06)
@@ -103,7 +108,7 @@ def test_tdl_has_the_delay_profile_and_frequency_correlation_of_its_table(model,
 def test_tdl_has_the_jakes_autocorrelation(model, hertz, output_of):
     frames, (rows, _) = 2000, places(24)
     block = tdl(model, 24, delay_spread=0, doppler_hz=hertz)
-    h = output_of(block, frames * 22 * 24).reshape(frames, -1)
+    h = output_of(block, frames * units(24)).reshape(frames, -1)
     h = h[:, np.unique(rows, return_index=True)[1]]
     angle = 2 * np.pi * hertz * 144e-6 * np.subtract.outer(range(24), range(24))
     los = profile(model)[1][0] if model == "tdl-d" else 0
@@ -116,16 +121,16 @@ def test_tdl_has_the_jakes_autocorrelation(model, hertz, output_of):
 def test_the_time_domain_channel_is_the_same_channel(model, hertz, output_of):
     """With one seed, the FFT of a filtered burst gives the frequency-domain coefficients."""
     options, (rows, subcarriers) = dict(delay_spread=500e-9, doppler_hz=hertz), places(24)
-    frame = np.exp(2j * np.pi * np.random.default_rng(1).random(len(rows)))
+    frame = np.exp(2j * np.pi * np.random.default_rng(1).random(24 * GRID.data))
     burst = GRID.modulate(bytes([2] * 12), frame)
-    block = SimulatedChannel(model, 4, 22 * 24, True, options).core.burst_channel(5)
+    block = SimulatedChannel(model, 4, units(24), True, options).core.burst_channel(5)
     received = output_of(block, np.tile(burst, 3)).reshape(3, -1)
     windows = 64 + 144 * np.arange(28)[:, None] + 12 + np.arange(128)
     bins = GRID.frequencies[subcarriers]
     measured = (
         np.fft.fft(received[:, windows])[:, rows, bins] / np.fft.fft(burst[windows])[rows, bins]
     )
-    expected = output_of(tdl(model, 24, seed=5, **options), 3 * 22 * 24).reshape(3, -1)
+    expected = output_of(tdl(model, 24, seed=5, **options), 3 * units(24)).reshape(3, -1)
     assert np.mean(abs(measured - expected) ** 2) < (3e-3 if hertz else 1e-4)
 
 
@@ -189,10 +194,10 @@ def warnings_in(capfd):
 
 
 def test_block_fading_follows_the_frame_marks_or_the_parameter(capfd):
-    starts, units = frame_starts(tcmnoma.channel(4, 0, 1, "block"))
-    assert starts == list(range(units, 12 * units, units))
-    starts, units = frame_starts(tcmnoma.channel(4, 0, 1, "block", time_units=70))
-    assert starts == list(range(70, 12 * units, 70))
+    starts, length = frame_starts(tcmnoma.channel(4, 0, 1, "block"))
+    assert starts == list(range(length, 12 * length, length))
+    starts, length = frame_starts(tcmnoma.channel(4, 0, 1, "block", time_units=70))
+    assert starts == list(range(70, 12 * length, 70))
     assert not warnings_in(capfd)
 
 
@@ -201,8 +206,8 @@ def test_without_a_frame_length_the_block_says_what_it_does(capfd, output_of):
     assert list(np.flatnonzero(np.diff(h))) == [511, 1023, 1535]
     (warning,) = warnings_in(capfd)
     assert "every 512 time units" in warning
-    starts, units = frame_starts(tcmnoma.channel(4, 0, 1, "block"), 1000, skip=100)
-    assert starts == list(range(units - 100, 11 * units, units))
+    starts, length = frame_starts(tcmnoma.channel(4, 0, 1, "block"), 1000, skip=100)
+    assert starts == list(range(length - 100, 11 * length, length))
 
 
 @pytest.mark.parametrize(
