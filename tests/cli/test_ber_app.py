@@ -42,10 +42,15 @@ def test_with_no_output_named_it_prints_a_table_and_saves_three_files(tmp_path):
     assert noisy.split()[:4] == ["7.00", "120000", str(point["bit_errors"]), f"{point['ber']:.2e}"]
     assert point["ber_low"] < point["ber"] == point["bit_errors"] / 120000 < point["ber_high"]
     assert sum(point["user_ber"]) / 6 == pytest.approx(point["ber"])
-    assert "3 bits a tone" in title
+    assert "3 bits per subcarrier" in title
     assert "no errors in 120000 bits" in clean
     with open(tmp_path / "ber.csv", newline="") as file:
-        assert float(next(csv.DictReader(file))["user6_ber"]) == point["user_ber"][5]
+        row = next(csv.DictReader(file))
+    assert float(row["user6_ber"]) == point["user_ber"][5]
+    assert float(row["user6_fer"]) == point["user_frame_errors"][5] / 20
+    assert noisy.split()[-1] == f"{point['user_fer'][5]:.1e}"
+    assert point["measured_snr_db"] is None
+    assert "measured_snr_db" not in row
     assert (tmp_path / "ber.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -89,6 +94,13 @@ def test_lists_of_values_give_a_curve_each():
         ("", "--gain-error -15"),
         ("--channel rayleigh --scheme scma --interleave", "--gain-error -15"),
         ("--channel rayleigh --doppler 0.01", "--interleave"),
+        ("--scheme ofdma --channel rician", "--k-factor -3"),
+        ("--scheme ofdma --channel tdl-a", "--delay-spread 1e-6"),
+        ("--scheme ofdma --channel tdl-a", "--doppler-hz 300"),
+        ("--scheme ofdma --channel tdl-a", "--rate 2e7"),
+        ("--scheme ofdma --channel tdl-a --rate 2e7", "--fft-size 64"),
+        ("--scheme ofdma --channel tdl-a --doppler-hz 300", "--prefix 32"),
+        ("--scheme ofdma", "--ofdm"),
     ],
 )
 def test_each_flag_reaches_the_flowgraph(base, change):
@@ -135,12 +147,65 @@ def test_channels_and_frame_lengths_give_a_curve_each_with_the_counts_of_a_lone_
     found = curves(*flags.split(), *QUICK)
     fading = "SCMA built-in-fading, Rayleigh with Doppler 0.1 of the symbol rate"
     assert [curve["label"] for curve in found] == [
-        f"{start}, {bits} bits a user and frame"
+        f"{start}, {bits} bits per user and frame"
         for start in ("SCMA built-in, AWGN", fading)
         for bits in (100, 200)
     ]
     flags = "--scheme scma --channel rayleigh --doppler 0.1 --frame-bits 200"
     assert curves(*flags.split(), *QUICK)[0]["points"] == found[3]["points"]
+
+
+def test_a_channel_setting_goes_only_to_the_channels_that_have_it():
+    flags = "--channel awgn rician block TDL-C --k-factor 3 6 --delay-spread 3e-8,3e-7 --rate 2e7"
+    found = curves("--scheme", "ofdma", *flags.split(), *QUICK)
+    assert [curve["label"].removeprefix("OFDMA 8-PSK, ") for curve in found] == [
+        "AWGN",
+        "Rician with K-factor 3 dB",
+        "Rician with K-factor 6 dB",
+        "block fading",
+        "TDL-C with delay spread 30 ns",
+        "TDL-C with delay spread 300 ns",
+    ]
+    assert [curve["parameters"].get("rate") for curve in found] == [None] * 4 + [2e7] * 2
+
+
+def test_fades_that_outlast_frames_get_one_warning(capsys):
+    curves("--survivors", "5,9", "--channel", "rayleigh", "--doppler", "1e-6", *QUICK)
+    assert capsys.readouterr().err.count("warning: ") == 1
+
+
+def test_the_ldpc_outer_code_brings_scma_to_the_rate_of_the_coded_schemes(capsys):
+    flags = "--scheme scma tcm-noma ofdma-ldpc --design turbo-1.5 --bits-per-tone 1.5 --outer-code"
+    found = [curve["parameters"] for curve in curves(*flags.split(), "LDPC", *QUICK)]
+    assert [(each["outer_code"], each["bits_per_tone"]) for each in found] == [
+        ("ldpc", 1.5),
+        (False, 1.5),
+        (False, 1.5),
+    ]
+    assert "no outer code for" in capsys.readouterr().err
+    for flags, codes in ("--outer-code ldpc", ["ldpc"]), ("--states 16 --outer-code", [True] * 2):
+        found = curves("--design", "turbo", *flags.split(), *QUICK)
+        assert [curve["parameters"]["outer_code"] for curve in found] == codes
+
+
+def test_stop_below_names_the_points_that_it_skips(tmp_path, capsys):
+    flags = "--scheme ofdma --ebn0 -4,20,25,30 --max-frames 5 --stop-below 1e-2 --show goodput"
+    (curve,) = curves(*flags.split(), "--plot", "a.svg")
+    assert [point["ebn0_db"] for point in curve["points"]] == [-4, 20]
+    assert "Skipped 25, 30 dB: the FER is below 0.01" in capsys.readouterr().out
+    assert "Goodput (bits per subcarrier)" in (tmp_path / "a.svg").read_text()
+
+
+@pytest.mark.parametrize("output", ["--json a.json", "--plot a.png"])
+def test_a_stray_comma_in_a_results_file_is_located(output, tmp_path, capsys):
+    assert main([*QUICK, "--json", "a.json"]) == 0
+    path = tmp_path / "a.json"
+    path.write_text(damaged := path.read_text().replace('"version": 3,', '"version": 3,,'))
+    assert main([*QUICK, *output.split()]) == 2
+    message = capsys.readouterr().err
+    assert "line 3, column 15" in message
+    assert "remove" not in message
+    assert [file.read_text() for file in tmp_path.iterdir()] == [damaged]
 
 
 @pytest.mark.parametrize(
@@ -157,14 +222,16 @@ def test_each_rate_has_its_waterfall_near_its_snr(name, rate, snr_db, capsys):
     (curve,) = curves("--design", name, "--snr", f"{snr_db - 2},{snr_db + 2}", "--max-frames", "3")
     assert [point["frame_errors"] for point in curve["points"]] == [3, 0]
     title, head, *_ = capsys.readouterr().out.splitlines()
-    assert f"; {rate} bit" in title
+    assert f", {rate} bit" in title
     assert head.split()[0] == "SNR"
 
 
 def test_ldpc_takes_rates_and_picks_its_qam_by_the_channel():
     found = curves("--bits-per-tone", "2,3", "--snr", "8", "--max-frames", "3")
     assert [curve["points"][0]["frame_errors"] for curve in found] == [0, 3]
-    assert [curve["label"][-13:] for curve in found] == ["2 bits a tone", "3 bits a tone"]
+    assert [curve["label"].split(", ")[-1] for curve in found] == [
+        f"{rate} bits per subcarrier" for rate in (2, 3)
+    ]
     found = curves("--scheme", "ofdma-ldpc", "--channel", "awgn,rayleigh", *QUICK)
     assert ["16-QAM" in curve["label"] for curve in found] == [True, False]
 
@@ -179,7 +246,7 @@ def test_near_and_far_users_get_a_curve_each_at_their_own_snr():
     ]
     assert [curve["parameters"]["bits_per_tone"] for curve in found] == [1.5, 3, 3]
     assert [curve["points"][0]["bits"] for curve in found] == [24000, 48000, 48000]
-    for curve in found:  # 4.5 bits a tone in all
+    for curve in found:  # 4.5 bits per subcarrier in all
         assert curve["points"][0]["ebn0_db"] == pytest.approx(2 - 6.53, abs=0.05)
     assert "near users at +18 dB" in found[1]["label"]
 
@@ -222,6 +289,13 @@ def test_a_design_without_a_name_goes_by_its_file_and_is_not_taken_for_counts(tm
         ("--doppler 0.1", "use the rayleigh channel"),
         ("--channel rayleigh --doppler 50", "is 50: use"),
         ("--channel rayleigh --doppler 1/0", "divides by 0"),
+        ("--delay-spread 3e-7", "tdl"),
+        ("--channel awgn tdl-a --k-factor 3", "rician"),
+        ("--channel rayleigh --fft-size 64", "or OFDM"),
+        ("--channel tdl-a --delay-spread -1e-7", "-1e-07"),
+        ("--outer-code turbo", "'turbo' is unknown"),
+        ("--stop-below 1", "such as 1e-3"),
+        ("--stop-below -1e-3", "such as 1e-3"),
         ("--plot ber.gif", "end its name in .png"),
         ("--csv missing/a.csv", "does not exist"),
         ("--plot -", "cannot go to standard output"),

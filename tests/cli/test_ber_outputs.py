@@ -75,6 +75,7 @@ def test_a_mat_file_holds_what_the_results_file_does():
     for struct, curve in zip(found.ravel(), sim.load_results("a.json").curves, strict=True):
         assert struct["label"].item() == curve.label
         assert struct["parameters"]["frame_bits"].item().dtype == float
-        assert struct["user_ber"].tolist() == [row["user_ber"] for row in curve.rows()]
+        for key in "user_ber", "user_fer":
+            assert struct[key].tolist() == [row[key] for row in curve.rows()]
         for key in "ebn0_db", "snr_db", "bit_errors", "ber", "ber_high", "fer_low":
             assert struct[key].tolist() == [[row[key]] for row in curve.rows()]

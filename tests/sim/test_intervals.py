@@ -58,7 +58,7 @@ def test_the_fer_interval_leaves_the_binomial_tails_out(bad, frames):
     assert binom.cdf(bad, frames, high) == pytest.approx(0.025)
 
 
-def test_the_fer_interval_of_no_bad_frames_and_of_no_good_ones():
+def test_the_fer_interval_of_no_frame_errors_and_of_only_errors():
     assert Counts(frames=50).fer_interval() == pytest.approx((0, 1 - 0.025**0.02))
     assert Counts(frames=50, frame_errors=50).fer_interval() == pytest.approx((0.025**0.02, 1))
 

@@ -5,19 +5,22 @@ import os
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from flowgraphs import ROOT
 from gnuradio.tcmnoma import Codebook, sim
 from gnuradio.tcmnoma.sim import checksums, sweep
-from gnuradio.tcmnoma.sim.labels import shared_conditions
 from gnuradio.tcmnoma.sim.results import save_csv
+from gnuradio.tcmnoma.sim.workers import Workers
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 FIXTURE = ROOT / "tests" / "fixtures" / "results-v1.json"
 FIXTURE_2 = FIXTURE.with_name("results-v2.json")
+FIXTURE_3 = FIXTURE.with_name("results-v3.json")
 PSK, TCM = sim.Link(sim.Ofdma(), 120), sim.Link(sim.OfdmaTcm(), 120)
 SMALL = {"links": [PSK], "ebn0_db": [6, 11], "max_frames": 45, "min_frame_errors": 20, "seed": 1}
 
@@ -65,6 +68,50 @@ def test_an_extended_sweep_resumes_and_equals_a_fresh_one(more, tmp_path):
     assert "resuming from the 77 frames" in messages
     assert resumed == run(**more)[0] == sim.load_results(tmp_path / "a.json")
     assert os.listdir(tmp_path) == ["a.json"]
+
+
+def test_each_users_frame_errors_add_up_over_batches():
+    counts = run(ebn0_db=[9], max_frames=400, min_frame_errors=0)[0].curves[0].points[0].counts
+    # On separate subcarriers the users fail independently of each other.
+    assert 1 - np.prod(1 - np.array(counts.user_fer)) == pytest.approx(counts.fer, abs=0.05)
+    assert 0 < max(counts.user_frame_errors) < counts.frame_errors
+    assert not (replace(counts, user_frame_errors=()) + counts).user_frame_errors
+
+
+STOPPING = {"links": [PSK, TCM], "ebn0_db": [6, 9, 14, 15], "stop_below": 0.2}
+
+
+def test_stop_below_runs_no_batch_above_the_first_good_point_whatever_the_workers(
+    tmp_path, monkeypatch
+):
+    whole, alone = run(**STOPPING | {"stop_below": None})[0], run(**STOPPING)[0]
+    for full, curve, kept in zip(whole.curves, alone.curves, (3, 2), strict=True):
+        assert curve.rows() == full.rows()[:kept]
+        assert [point["ebn0_db"] for point in curve.skipped()] == STOPPING["ebn0_db"][kept:]
+
+    submitted = set()
+
+    class Reversing(Workers):
+        def slots(self):
+            return 7
+
+        def submit(self, task):
+            submitted.add(task.ebn0_db)
+            self._waiting.insert(0, task)
+
+    monkeypatch.setattr(sweep, "open_workers", lambda *_: Reversing())
+    assert run(tmp_path / "a.json", **STOPPING)[0] == alone == sim.load_results(tmp_path / "a.json")
+    assert submitted == {6, 9, 14}
+
+
+def test_stop_below_may_change_between_runs_and_never_discards_counts(tmp_path):
+    path, every = tmp_path / "a.json", STOPPING | {"stop_below": None}
+    run(path, **STOPPING | {"max_frames": 20})
+    assert run(path, **STOPPING)[0] == run(**STOPPING)[0]
+    whole, messages = run(path, **every)
+    assert "resuming" in messages
+    assert whole == run(**every)[0]
+    assert run(path, **STOPPING)[0].curves == whole.curves
 
 
 def test_a_finished_sweep_is_not_run_again(tmp_path, monkeypatch):
@@ -159,8 +206,8 @@ def test_a_changed_codebook_of_the_same_name_is_another_curve():
     [
         ('{"curves": []}', "not a results file"),
         ("[" * 100_000, "not a results file"),
-        (FIXTURE.read_text()[:900], "not a results file"),
-        (FIXTURE.read_text().replace('"version": 1', '"version": 3'), "has version 3"),
+        (FIXTURE.read_text()[:900], "not valid JSON"),
+        (FIXTURE.read_text().replace('"version": 1', '"version": 4'), "has version 4"),
         (FIXTURE.read_text().replace('"frames": ', '"frames": 1'), "contradict"),
         (FIXTURE.read_text().replace('"awgn"', '"rice"'), "channel is 'rice'"),
     ],
@@ -168,8 +215,9 @@ def test_a_changed_codebook_of_the_same_name_is_another_curve():
 )
 def test_any_other_file_is_refused_and_left_alone(text, message, tmp_path):
     (tmp_path / "a.json").write_text(text)
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(ValueError, match=message) as error:
         run(tmp_path / "a.json")
+    assert "remove" not in str(error.value)
     assert [path.read_text() for path in tmp_path.iterdir()] == [text]
 
 
@@ -188,21 +236,27 @@ def test_version_1_migrates_whole_and_invents_no_snr(tmp_path):
     old.save_json(tmp_path / "a.json")
     assert sim.load_results(tmp_path / "a.json") == old
     new, stored = (json.loads(path.read_text()) for path in (tmp_path / "a.json", FIXTURE))
-    assert new["version"] == 2
+    assert new["version"] == 3
     assert all(new[key] == stored[key] for key in stored.keys() - {"version", "curves"})
     assert new["curves"][0]["parameters"] == stored["curves"][0]["parameters"]
     point = new["curves"][0]["points"][0]
-    assert point["snr_db"] is None
+    assert point["snr_db"] is point["user_frame_errors"] is point["goodput"] is None
     assert point["fer_low"] == pytest.approx(0.025 ** (1 / 20))
 
 
-def test_version_2_files_stay_readable():
-    results, stored = sim.load_results(FIXTURE_2), json.loads(FIXTURE_2.read_text())
+@pytest.mark.parametrize("path", [FIXTURE_2, FIXTURE_3])
+def test_later_versions_stay_readable_and_survive_saving(path, tmp_path):
+    results, stored = sim.load_results(path), json.loads(path.read_text())
     assert results.snr_db == stored["snr_db"] != []
+    assert results.stop_below == stored.get("stop_below")
     for curve, table in zip(results.curves, stored["curves"], strict=True):
         assert (curve.label, curve.parameters) == (table["label"], table["parameters"])
+        assert curve.skipped() == table.get("skipped", [])
         for row, point in zip(curve.rows(), table["points"], strict=True):
             assert all(row[key] == pytest.approx(value) for key, value in point.items())
+            assert (row["user_fer"] is None) == (path == FIXTURE_2)
+    results.save_json(tmp_path / "a.json")
+    assert sim.load_results(tmp_path / "a.json") == results
 
 
 def test_a_file_that_another_program_saved_again_reads_the_same(tmp_path):
@@ -219,9 +273,10 @@ VALUES = st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_s
 @settings(max_examples=200)
 @given(data=st.data(), value=VALUES | st.lists(VALUES, max_size=6))
 def test_a_damaged_field_is_refused_or_harmless(data, value, tmp_path_factory):
-    document = json.loads(data.draw(st.sampled_from([FIXTURE, FIXTURE_2])).read_text())
-    curve = document["curves"][0]
-    table = data.draw(st.sampled_from([document, curve, curve["parameters"], *curve["points"]]))
+    document = json.loads(data.draw(st.sampled_from([FIXTURE, FIXTURE_2, FIXTURE_3])).read_text())
+    curve = data.draw(st.sampled_from(document["curves"]))
+    tables = [document, curve, curve["parameters"], *curve["points"], *curve.get("skipped", [])]
+    table = data.draw(st.sampled_from(tables))
     table[data.draw(st.sampled_from(sorted(table)))] = value
     path = tmp_path_factory.getbasetemp() / "fuzzed.json"
     path.write_text(json.dumps(document))
@@ -233,11 +288,14 @@ def test_a_damaged_field_is_refused_or_harmless(data, value, tmp_path_factory):
         rows = [row for curve in results.curves for row in curve.rows()]
         assert all(0 <= row["ber_low"] <= row["ber"] <= row["ber_high"] <= 1 for row in rows)
         assert all(0 <= row["fer_low"] <= row["fer"] <= row["fer_high"] <= 1 for row in rows)
-        assert all(shared_conditions([curve.parameters]) for curve in results.curves)
+        assert all(0 <= fer <= 1 for row in rows for fer in row["user_fer"] or [])
+        assert "<table" in results._repr_html_() or not results.curves
 
 
-def test_labels_stay_text_in_csv(tmp_path):
+def test_labels_stay_text_in_csv_and_html(tmp_path):
     results = sim.load_results(FIXTURE)
+    results.curves[0].label = "<b>"
+    assert "&lt;b&gt;" in results._repr_html_()
     results.curves[0].label = '=cmd("a,b")'
     save_csv(results.curves, tmp_path / "a.csv")
     with open(tmp_path / "a.csv", newline="") as file:

@@ -1,16 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How every app reports bad input: one line on stderr and exit status 2."""
+"""How every app reports problems: one line on stderr, and exit status 2 for bad input."""
 
 import argparse
 import io
 import re
 import sys
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 
 class _Store(argparse.Action):
-    """Store a flag's value. If the flag is repeated, join the lists, or warn of the lost value."""
+    """Store a value. If the flag is repeated, join the lists, or warn of the lost value."""
 
     def __call__(self, parser: Any, namespace: Any, value: Any, flag: str | None = None) -> None:
         if self.dest in parser.given:
@@ -51,12 +52,22 @@ def run(
     command: Callable[[argparse.Namespace], int],
     argv: Sequence[str] | None = None,
 ) -> int:
-    """Parse the arguments and run the command; return the exit status."""
+    """Run the command, showing each Python warning once as one line; return the exit status."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may not have every character
         sys.stdout.reconfigure(errors="backslashreplace")
     arguments = parser.parse_args(argv)
+    shown: set[str] = set()
+
+    def show_once(message: Warning | str, *_: object, **__: object) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            warn(str(message))
+
     try:
-        return command(arguments)
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", UserWarning)
+            warnings.showwarning = show_once
+            return command(arguments)
     except (ValueError, OSError) as error:
         print(f"{parser.prog}: error: {error}", file=sys.stderr)
         return 2

@@ -1,18 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Checks, before long work, that results can be saved and will replace only their own kind."""
+"""Checks, before a long run, that its outputs can be written and replace no unrelated file."""
 
 import os
 from pathlib import Path
 
 from ..sim import mat_file, plots
-from ..sim.results import CSV_COLUMNS, MAX_FILE_BYTES, load_results
+from ..sim.results import MAX_FILE_BYTES, load_results
+from ..sim.tables import CSV_COLUMNS
 from ..text import read_text
 
 STDOUT = "-"
 
 
 def check_writable(path: str | Path) -> bool:
-    """Refuse a path that cannot be written; return whether it holds something already."""
+    """Refuse a path that cannot be written; return whether the file has content."""
     if str(path) == STDOUT:
         raise ValueError("this output cannot go to standard output, '-': give the name of a file")
     if not str(path) or str(path).endswith(os.sep) or os.path.isdir(path):
@@ -36,9 +37,7 @@ def check_csv(path: str | Path) -> None:
         except ValueError:
             ours = False
         if not ours:
-            raise ValueError(
-                f"{path} is not a table of this app: choose another path, or remove it"
-            )
+            raise ValueError(f"{path} is not a table of this app: choose another path")
 
 
 def check_json(path: str | Path) -> None:
@@ -60,6 +59,4 @@ def _check_maker(path: str | Path, maker: str, kind: str) -> None:
     if check_writable(path):
         with open(path, "rb") as file:
             if maker.encode() not in file.read(MAX_FILE_BYTES):
-                raise ValueError(
-                    f"{path} is not a {kind} of this app: choose another path, or remove it"
-                )
+                raise ValueError(f"{path} is not a {kind} of this app: choose another path")

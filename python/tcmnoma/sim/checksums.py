@@ -13,8 +13,11 @@ from gnuradio import gr
 from .. import tcmnoma_python
 
 _SIM = Path(__file__).parent
-# These choose what to measure, or show it, and cannot change a count.
-_BYSTANDERS = {"experiments", "figure", "labels", "mat_file", "plots"}
+# These modules only choose what to measure or present the results, so they cannot change a count.
+_NOT_IN_CHECKSUM = {
+    *("capacity", "experiments", "figure", "labels"),
+    *("mat_file", "plots", "styles", "tables"),
+}
 
 
 def _of_files(paths: Iterable[str | Path], checksum: int = 0) -> int:
@@ -25,14 +28,14 @@ def _of_files(paths: Iterable[str | Path], checksum: int = 0) -> int:
 
 @cache
 def python_checksum() -> int:
-    """Of our Python code between bit source and counter, which is the same on any machine."""
+    """The checksum of the Python code from bit source to error counter, equal on any machine."""
     paths = [*_SIM.glob("*.py"), *_SIM.parent.glob("*.py")]
-    return _of_files(path for path in paths if path.stem not in _BYSTANDERS)
+    return _of_files(path for path in paths if path.stem not in _NOT_IN_CHECKSUM)
 
 
 @cache
 def build_checksum() -> str:
-    """Of that, of the compiled code, and of the release of GNU Radio, whose decoders we use."""
+    """The checksum of the Python code, the compiled code and the GNU Radio version."""
     files = {tcmnoma_python.__file__}
     maps = Path("/proc/self/maps")
     if maps.exists():
@@ -42,7 +45,7 @@ def build_checksum() -> str:
 
 
 def foreign_checksum(modem: object) -> str | None:
-    """Of the classes of a scheme that a user wrote; None for ours, or if there is no source."""
+    """The checksum of a user's own scheme; None for a built-in one, or if it has no source file."""
     source = ""
     for kind in type(modem).__mro__:
         if not kind.__module__.startswith((f"{__package__}.", "builtins", "typing")):

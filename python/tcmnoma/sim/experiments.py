@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What is measured for each figure of the results page."""
+"""The curves of each figure in docs/results.md."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -27,11 +27,13 @@ BRANCH_SETTINGS = (
     (8, 5, None),
     *((ebn0_db, 25, None) for ebn0_db in (8, 10, 12)),
 )
+# The Eb/N0 range, in dB, that a figure also shows enlarged because its curves are close there.
+DETAILS = {"independent": (6.6, 8.2), "rayleigh": (6.8, 9.2), "awgn": (6.8, 10.2)}
 
 
 @dataclass(frozen=True)
 class Series:
-    """One curve: a link, its Eb/N0 values, and when a point ends."""
+    """One curve: a link, its Eb/N0 values in dB, and the stopping rule of a point."""
 
     link: Link
     ebn0_db: list[float]
@@ -43,7 +45,9 @@ def _noma(name: str, **settings: Any) -> TcmNoma:
     return TcmNoma(load_design(name), **settings)
 
 
-def _on(frame_errors: int, **link: Any) -> Callable[[Modem, float, float, float, int], Series]:
+def _series_on(
+    frame_errors: int, **link: Any
+) -> Callable[[Modem, float, float, float, int], Series]:
     def series(modem: Modem, first: float, last: float, step: float, frames: int) -> Series:
         values = np.arange(first, last + step / 2, step).tolist()
         return Series(Link(modem, **link), values, frames, frame_errors)
@@ -54,17 +58,17 @@ def _on(frame_errors: int, **link: Any) -> Callable[[Modem, float, float, float,
 def ber_figures(others: list[Scma]) -> dict[str, list[Series]]:
     """The curves of each figure; `others` are further SCMA codebooks to compare with.
 
-    The limits on frames set the time that a run takes: nearly all of it goes on the last points
-    of each curve, where errors are too rare to end them.
+    The frame limits set the run time. Nearly all of it is spent on the last points of each curve,
+    where errors are too rare to end a point early.
     """
     scma, scma_fading = (Scma(load_codebook(name), name) for name in BUILT_IN)
-    awgn, coded = _on(100), _on(100, outer_code=True)
-    hard = _on(100, outer_code=True, hard_decisions=True)
-    # On fading, most bad frames have few errors, and the rare long bursts set the BER.
-    table_i = _on(300, channel="rayleigh", doppler=TABLE_I_DOPPLER, interleave=True)
-    independent = _on(100, channel="rayleigh")
+    awgn, coded = _series_on(100), _series_on(100, outer_code=True)
+    hard = _series_on(100, outer_code=True, hard_decisions=True)
+    # With fading, most wrong frames have few errors, and rare long error bursts dominate the BER.
+    table_i = _series_on(300, channel="rayleigh", doppler=TABLE_I_DOPPLER, interleave=True)
+    independent = _series_on(100, channel="rayleigh")
 
-    paper = _on(1000)(_noma("paper"), 5, 10, 0.5, 100_000)  # rare long bursts set its BER too
+    paper = _series_on(1000)(_noma("paper"), 5, 10, 0.5, 100_000)  # it has rare long bursts too
     paper_coded = coded(_noma("paper"), 9, 12, 0.5, 6000)
     scma_awgn, psk = awgn(scma, 4, 11, 1, 6000), awgn(Ofdma(), 4, 14, 1, 6000)
     tcm16, tcm64 = awgn(OfdmaTcm(16), 5, 8.5, 0.5, 6000), awgn(OfdmaTcm(64), 5, 8, 0.5, 4000)
@@ -82,7 +86,7 @@ def ber_figures(others: list[Scma]) -> dict[str, list[Series]]:
         "awgn": [
             paper,
             awgn(_noma("paper", radius=5), 8, 16, 1, 1000),
-            awgn(_noma("paper", radius=UNSQUARED_RADIUS), 11, 11, 1, 100),  # a second a frame
+            awgn(_noma("paper", radius=UNSQUARED_RADIUS), 11, 11, 1, 100),  # 1 s per frame
             awgn(_noma("paper-shared"), 5, 11, 1, 20_000),
             awgn(_noma("lattice"), 5, 11, 1, 20_000),
             tcm16,
@@ -130,7 +134,7 @@ def ber_figures(others: list[Scma]) -> dict[str, list[Series]]:
 def qualified_branches(
     ebn0_db: float, survivors: int, radius: float | None, frames: int, seed: int
 ) -> np.ndarray:
-    """The two-layer decoder's count at each time unit, for the `paper` design on AWGN."""
+    """The two-layer decoder's qualified branches in each time unit, for `paper` on AWGN."""
     design, frame_bits = load_design("paper"), Link.frame_bits
     rng = np.random.default_rng(derive_seed(seed, "branches"))
     sent = encode(design, rng.integers(0, 2, (frames, design.users, frame_bits), np.uint8))

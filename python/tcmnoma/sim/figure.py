@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A Matplotlib figure whose files a journal accepts."""
+"""A Matplotlib figure that displays in a notebook, and whose files a journal accepts."""
 
+import io
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -17,3 +18,9 @@ class Figure(matplotlib.figure.Figure):
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with self.publishable():
             super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        """Jupyter displays a plain figure only after pyplot has been used."""
+        image = io.BytesIO()
+        self.savefig(image, format="png")
+        return image.getvalue()

@@ -15,21 +15,23 @@ _HEADER_TEXT_BYTES = 116
 
 
 def _plain(value: Any) -> Any:
-    """MATLAB rounds whatever it computes from an integer type, so numbers become doubles."""
+    """Numbers become doubles, because MATLAB rounds every result of an integer type."""
     if value is None:
         return np.empty((0, 0))
     return value if isinstance(value, str | bool) else float(value)
 
 
 def save_mat(results: Results, path: str | os.PathLike[str]) -> None:
-    """Write the struct array `curves`, whose fields have a row for each measured point."""
+    """Write the struct array `curves`, whose fields have a row for each point; NaN is unknown."""
     from scipy.io import savemat
 
     curves = np.empty(
         len(results.curves), [(key, object) for key in ("label", "parameters", *ROW_KEYS)]
     )
     for index, curve in enumerate(results.curves):
-        rows = curve.rows()
+        rows, unknown = curve.rows(), [np.nan] * curve.parameters["users"]
+        for row in rows:
+            row |= {key: row[key] or unknown for key in ("user_frame_errors", "user_fer")}
         parameters = {key: _plain(value) for key, value in curve.parameters.items()}
         columns = (np.array([row[key] for row in rows], float) for key in ROW_KEYS)
         curves[index] = (curve.label, parameters, *columns)

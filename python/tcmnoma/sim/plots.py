@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Plots of error rates. Matplotlib is imported only when one is drawn."""
+"""Plots of error rates and goodput. Matplotlib is imported only when one is drawn."""
+
+from __future__ import annotations
 
 import io
 import math
@@ -7,27 +9,41 @@ import os
 import re
 import textwrap
 from collections.abc import Iterable, Sequence
+from itertools import cycle
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..design.limits import shannon_limit_db
 from ..text import write_bytes
-from .labels import describe_rate, distinct_labels, printable, shared_conditions, with_rate
+from .capacity import Capacity, capacity_of
+from .labels import (
+    conditions,
+    describe_rate,
+    distinct_labels,
+    printable,
+    shared_conditions,
+    with_phrase,
+)
 from .results import Curve, Results, load_results, merge_curves
+from .styles import curve_styles
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MAKER = "gr-tcmnoma plot"  # in each file's metadata, which tells ours from others
+MAKER = "gr-tcmnoma plot"  # in each file's metadata, so that the app replaces only its own plots
 FORMATS = (".png", ".svg", ".pdf")
-RATES = {"ber": "Bit error rate", "fer": "Frame error rate"}
+RATES = {
+    "ber": "Bit error rate",
+    "fer": "Frame error rate",
+    "goodput": "Goodput (bits per subcarrier)",
+}
 AXES = {"ebn0": "$E_b/N_0$ (dB)", "snr": "SNR, $E_s/N_0$ (dB)"}
-_MARKERS = "osD^P*X"
 _COLUMN_INCHES, _COLUMN_POINTS, _COLUMN_LETTERS = 3.5, 8, 52
 _SCREEN_POINTS, _SCREEN_LETTERS = 10, 48
 _LONGEST_LABEL = 200
+_NEAR_LIMIT_DB = 3
+_ENVELOPES = ("lightgray", "khaki", "lightblue", "thistle")
 
 Source = Results | Curve | str | os.PathLike[str]
 
@@ -44,7 +60,7 @@ def new_axes(title: str, x_label: str, y_label: str) -> Any:
 
 
 def add_legend(axes: Any, handles: Sequence[Any], **style: Any) -> Any:
-    """Beside the axes, unless the style places it."""
+    """Put a legend beside the axes, unless the style gives another place."""
     style = {"loc": "upper left", "bbox_to_anchor": (1, 1), "fontsize": 9} | style
     legend = axes.legend(handles=handles, frameon=False, **style)
     for text in legend.get_texts():
@@ -53,7 +69,7 @@ def add_legend(axes: Any, handles: Sequence[Any], **style: Any) -> Any:
 
 
 def save_figure(axes: Any, path: str | Path) -> None:
-    """Save the figure that holds these axes, as the suffix says."""
+    """Save the figure that holds these axes, in the format that the suffix names."""
     from .figure import Figure
 
     suffix = Path(path).suffix.lower()
@@ -69,34 +85,71 @@ def plot_results(
     show: str | Sequence[str] = "ber",
     against: str | None = None,
     column: bool = False,
-) -> "Figure":
-    """Draw error rates with their 95% intervals, and the Shannon limit of each rate.
+) -> Figure:
+    """Plot error rates with their 95% confidence intervals, or goodput, and Shannon's limit.
 
     Args:
         results: results, the path of a results file, a curve, or a list of these. Curves with
             the same parameters are joined.
-        show: "ber" or "fer"; both, in a list, give a panel each.
-        against: "ebn0" or "snr"; None for SNR if that is what all the results swept.
-        column: make it 3.5 inches wide with 8-point text, for a journal's column.
+        show: "ber", "fer" or "goodput"; a list of them gives one panel for each. Goodput is the
+            information bits per subcarrier in those users' frames that arrive without errors.
+        against: "ebn0" or "snr", in dB. None is SNR for goodput, or if all results swept the SNR.
+        column: make the figure 3.5 inches wide with 8-point text, for a journal's column.
+
+    Returns:
+        A Matplotlib figure. A notebook displays it, and its `savefig` writes it to a file.
     """
+    return draw_figure(results, show, against, column)
+
+
+def draw_figure(
+    results: Source | Iterable[Source],
+    show: str | Sequence[str] = "ber",
+    against: str | None = None,
+    column: bool = False,
+    detail: tuple[float, float] | None = None,
+) -> Figure:
+    """As `plot_results`. A `detail` range in dB is drawn again, enlarged, in further panels."""
     curves, swept = _gather(results)
     rates = [
         _choose("show", name, RATES) for name in ([show] if isinstance(show, str) else show or [""])
     ]
-    against = _choose("against", swept if against is None else against, AXES)
+    usual = "snr" if "goodput" in rates else swept
+    against = _choose("against", usual if against is None else against, AXES)
+    if "goodput" in rates and against != "snr":
+        raise ValueError(f"goodput is plotted against the SNR, not {against!r}: use 'snr'")
     for curve in curves:
+        if "goodput" in rates and any(row["goodput"] is None for row in curve.rows()):
+            raise ValueError(
+                f"{curve.label!r} has no goodput, because results files of versions 1 and 2 lack "
+                "each user's frame errors: show 'fer', or measure the curve again"
+            )
         if against == "snr" and curve.energy_per_bit is None:
             raise ValueError(f"{curve.label!r} has no SNR, as in a version 1 file: use 'ebn0'")
 
-    panels = _new_panels(len(rates), column)
-    for axes, rate in zip(panels, rates, strict=True):
-        axes.set_ylabel(RATES[rate])
-        handles = _draw_curves(axes, curves, rate, against, 3 if column else 4)
-        handles += _draw_limits(axes, curves, against)
+    panels, styles = _new_panels(len(rates), column, detail), _styles(curves, 3 if column else 4)
     whose = "Far users' " if all("group" in curve.parameters for curve in curves) else ""
-    panels[-1].set_xlabel(whose + AXES[against])
-    _annotate(panels, handles, shared_conditions([curve.parameters for curve in curves]), column)
-    return panels[0].figure
+    handles = []
+    for side in panels.T:
+        for axes, rate in zip(side, rates, strict=True):
+            if rate == "goodput":
+                handles += _draw_goodput(axes, curves, styles)
+            else:
+                handles += _draw_error_rates(axes, curves, styles, rate, against)
+                handles += _draw_limits(axes, curves, against)
+        side[-1].set_xlabel(whose + AXES[against])
+    for axes, rate in zip(panels[:, 0], rates, strict=True):
+        axes.set_ylabel(RATES[rate])
+    if detail:
+        for axes in panels[:, 1]:
+            for line in axes.lines:  # also the marks of points without errors, outside the range
+                line.set_clip_on(True)
+        panels[0, 1].set_xlim(detail)
+        panels[0, 1].set_title("Detail", loc="left", fontsize=11)
+    handles = list({handle.get_label(): handle for handle in handles}.values())
+    title = shared_conditions([curve.parameters for curve in curves])
+    _annotate(panels[0, 0], handles, title, column)
+    return panels[0, 0].figure
 
 
 def _choose(name: str, value: object, known: dict[str, str]) -> str:
@@ -124,15 +177,17 @@ def _gather(sources: Source | Iterable[Source]) -> tuple[list[Curve], str]:
     return merge_curves(curves), "snr" if swept == {"snr"} else "ebn0"
 
 
-def _new_panels(count: int, column: bool) -> list[Any]:
+def _new_panels(count: int, column: bool, detail: tuple[float, float] | None) -> np.ndarray:
     from .figure import Figure
 
     size = (_COLUMN_INCHES, 0.5 + 2.2 * count) if column else (10, 2.2 + 3.2 * count)
     points = _COLUMN_POINTS if column else _SCREEN_POINTS
-    figure = Figure(figsize=size, layout="constrained")
-    panels = list(figure.subplots(count, sharex=True, squeeze=False)[:, 0])
-    for axes in panels:
-        axes.set_yscale("log")
+    figure = Figure(figsize=(12, size[1]) if detail else size, layout="constrained")
+    widths = {"width_ratios": [5, 3] if detail else [1]}
+    panels = figure.subplots(
+        count, 2 if detail else 1, sharex="col", sharey="row", squeeze=False, gridspec_kw=widths
+    )
+    for axes in panels.flat:
         axes.grid(alpha=0.3, linewidth=0.6)
         axes.tick_params(which="both", labelsize=points)
         for label in axes.xaxis.label, axes.yaxis.label:
@@ -140,29 +195,38 @@ def _new_panels(count: int, column: bool) -> list[Any]:
     return panels
 
 
-def _draw_curves(axes: Any, curves: list[Curve], rate: str, against: str, size: float) -> list[Any]:
-    """Points without errors have no rate to show, so they get a mark on the lower edge."""
-    labels = distinct_labels([c.label for c in curves], [c.parameters for c in curves])
+def _styles(curves: list[Curve], size: float) -> list[dict[str, Any]]:
+    """The line properties and label of each curve. A rate that all share is left to the title."""
+    parameters = [curve.parameters for curve in curves]
+    rates = [describe_rate(each["bits_per_tone"]) for each in parameters]
+    labels = distinct_labels([curve.label for curve in curves], parameters)
+    styles = curve_styles(parameters, size)
+    for style, label, rate in zip(styles, labels, rates, strict=True):
+        text = printable(label if len(label) <= _LONGEST_LABEL else label[:_LONGEST_LABEL] + "…")
+        shared = len(set(rates)) == 1
+        style["label"] = text.replace(f", {rate}", "") if shared else with_phrase(text, rate)
+    return styles
+
+
+def _values(curve: Curve, against: str, *keys: str) -> np.ndarray:
+    """The positions of a curve's points on an axis, and then their values under each key."""
+    rows = sorted([curve.position(row, against), *map(row.get, keys)] for row in curve.rows())
+    return np.array(rows, float).reshape(-1, 1 + len(keys)).T
+
+
+def _draw_error_rates(
+    axes: Any, curves: list[Curve], styles: list[dict[str, Any]], rate: str, against: str
+) -> list[Any]:
+    """A point without errors has no place on a log scale, so it is marked on the lower edge."""
+    axes.set_yscale("log")
     trials = "bits" if rate == "ber" else "frames"
-    handles, clean, falls, lowest, marked = [], [], [], 0.5, 0
-    for index, (curve, label) in enumerate(zip(curves, labels, strict=True)):
-        rows, colour = curve.rows(), f"C{index}"
-        x, y, low, high, count = (
-            np.array([row[key] for row in rows], float)
-            for key in (f"{against}_db", rate, f"{rate}_low", f"{rate}_high", trials)
-        )
-        seen = y > 0
-        label = printable(label if len(label) <= _LONGEST_LABEL else label[:_LONGEST_LABEL] + "…")
-        handles += axes.plot(
-            x,
-            np.where(seen, y, np.nan),
-            marker=_MARKERS[index % len(_MARKERS)],
-            markersize=size,
-            linewidth=size / 3,
-            color=colour,
-            linestyle="-" if curve.parameters["scheme"] == "tcm-noma" else "--",
-            label=with_rate(label, curve.parameters),
-        )
+    handles, error_free, falls, lowest, marked = [], [], [], 0.5, 0
+    size = 3 * styles[0]["linewidth"]
+    for curve, style in zip(curves, styles, strict=True):
+        keys = rate, f"{rate}_low", f"{rate}_high", trials, "bits"
+        x, y, low, high, count, bits = _values(curve, against, *keys)
+        seen, colour = y > 0, style["color"]
+        handles += axes.plot(x, np.where(seen, y, np.nan), **style)
         axes.vlines(x[seen], low[seen], high[seen], color=colour, alpha=0.4, linewidth=size / 4)
         lowest = np.min(np.where(seen, y, 1 / count), initial=lowest)
         if not seen.all():
@@ -183,9 +247,10 @@ def _draw_curves(axes: Any, curves: list[Curve], rate: str, against: str, size: 
                 (x[at : at + 2], y[at], colour) for at in np.flatnonzero(seen[:-1] > seen[1:])
             ]
             marked += 1
-            clean += [row["bits"] for row in rows if not row[rate]]
-    if clean:
-        label = f"No errors in {min(clean):,} bits" + (" or more" if len(set(clean)) > 1 else "")
+            error_free += bits[~seen].tolist()
+    if error_free:
+        label = f"No errors in {min(error_free):,.0f} bits"
+        label += " or more" if len(set(error_free)) > 1 else ""
         handles += axes.plot([], [], "kv", fillstyle="none", markersize=size + 1, label=label)
     edge = 10 ** math.floor(math.log10(lowest / 1.5))
     for ends, last, colour in falls:  # or the steepest curve would seem to stop above the others
@@ -195,20 +260,54 @@ def _draw_curves(axes: Any, curves: list[Curve], rate: str, against: str, size: 
 
 
 def _draw_limits(axes: Any, curves: list[Curve], against: str) -> list[Any]:
-    """Groups of near and far users share the power, so a lone link's limit is not theirs."""
+    """A limit far from all points is only named in the legend, so that it squeezes no curves."""
     cases = {
-        (curve.parameters["bits_per_tone"], curve.parameters["channel"] != "awgn")
+        (curve.parameters["bits_per_tone"], capacity)
         for curve in curves
-        if "group" not in curve.parameters
+        if (capacity := capacity_of(curve.parameters)) is not None
     }
+    left, right = axes.dataLim.intervalx
     handles = []
-    for rate, fading in sorted(cases):
-        limit = shannon_limit_db(rate, fading) + (10 * math.log10(rate) if against == "snr" else 0)
-        where = " on Rayleigh" if fading else ""
-        label = f"Shannon limit at {describe_rate(rate)}{where}, {limit:.2f} dB"
-        handles.append(axes.axvline(limit, color="black", linestyle=":", linewidth=1, label=label))
-        axes.update_datalim([(limit, 1)], updatey=False)
+    for rate, capacity in sorted(cases):
+        limit = capacity.snr_db(rate) - (0 if against == "snr" else 10 * math.log10(rate))
+        label = f"Shannon limit at {describe_rate(rate)}, {capacity.channel}, {limit:.2f} dB"
+        near = left - limit <= max((right - left) / 2, _NEAR_LIMIT_DB)
+        style = {"color": "black", "linestyle": ":", "linewidth": 1, "label": label}
+        handles += [axes.axvline(limit, **style)] if near else axes.plot([], [], **style)
+        if near:
+            axes.update_datalim([(limit, 1)], updatey=False)
     axes.autoscale(axis="x")
+    return handles
+
+
+def _draw_goodput(axes: Any, curves: list[Curve], styles: list[dict[str, Any]]) -> list[Any]:
+    """Curves under the same channel conditions get an envelope: the best choice at each SNR."""
+    handles, capacities = [], set[Capacity | None]()
+    rivals: dict[str, list[np.ndarray]] = {}
+    for curve, style in zip(curves, styles, strict=True):
+        points = _values(curve, "snr", "goodput")
+        handles += axes.plot(*points, **style)
+        capacities.add(capacity_of(curve.parameters))
+        if "group" not in curve.parameters and points.size:  # near and far users send together
+            channel = ", ".join(filter(None, conditions(curve.parameters)[:-1]))
+            rivals.setdefault(channel, []).append(points)
+    snr_db = np.linspace(*axes.get_xlim(), 500)
+    for index, (channel, group) in enumerate(rivals.items()):
+        if len(group) > 1:
+            # Beyond its last point, a curve delivers at least what it did there.
+            places = np.concatenate([points[0] for points in group])
+            x = np.union1d(places, np.linspace(places.min(), places.max(), 500))
+            best = np.max([np.interp(x, *points, left=0) for points in group], axis=0)
+            label = "Envelope" + (f", {channel}" if len(rivals) > 1 else "")
+            colour, width = _ENVELOPES[index % len(_ENVELOPES)], 5 * styles[0]["linewidth"]
+            handles += axes.plot(x, best, color=colour, linewidth=width, zorder=1.8, label=label)
+    top = 1.25 * max((curve.net_bits_per_tone or 1) for curve in curves)
+    for capacity, line in zip(sorted(filter(None, capacities))[::-1], cycle(("-", "--", "-."))):
+        style = {"color": "black", "linestyle": line, "linewidth": 1}
+        label = f"Shannon limit, {capacity.channel}"
+        handles += axes.plot(snr_db, bound := capacity.bits_per_tone(snr_db), label=label, **style)
+        top = max(top, 1.1 * bound[0])
+    axes.set(xlim=snr_db[[0, -1]], ylim=(0, top))
     return handles
 
 
@@ -223,17 +322,17 @@ def _wrap(text: str, letters: int) -> str:
     return "\n".join(lines)
 
 
-def _annotate(panels: list[Any], handles: list[Any], title: str, column: bool) -> None:
+def _annotate(axes: Any, handles: list[Any], title: str, column: bool) -> None:
     """Add the title and the legend, and make the figure tall enough for them."""
-    figure, letters = panels[0].figure, _COLUMN_LETTERS if column else _SCREEN_LETTERS
+    figure, letters = axes.figure, _COLUMN_LETTERS if column else _SCREEN_LETTERS
     for handle in handles:
         handle.set_label(_wrap(handle.get_label(), letters))
     if column:
-        panels[0].set_title(_wrap(title, letters - 4), loc="left", fontsize=_COLUMN_POINTS)
+        axes.set_title(_wrap(title, letters - 4), loc="left", fontsize=_COLUMN_POINTS)
         place = {"loc": "lower center", "bbox_to_anchor": (0.5, 0), "labelspacing": 0.3}
         legend = add_legend(figure, handles, fontsize=_COLUMN_POINTS - 1, **place)
     else:
-        panels[0].set_title(_wrap(title, 70), loc="left", fontsize=11)
+        axes.set_title(_wrap(title, 62), loc="left", fontsize=11)
         legend = add_legend(figure, handles, loc="upper right", bbox_to_anchor=(1, 0.96))
     width, height = legend.get_window_extent().size / figure.dpi + 0.1
     if column:
@@ -248,4 +347,4 @@ def _annotate(panels: list[Any], handles: list[Any], title: str, column: bool) -
 def save_plot(results: Source | Iterable[Source], path: str | Path, **options: Any) -> None:
     """A PNG file is laid out for a screen, and a PDF or SVG file for a journal's column."""
     column = Path(path).suffix.lower() != ".png"
-    save_figure(plot_results(results, column=column, **options).axes[0], path)
+    save_figure(draw_figure(results, column=column, **options).axes[0], path)

@@ -21,13 +21,13 @@ Task = Callable[[], Any]
 
 
 class Workers:
-    """Runs tasks here, one at a time. Subclasses run them elsewhere."""
+    """Runs tasks in this process, one at a time. Subclasses run them elsewhere."""
 
     def __init__(self) -> None:
         self._waiting: list[Task] = []
 
     def slots(self) -> int:
-        """How many tasks are worth having under way."""
+        """How many tasks may usefully be in progress at once."""
         return 1
 
     def submit(self, task: Task) -> None:
@@ -39,11 +39,11 @@ class Workers:
         return [(task, task())]
 
     def close(self) -> None:
-        """Abandon what is under way."""
+        """Abandon the tasks in progress."""
 
 
-def _serve_parent(pids: Any) -> None:
-    """Leave Ctrl-C to the parent process, and do not outlive it."""
+def _initialise_worker(pids: Any) -> None:
+    """Leave Ctrl-C to the parent process, and exit when the parent does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     pids.put(os.getpid())
 
@@ -63,7 +63,9 @@ class _Processes(Workers):
     def _start(self) -> None:
         context = multiprocessing.get_context("spawn")  # flowgraphs do not survive a fork
         self._pids = context.SimpleQueue()
-        self._pool = futures.ProcessPoolExecutor(self._jobs, context, _serve_parent, (self._pids,))
+        self._pool = futures.ProcessPoolExecutor(
+            self._jobs, context, _initialise_worker, (self._pids,)
+        )
 
     def slots(self) -> int:
         return self._jobs
@@ -108,7 +110,7 @@ class _Processes(Workers):
 
 
 class _Cluster(Workers):
-    """The scheduler itself hands the tasks of a worker that dies to another."""
+    """If a worker dies, the Dask scheduler itself gives its tasks to another."""
 
     def __init__(self, address: str, notify: Callable[[str], None]) -> None:
         try:
@@ -150,7 +152,7 @@ class _Cluster(Workers):
             values = [future.result() for future in done]
         except (TimeoutError, asyncio.TimeoutError):  # two classes before Python 3.11
             return []
-        except Exception as error:  # Dask raises whatever went wrong, wherever it did
+        except Exception as error:  # Dask raises any exception of a worker here
             raise self._failure(error) from None
         return list(zip(map(self._running.pop, done), values, strict=True))
 

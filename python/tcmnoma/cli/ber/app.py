@@ -9,14 +9,14 @@ from collections.abc import Sequence
 from ...sim import Sweep
 from ...sim.mat_file import save_mat
 from ...sim.plots import save_plot
-from ...sim.results import Results, to_csv
+from ...sim.results import DamagedResults, Results
+from ...sim.tables import to_csv, to_text
 from ...text import write_text
 from .. import common
 from ..outputs import STDOUT, check_csv, check_json, check_mat, check_plot
 from .arguments import make_parser
 from .links import make_links
-from .progress import notify, run_sweep, show_warnings
-from .table import format_table
+from .progress import notify, run_sweep
 from .values import decibels
 
 _CHECKS = {"json": check_json, "csv": check_csv, "mat": check_mat, "plot": check_plot}
@@ -27,13 +27,15 @@ def _json_beside(plot: str, taken: list[str]) -> str:
     path = os.path.splitext(plot)[0] + ".json"
     try:
         check_json(path)
+    except DamagedResults:
+        raise
     except ValueError:
         return plot + ".json"
     return plot + ".json" if path in taken else path
 
 
 def _choose_outputs(arguments: argparse.Namespace) -> list[str]:
-    """Fill in the outputs that go without saying, check all, and return their paths."""
+    """Add the default outputs, check all outputs, and return their paths."""
     named = [path for kind in _CHECKS for path in getattr(arguments, kind)]
     if not named:
         arguments.json, arguments.csv, arguments.plot = ["ber.json"], ["ber.csv"], ["ber.png"]
@@ -69,15 +71,14 @@ def _report(results: Results, arguments: argparse.Namespace) -> None:
             save_mat(results, path)
         for path in arguments.plot:
             save_plot(results, path, show=list(dict.fromkeys(arguments.show or ["ber"])))
-    finally:  # the files do not depend on stdout being read, nor the table on the disk
-        table = "\n\n".join(map(format_table, results.curves))
+    finally:  # a closed stdout must not cost the files, nor a full disk the table
+        table = "\n\n".join(map(to_text, results.curves))
         print(table, file=sys.stdout if piped is None else sys.stderr, flush=True)
         if piped is not None:
             print(piped, end="", flush=True)
 
 
 def _measure(arguments: argparse.Namespace) -> int:
-    show_warnings()
     ranges = arguments.snr or arguments.ebn0 or [decibels("6:10:1")]
     values = [value for values in ranges for value in values]
     sweep = Sweep(
@@ -87,6 +88,7 @@ def _measure(arguments: argparse.Namespace) -> int:
         arguments.min_frame_errors,
         arguments.seed,
         snr_db=values if arguments.snr else [],
+        stop_below=arguments.stop_below,
     )
     files = [path for path in _choose_outputs(arguments) if path != STDOUT]
     kept = [path for path in arguments.json if not _is_stream(path)]
@@ -95,10 +97,13 @@ def _measure(arguments: argparse.Namespace) -> int:
     try:
         run_sweep(sweep, kept[0] if kept else None, arguments, "Measuring")
     finally:
-        if any(point.counts.frames for curve in sweep.results.curves for point in curve.points):
+        counted = any(curve.rows() for curve in sweep.results.curves)
+        if counted:
             _report(sweep.results, arguments)
             if files:
                 notify(f"saved {', '.join(files)}")
+    if not counted:
+        raise ValueError("every point was skipped: see the reasons above")
     return 0
 
 

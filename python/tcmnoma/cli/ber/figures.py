@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The app that redraws the paper's five figures, and ours."""
+"""The app that redraws the paper's five figures, and three further ones."""
 
 import argparse
 import json
@@ -18,7 +18,7 @@ from .. import common
 from ..outputs import check_csv, check_plot
 from .arguments import add_worker_arguments
 from .links import load_scma
-from .progress import notify, run_sweep, show_warnings
+from .progress import notify, run_sweep
 from .values import add_list, choice
 
 FIGURES = (
@@ -32,16 +32,18 @@ FIGURES = (
     "independent",
 )
 TARGETS = {"ber": 1e-5, "fer": 1e-3}
-_WITH_FER = ("headline", "independent")  # the others show what the paper does: the BER
-_QUICK_SHARE = 20
+_WITH_FER = ("headline", "independent")  # the others show only the BER, as the paper does
+_QUICK_DIVISOR = 20
 
 
 def _make_parser() -> common.Parser:
     parser = common.Parser(
-        description="Redraw the five figures of the TCM-NOMA paper, and three that go past it.",
+        description="Redraw the five figures of the TCM-NOMA paper, and three further ones.",
         epilog="It prints a summary of each figure. The same command resumes a stopped run.",
     )
-    parser.add_argument("--quick", action="store_true", help=f"a {_QUICK_SHARE}th of the frames")
+    parser.add_argument(
+        "--quick", action="store_true", help=f"use 1/{_QUICK_DIVISOR} of the frames"
+    )
     add_list(parser, "--figure", choice(*FIGURES), "NAME", f"{', '.join(FIGURES)} (default: all)")
     add_list(parser, "--codebook", str, "FILE", "further SCMA codebooks to compare with")
     parser.add_argument("--output-dir", metavar="DIR", help="default: figures, or figures-quick")
@@ -50,10 +52,10 @@ def _make_parser() -> common.Parser:
 
 
 def _measure(series: Series, folder: Path, arguments: argparse.Namespace) -> Curve:
-    """Each curve has a results file of its own, which figures with that curve share."""
+    """Each curve has its own results file, so figures with the same curve share its counts."""
     link = series.link
-    share = _QUICK_SHARE if arguments.quick else 1
-    frames, errors = series.max_frames // share, series.min_frame_errors // share
+    divisor = _QUICK_DIVISOR if arguments.quick else 1
+    frames, errors = series.max_frames // divisor, series.min_frame_errors // divisor
     sweep = Sweep([link], series.ebn0_db, frames, errors, arguments.seed)
     name = re.sub(r"[^a-z0-9]+", "-", link.label.lower())[:60]
     key = derive_seed(json.dumps(link.parameters()), series.ebn0_db) >> 40
@@ -78,11 +80,16 @@ def _summarise(curves: Sequence[Curve]) -> None:
         print(label.ljust(width), *cells, sep="  ")
 
 
+def save_figure(name: str, curves: Sequence[Curve], path: Path) -> None:
+    show = list(TARGETS) if name in _WITH_FER else "ber"
+    plots.save_plot(curves, path, show=show, detail=experiments.DETAILS.get(name))
+
+
 def _draw_branches(path: Path, arguments: argparse.Namespace) -> None:
     axes = plots.new_axes(
-        "Work of the two-layer decoder: design paper, AWGN",
-        "Qualified branches in a time unit",
-        "Share of time units with no more",
+        "Complexity of the two-layer decoder: design paper, AWGN",
+        "Qualified branches per time unit",
+        "Cumulative distribution (CDF)",
     )
     axes.set_xscale("symlog", linthresh=1, linscale=0.4)
     print(f"{'':40}{'mean':>8}{'median':>8}{'99%':>8}")
@@ -103,7 +110,6 @@ def _draw_branches(path: Path, arguments: argparse.Namespace) -> None:
 
 
 def _draw(arguments: argparse.Namespace) -> int:
-    show_warnings()
     names = list(dict.fromkeys(arguments.figure or FIGURES))
     figures = experiments.ber_figures([load_scma(path) for path in arguments.codebook or []])
     folder = Path(arguments.output_dir or ("figures-quick" if arguments.quick else "figures"))
@@ -120,7 +126,7 @@ def _draw(arguments: argparse.Namespace) -> int:
         else:
             curves = [_measure(series, folder / "curves", arguments) for series in figures[name]]
             save_csv(curves, folder / f"{name}.csv")
-            plots.save_plot(curves, image, show=list(TARGETS) if name in _WITH_FER else "ber")
+            save_figure(name, curves, image)
             print(f"{name}:")
             _summarise(curves)
         print(flush=True)

@@ -12,8 +12,11 @@ from ...codebooks.file import BUILT_IN
 from ...design import load_design
 from ...near_far import NearFar
 from ...sim import Link, Ofdma, OfdmaLdpc, OfdmaTcm, Scma, TcmNoma, UserGroup, load_codebook
+from ...sim.channels import settings_of
+from ...sim.labels import RADIO
 from ...sim.modem import Modem
 from ...sim.sweep import MAX_CURVES
+from .progress import notify
 
 _NEAR_FLAGS = ("near_design", "near_share", "near_gain")
 # The flags that each scheme takes.
@@ -25,10 +28,14 @@ SCHEMES = {
     "ofdma-ldpc": ("bits_per_tone",),
 }
 _DECODER_FLAGS = {"survivors": "two-layer", "radius": "two-layer", "iterations": "iterative"}
+# For each of Link's channel settings, its flag.
+_CHANNEL_FLAGS = {"k_factor_db": "k_factor"} | {
+    name: name for name in ("delay_spread", "doppler_hz", "doppler", "rate", "fft_size", "prefix")
+}
 
 
 def make_links(arguments: Namespace) -> list[Link]:
-    """A link for each combination of the flags; a flag that would do nothing is refused."""
+    """A link for each combination of the flags; a flag without any effect is refused."""
     given = {flag for flags in SCHEMES.values() for flag in flags if getattr(arguments, flag)}
     implied = [name for name, flags in SCHEMES.items() if given & set(flags) - {"iterations"}]
     schemes = arguments.scheme or implied or ["tcm-noma"]
@@ -53,6 +60,9 @@ def make_links(arguments: Namespace) -> list[Link]:
             f"--{flag} is for the {_DECODER_FLAGS[flag]} decoder, which no curve uses: "
             "drop the flag, or choose another design or decoder"
         )
+    if arguments.outer_code and not all(link.outer_code for link in links):
+        names = dict.fromkeys(link.label for link in links if not link.outer_code)
+        notify(f"no outer code for schemes with their own iterative code: {'; '.join(names)}")
     return links
 
 
@@ -63,19 +73,49 @@ def load_scma(path: str) -> Scma:
 
 
 def _links(schemes: list[str], arguments: Namespace) -> Iterator[Link]:
-    channels = arguments.channel or ["awgn"]
     errors = [value for values in arguments.gain_error or [[None]] for value in values]
-    for channel in channels:
-        # Doppler shifts are for the Rayleigh curves. If there are none, the link refuses them.
-        still = channel == "awgn" and "rayleigh" in channels
-        dopplers = [0.0] if still else arguments.doppler or [0.0]
-        lengths = arguments.frame_bits or [Link.frame_bits]
-        for doppler, error, length, scheme in product(dopplers, errors, lengths, schemes):
-            for modem in _modems(scheme, channel != "awgn", arguments):
-                near = isinstance(modem, UserGroup) and modem.group == "near"
-                bits = modem.cell.near_bits(length) if near else length  # type: ignore[attr-defined]
-                coding = arguments.interleave, arguments.outer_code
-                yield Link(modem, bits, channel, doppler, *coding, gain_error_db=error)
+    lengths = arguments.frame_bits or [Link.frame_bits]
+    for channel, settings in _channels(arguments):
+        fading = channel not in ("awgn", RADIO)
+        every = (modem for scheme in schemes for modem in _modems(scheme, fading, arguments))
+        modems = list(islice(every, MAX_CURVES + 1))
+        # The 5G code is meant to bring uncoded schemes level with those that have such a code.
+        only_uncoded = arguments.outer_code == "ldpc" and not all(map(_has_iterative_code, modems))
+        for error, length, modem in product(errors, lengths, modems):
+            near = isinstance(modem, UserGroup) and modem.group == "near"
+            bits = modem.cell.near_bits(length) if near else length  # type: ignore[attr-defined]
+            uncoded = only_uncoded and _has_iterative_code(modem)
+            yield Link(
+                modem,
+                bits,
+                channel,
+                interleave=arguments.interleave,
+                outer_code=False if uncoded else arguments.outer_code or False,
+                gain_error_db=error,
+                ofdm=arguments.ofdm,
+                **settings,
+            )
+
+
+def _has_iterative_code(modem: Modem) -> bool:
+    return isinstance(modem, OfdmaLdpc) or getattr(modem, "algorithm", None) == "iterative"
+
+
+def _channels(arguments: Namespace) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each channel with each combination of the settings that it has.
+
+    A setting that none of the channels has goes to all of them, so that Link refuses it.
+    """
+    has = {name: settings_of(name, arguments.ofdm) for name in arguments.channel or ["awgn"]}
+    for channel in has:
+        lists = {
+            setting: values
+            for setting, flag in _CHANNEL_FLAGS.items()
+            if (values := getattr(arguments, flag))
+            and (setting in has[channel] or not any(setting in other for other in has.values()))
+        }
+        for values in product(*lists.values()):
+            yield channel, dict(zip(lists, values, strict=True))
 
 
 def _settings(arguments: Namespace, *flags: str) -> Iterator[dict[str, Any]]:
@@ -110,7 +150,7 @@ def _load_noma(source: str) -> TcmNoma:
 
 
 def _noma_modems(arguments: Namespace) -> Iterator[TcmNoma]:
-    """Each design, or each group of users, with its decoder still to be set."""
+    """Each design, or each group of users, with the decoder not yet chosen."""
     for far in map(_load_noma, arguments.design or ["paper"]):
         if not arguments.near_design:
             yield far

@@ -1,10 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Running a sweep behind a progress bar on stderr."""
+"""Running a sweep with a progress bar on stderr."""
 
 import argparse
 import signal
 import sys
-import warnings
 from pathlib import Path
 
 from tqdm import tqdm
@@ -14,11 +13,6 @@ from ...sim import Sweep
 
 def notify(message: str) -> None:
     tqdm.write(message, file=sys.stderr)
-
-
-def show_warnings() -> None:
-    """Print each warning as one line."""
-    warnings.showwarning = lambda message, *_, **__: notify(f"warning: {message}")
 
 
 def run_sweep(
@@ -31,7 +25,7 @@ def run_sweep(
         desc=title,
         total=1.0,
         bar_format="{l_bar}{bar}| {elapsed}",
-        delay=0.2,  # so that a refusal stands alone
+        delay=0.2,  # so that no bar precedes an immediate error
         mininterval=0.2 if terminal else 5,
         miniters=0,
     )
@@ -40,7 +34,7 @@ def run_sweep(
             path,
             jobs=arguments.jobs,
             scheduler=arguments.scheduler,
-            progress=lambda share: bar.update(share - bar.n),
+            progress=lambda fraction: bar.update(fraction - bar.n),
             notify=notify,
         )
     finally:

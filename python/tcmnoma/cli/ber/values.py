@@ -31,7 +31,7 @@ def number(text: str) -> float:
 
 
 def whole_number(text: str) -> int:
-    """Also takes 1e6."""
+    """A whole number, which may be written as 1e6."""
     try:
         value = int(text)
     except ValueError:
@@ -45,7 +45,7 @@ def whole_number(text: str) -> int:
 def count(text: str) -> int:
     value = whole_number(text)
     if not 1 <= value < 2**31:
-        raise argparse.ArgumentTypeError(f"{text} is out of range: use a smaller one, from 1 up")
+        raise argparse.ArgumentTypeError(f"{text} is out of range: use 1 to 2^31 - 1")
     return value
 
 
@@ -62,7 +62,7 @@ def _steps(first: float, last: float, step: float) -> float:
 
 
 def decibels(text: str) -> list[float]:
-    """One value, or first:last:step; MATLAB's first:step:last where only that makes a range."""
+    """One value, or first:last:step. MATLAB's first:step:last is used if only it gives a range."""
     parts = [number(part) for part in text.split(":")]
     if len(parts) == 1:
         return parts
@@ -98,7 +98,7 @@ def decibels(text: str) -> list[float]:
 
 
 def add_list(group: Any, flag: str, convert: Callable[[str], Any], name: str, text: str) -> None:
-    """Add a flag whose values may be set apart by spaces or commas, or the flag repeated."""
+    """Add a flag whose values are separated by spaces or commas. The flag may be repeated."""
 
     class Extend(argparse.Action):
         def __call__(self, parser: Any, namespace: Any, words: Any, flag: Any = None) -> None:
