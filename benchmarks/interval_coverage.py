@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How often the 95% intervals hold the truth, on real frames. It takes about two minutes.
+"""How often the 95% confidence intervals contain the true error rate. It takes about two minutes.
 
-A long run stands for the truth, and shorter runs are drawn from its frames with replacement.
+A long run gives the true rate, and shorter runs are drawn from its frames with replacement.
 """
 
 from dataclasses import replace
@@ -34,23 +34,23 @@ def errors_in_each_frame(name: str, ebn0_db: float, frames: int) -> np.ndarray:
 
 
 def count(errors: np.ndarray) -> Counts:
-    frames, bad, squares = len(errors), np.count_nonzero(errors), int(errors @ errors)
-    return Counts(frames * USERS * FRAME_BITS, int(errors.sum()), frames, bad, squares)
+    frames, failed, squares = len(errors), np.count_nonzero(errors), int(errors @ errors)
+    return Counts(frames * USERS * FRAME_BITS, int(errors.sum()), frames, failed, squares)
 
 
 def report(errors: np.ndarray) -> None:
     rng, truth = np.random.default_rng(0), count(errors)
-    print(f"  BER {truth.ber:.2e}: {truth.bit_errors} errors in {truth.frame_errors} bad frames")
+    print(f"  BER {truth.ber:.2e}: {truth.bit_errors} bit errors in {truth.frame_errors} frames")
     for frames in RUN_FRAMES:
         runs = [count(rng.choice(errors, frames)) for _ in range(RUNS)]
-        shares = {
+        coverage = {
             "BER": (truth.ber, [replace(run, loses_frames=True).interval() for run in runs]),
-            "BER by the bursts seen alone": (truth.ber, [run.interval() for run in runs]),
+            "BER without the quarter-frame burst": (truth.ber, [run.interval() for run in runs]),
             "FER": (truth.fer, [run.fer_interval() for run in runs]),
         }
         cells = (
             f"{name} {np.mean([low <= value <= high for low, high in intervals]):.1%}"
-            for name, (value, intervals) in shares.items()
+            for name, (value, intervals) in coverage.items()
         )
         print(f"  {frames:6} frames: {', '.join(cells)}")
 
