@@ -1,6 +1,6 @@
 #!/usr/bin/env python3
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Draws the pictures of how-it-works.md from the presets, into the folder given or images/."""
+"""Draw the pictures of how-it-works.md from the presets, into a given folder or images/."""
 
 import sys
 from pathlib import Path
@@ -17,7 +17,7 @@ from gnuradio.tcmnoma.sim.plots import save_figure
 from matplotlib.figure import Figure
 
 PAPER, TURBO = tcmnoma.load_design("paper"), tcmnoma.load_design("turbo")
-# A row for each user and two bits for each time unit; the second time unit is worked through.
+# One row per user, and two bits per time unit. The page explains the second time unit.
 BITS = np.array(
     [[1, 0, 0, 1], [1, 1, 1, 0], [0, 1, 1, 1], [0, 0, 0, 1], [1, 0, 0, 0], [0, 1, 1, 1]]
 )
@@ -39,40 +39,40 @@ def dots(axes: Any, points: Any, size: float, colour: Any, **style: Any) -> None
 
 
 def labels(design: tcmnoma.Design, bits: Any) -> Any:
-    """(time unit, tone), read back from what the encoder sends."""
-    points = np.array([design.constellation(tone) for tone in range(design.tones)])
+    """Return the labels that the encoder sends, with shape (time units, subcarriers)."""
+    points = np.array([design.constellation(k) for k in range(design.tones)])
     return abs(tcmnoma.encode(design, bits[None])[0, :, :, None] - points).argmin(axis=2)
 
 
-def users_on_tones() -> Any:
+def users_on_subcarriers() -> Any:
     table, graph = panels(2, 9, 2.8)
     table.imshow(PAPER.mapping, cmap="Blues", vmax=1.8)
     table.set_xticks(range(6), range(1, 7))
     table.set_yticks(range(4), range(1, 5))
-    table.set(xlabel="user", ylabel="tone", title="The mapping F")
-    for tone, row in enumerate(PAPER.mapping):
+    table.set(xlabel="user", ylabel="subcarrier", title="The mapping F")
+    for k, row in enumerate(PAPER.mapping):
         for user, entry in enumerate(row):
-            table.text(user, tone, str(entry), ha="center", va="center")
+            table.text(user, k, str(entry), ha="center", va="center")
         for user in users_on(row):
-            graph.plot([user, 0.25 + 1.5 * tone], [1, 0], f"C{tone}")
-        box(graph, 0.25 + 1.5 * tone, 0, f"tone {tone + 1}")
+            graph.plot([user, 0.25 + 1.5 * k], [1, 0], f"C{k}")
+        box(graph, 0.25 + 1.5 * k, 0, f"subcarrier\n{k + 1}")
     for user in range(PAPER.users):
         box(graph, user, 1, f"user {user + 1}", "w")
-    graph.set(xlim=(-0.6, 5.6), ylim=(-0.2, 1.2), title="Each line is an edge")
+    graph.set(xlim=(-0.6, 5.6), ylim=(-0.25, 1.2), title="The same mapping as a graph")
     graph.axis("off")
     return graph
 
 
 def one_time_unit() -> Any:
-    axes = panels(4, 10, 3.9, sharex=True, sharey=True)
+    axes = panels(4, 10, 4.4, sharex=True, sharey=True)
     symbols = ["".join(map(str, row[2:4])) for row in BITS]
     sent = "    ".join(f"user {user}: {bits}" for user, bits in enumerate(symbols, 1))
     axes[0].figure.suptitle(sent, family="monospace")
-    for tone, (panel, label) in enumerate(zip(axes, labels(PAPER, BITS)[1], strict=True)):
-        users, points = users_on(PAPER.mapping[tone]), PAPER.constellation(tone)
+    for k, (panel, label) in enumerate(zip(axes, labels(PAPER, BITS)[1], strict=True)):
+        users, points = users_on(PAPER.mapping[k]), PAPER.constellation(k)
         word = " ".join(symbols[user] for user in users)
         panel.set_title(
-            f"tone {tone + 1}: users {', '.join(str(user + 1) for user in users)}\n"
+            f"subcarrier {k + 1}\nusers   {', '.join(str(user + 1) for user in users)}\n"
             f"word    {word}\nparity  {label & 1}\nlabel   {label}",
             family="monospace",
             loc="left",
@@ -87,10 +87,10 @@ def one_time_unit() -> Any:
 
 
 def trellis() -> Any:
-    axes, tone = panels(1, 9, 4.2), Parts.of(PAPER).tones[0]
+    axes, code = panels(1, 9, 4.2), Parts.of(PAPER).tones[0]
     sent = labels(PAPER, BITS)[:, 0]
-    draw_trellis(axes, tone, len(sent), alpha=0.2)
-    following, path = next_states(tone.parity_checks, len(tone.codewords) // 2), [0]
+    draw_trellis(axes, code, len(sent), alpha=0.2)
+    following, path = next_states(code.parity_checks, len(code.codewords) // 2), [0]
     for label in sent:
         path.append(following[path[-1], label >> 1])
     axes.plot(path, "C3o-", linewidth=2.5, zorder=4)
@@ -111,11 +111,11 @@ def two_layers() -> Any:
     ring = y + radius * np.exp(2j * np.pi * np.linspace(0, 1, 100))
     inner.plot(ring.real, ring.imag, "C3", linewidth=1)
     inner.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=2, frameon=False)
-    inner.set_title("Inner layer: near points, on each tone")
+    inner.set_title("Inner layer, on one subcarrier")
     steps = [
         ("survivors", "the λ best paths so far", "w"),
-        ("inner layer", "each tone's candidates, from the path's state", "#d6e6f4"),
-        ("cross-check", "keep those that agree on each user's symbol", "#d6e6f4"),
+        ("inner layer", "list each subcarrier's candidate points", "#d6e6f4"),
+        ("cross-check", "keep combinations that agree on all symbols", "#d6e6f4"),
         ("outer layer", "add distances, merge paths, keep the λ best", "#fde3c8"),
     ]
     for row, (name, words, colour) in enumerate(steps):
@@ -134,14 +134,17 @@ def two_layers() -> Any:
 
 def iteration() -> Any:
     loop, fall = panels(2, 10, 3.6)
-    for tone, x in enumerate((0.14, 0.86), 1):
-        box(loop, x, 0.5, f"tone {tone}\nBCJR", "#d6e6f4")
+    for k, x in enumerate((0.14, 0.86), 1):
+        box(loop, x, 0.5, f"subcarrier {k}\nBCJR", "#d6e6f4")
         loop.annotate("samples", (x, 0.38), (x, 0.1), ha="center", arrowprops={"arrowstyle": "->"})
-    for y, start, end, text in (0.57, 0.25, 0.75, "permute"), (0.43, 0.75, 0.25, "put back"):
+    for y, start, end, text in (
+        (0.57, 0.28, 0.72, "permutation"),
+        (0.43, 0.72, 0.28, "inverse permutation"),
+    ):
         loop.annotate("", (end, y), (start, y), arrowprops={"arrowstyle": "->"})
         loop.text(0.5, y + (y - 0.5) * 0.7, text, ha="center", va="center")
-    loop.text(0.5, 0.8, "probabilities of user 1's symbols", ha="center")
-    loop.set_title("Two tones that share a user")
+    loop.text(0.5, 0.8, "extrinsic information on user 1's symbols", ha="center")
+    loop.set_title("Two subcarriers that share a user")
     loop.axis("off")
     random = np.random.RandomState(1)
     bits = random.randint(2, size=(40, 6, 1000))
@@ -152,7 +155,7 @@ def iteration() -> Any:
         y = x + np.sqrt(noise_var) * noise
         wrong = [(tcmnoma.decode(TURBO, y, noise_var, iterations=n) != bits).mean() for n in counts]
         fall.plot(counts, wrong, "o-", label=f"Eb/N0 = {ebn0_db} dB")
-    fall.set(xlabel="iterations", ylabel="share of bits that are wrong", title="turbo, 40 frames")
+    fall.set(xlabel="iterations", ylabel="BER", title="turbo, 40 frames of 1000 bits per user")
     fall.legend(frameon=False)
     return fall
 
@@ -165,18 +168,18 @@ def near_and_far() -> Any:
     views = {
         "The strong layer": strong,
         "Both layers, as sent": x,
-        "A far user hears, at 4.8 dB": x + 10 ** (-4.8 / 20) * noise,
-        "A near user, at 22.8 dB,\nafter cancelling": x + 10 ** (-22.8 / 20) * noise - strong,
+        "Far user, SNR 4.8 dB": x + 10 ** (-4.8 / 20) * noise,
+        "Near user, SNR 22.8 dB, after SIC": x + 10 ** (-22.8 / 20) * noise - strong,
     }
     axes = panels(4, 10, 3)
     for panel, (title, samples) in zip(axes, views.items(), strict=True):
         dots(panel, samples[0, :, 0], 14 if samples is strong else 1, "C0")
         panel.set(xlim=(-2.6, 2.6), ylim=(-2.6, 2.6))
-        panel.set_title(title, fontsize=10)
+        panel.set_title(title, fontsize=9)
     return axes[0]
 
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).with_name("images")
-    for draw in users_on_tones, one_time_unit, trellis, two_layers, iteration, near_and_far:
+    for draw in users_on_subcarriers, one_time_unit, trellis, two_layers, iteration, near_and_far:
         save_figure(draw(), folder / f"how-{draw.__name__.replace('_', '-')}.png")

@@ -59,6 +59,15 @@ class NearFar:
         """The near users' fraction of the power."""
         return self._near_share
 
+    @property
+    def tones(self) -> int:
+        """The number of subcarriers."""
+        return self.far.tones
+
+    def time_units(self, far_bits: int = 1000) -> int:
+        """Return the time units in a frame with `far_bits` bits per far user, with the tail."""
+        return self._groups["far"].time_units(far_bits)
+
     def _group(self, group: str) -> Design:
         """Return one group's view of the sum, for its encoder and its decoder."""
         if not isinstance(group, str) or group.lower() not in self._groups:
@@ -67,8 +76,7 @@ class NearFar:
 
     def near_bits(self, far_bits: int = 1000) -> int:
         """Return the bits per near user in a frame that has `far_bits` bits per far user."""
-        far = self._groups["far"]
-        return (far.time_units(far_bits) - far.tail_units) * self.near.symbol_bits
+        return (self.time_units(far_bits) - self._groups["far"].tail_units) * self.near.symbol_bits
 
     def encode(self, far_bits: ArrayLike, near_bits: ArrayLike) -> NDArray[np.complex64]:
         """Encode both groups' bits, each with shape (frames, users, bits per user).

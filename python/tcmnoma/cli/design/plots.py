@@ -59,8 +59,8 @@ def plot_trellises(design: Design, path: str) -> None:
         branches = draw_trellis(axes, code)
         points = len(code.codewords) // 2 // branches
         axes.set_title(
-            f"{name}\nparity checks {' '.join(code.octal_checks)}\n{branches} branches per state,"
-            f" {counted(points, 'point')} per branch",
+            f"{name}\nparity checks {' '.join(code.octal_checks)}\n{branches} branches per state"
+            f"\n{counted(points, 'point')} per branch",
             fontsize=9,
         )
     save_figure(axes, path)
