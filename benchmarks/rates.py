@@ -109,8 +109,9 @@ def plot_rates(found: dict[float, list[float]], path: Path) -> None:
         whole.plot(snrs, list(found), style, color=COLOURS[scheme], label=label, markersize=5)
         gaps.plot(list(found), snrs - limits, style, color=COLOURS[scheme], markersize=5)
     for rate, snrs in found.items():
-        whole.annotate(PRESET_AT[rate], (max(snrs) + 0.6, rate - 0.2), color=COLOURS["turbo"])
-    whole.set(xlabel="SNR, $E_s/N_0$ (dB)", ylabel="Bits per subcarrier", xlim=(-1.5, 24))
+        name = f"{PRESET_AT[rate]}, {MCS[PRESET_AT[rate]].frame_bits} bits"
+        whole.annotate(name, (max(snrs) + 0.6, rate - 0.2), color=COLOURS["turbo"])
+    whole.set(xlabel="SNR, $E_s/N_0$ (dB)", ylabel="Bits per subcarrier", xlim=(-1.5, 28))
     whole.set_title("SNR for a frame error rate of 1e-2 on AWGN", loc="left")
     whole.legend(frameon=False)
     gaps.set(xlabel="Bits per subcarrier", ylabel="Gap (dB)", ylim=(0, None), xticks=list(found))

@@ -1,10 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import csv
+import runpy
 from dataclasses import replace
 
 import pytest
+from flowgraphs import ROOT
 from gnuradio.tcmnoma.cli.ber import figures
 from gnuradio.tcmnoma.sim import Link, experiments
+from gnuradio.tcmnoma.sim.styles import curve_styles
 
 
 @pytest.fixture
@@ -38,6 +41,15 @@ def test_one_command_draws_every_figure_and_resumes(brief, tmp_path, capsys, mon
     monkeypatch.delattr(Link, "run")
     assert figures.main([*flags, "--figure", "Rayleigh"]) == 0
     assert capsys.readouterr().out in summary
+
+
+def test_a_scheme_has_one_colour_in_all_the_manuals_figures():
+    colours = {}
+    for curves in runpy.run_path(ROOT / "docs" / "figures.py")["stored_figures"]().values():
+        found = [style["color"] for style in curve_styles([c.parameters for c in curves], 4)]
+        assert len(set(found)) == len(curves)
+        for curve, colour in zip(curves, found, strict=True):
+            assert colours.setdefault(curve.label.split(", outer code")[0], colour) == colour
 
 
 def test_an_unrelated_file_stops_it_before_any_work(tmp_path, capsys):

@@ -271,11 +271,11 @@ def _draw_limits(axes: Any, curves: list[Curve], against: str) -> list[Any]:
     for rate, capacity in sorted(cases):
         limit = capacity.snr_db(rate) - (0 if against == "snr" else 10 * math.log10(rate))
         label = f"Shannon limit at {describe_rate(rate)}, {capacity.channel}, {limit:.2f} dB"
-        near = left - limit <= max((right - left) / 2, _NEAR_LIMIT_DB)
-        style = {"color": "black", "linestyle": ":", "linewidth": 1, "label": label}
-        handles += [axes.axvline(limit, **style)] if near else axes.plot([], [], **style)
-        if near:
-            axes.update_datalim([(limit, 1)], updatey=False)
+        if left - limit > max((right - left) / 2, _NEAR_LIMIT_DB):
+            handles += axes.plot([], [], " ", label=f"{label} (left of the plot)")
+            continue
+        handles.append(axes.axvline(limit, color="black", linestyle=":", linewidth=1, label=label))
+        axes.update_datalim([(limit, 1)], updatey=False)
     axes.autoscale(axis="x")
     return handles
 

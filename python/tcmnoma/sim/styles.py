@@ -24,7 +24,7 @@ COLOURS = {
     "scma-file": "darkslategray",
 }
 _SPARE_COLOURS = [
-    *("magenta", "goldenrod", "darkturquoise", "indigo", "limegreen"),
+    *("magenta", "indigo", "darkturquoise", "goldenrod", "limegreen"),
     *("lightcoral", "cornflowerblue", "darkolivegreen", "peru", "mediumvioletred"),
 ]
 _MARKERS, _LINES = "osD^P*X", ("-", "--", "-.", (0, (5, 1, 1, 1, 1, 1)))
