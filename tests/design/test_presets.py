@@ -2,7 +2,10 @@
 """The files that cannot import the table of presets agree with it."""
 
 import ast
+import csv
+import re
 
+import numpy as np
 import pytest
 import yaml
 from flowgraphs import ROOT
@@ -41,15 +44,43 @@ def test_companion_offers_the_presets():
     assert sorted(options("design", 0)) == sorted([*PRESETS, "file"])
     assert options("near_far", 0) == options("near_far", 1) == [*MCS]
     blocks = yaml.safe_load((ROOT / "examples" / "link_simulated.grc").read_text())["blocks"]
-    menus = [block["parameters"].get("options", "") for block in blocks]
-    assert [ast.literal_eval(menu) for menu in menus if "turbo" in menu] == [[*MCS]]
+    (menu,) = (b["parameters"] for b in blocks if "turbo" in b["parameters"].get("options", ""))
+    assert ast.literal_eval(menu["options"]) == [*MCS]
+    for label, mcs in zip(ast.literal_eval(menu["labels"]), MCS.values(), strict=True):
+        assert f"{mcs.bits_per_tone:g} bit" in label
+
+
+def test_companion_gives_the_frame_lengths_of_the_thresholds():
+    text = (ROOT / "grc" / "tcmnoma_design.block.yml").read_text()
+    stated = {name: int(bits) for bits, name in re.findall(r'(\d+) for "(\S+)"', text)}
+    assert stated == {name: mcs.frame_bits for name, mcs in MCS.items() if mcs.frame_bits != 1000}
+
+
+@pytest.mark.parametrize("channel", ["awgn", "rayleigh"])
+@pytest.mark.parametrize("name", MCS)
+def test_the_thresholds_follow_from_the_measured_counts(name, channel):
+    with (ROOT / "docs" / "data" / "rates.csv").open(encoding="utf-8") as file:
+        points = sorted(
+            (float(row["snr_db"]), max(int(row["frame_errors"]), 0.5) / int(row["frames"]))
+            for row in csv.DictReader(file)
+            if row["scheme"].startswith(f"TCM-NOMA {name},")
+            and (row["channel"], int(row["frame_bits"])) == (channel, MCS[name].frame_bits)
+        )
+    below = next(index for index, (_, fer) in enumerate(points) if fer < 1e-2)
+    snrs, fers = zip(points[below], points[below - 1], strict=True)
+    crossing = np.interp(np.log(1e-2), np.log(fers), snrs)
+    assert getattr(MCS[name], f"{channel}_snr_db") == pytest.approx(crossing, abs=0.005)
 
 
 @pytest.mark.parametrize("name", MCS)
 def test_the_manual_gives_the_same_thresholds(name):
     mcs, rows = MCS[name], table_rows(*(ROOT / "docs").glob("*.md"))
-    for snr in f"{mcs.awgn_snr_db:.2f}", f"{mcs.rayleigh_snr_db:.2f}", f"{mcs.link_snr_db:.1f}":
-        assert any({name, f"{mcs.bits_per_tone:g}", snr} <= row for row in rows), snr
+    for entries in (
+        {f"{mcs.awgn_snr_db:.2f}", str(mcs.frame_bits)},
+        {f"{mcs.rayleigh_snr_db:.2f}", str(mcs.frame_bits)},
+        {f"{mcs.link_snr_db:.1f}"},
+    ):
+        assert any({name, f"{mcs.bits_per_tone:g}", *entries} <= row for row in rows), entries
     assert any(f"{mcs.awgn_snr_db:.2f}" in row for row in table_rows(ROOT / "README.md"))
 
 
