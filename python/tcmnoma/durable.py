@@ -73,7 +73,7 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             if old:
-                with suppress(OSError):  # only root may set the owner, but others the group
+                with suppress(OSError):  # any user may set the group, but only root the owner
                     os.fchown(descriptor, -1, old.st_gid)
                     os.fchown(descriptor, old.st_uid, -1)
                 with suppress(OSError):  # a file system without permissions

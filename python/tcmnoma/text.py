@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .durable import replacing, write_failure
 
-# Byte-order marks. That of little-endian UTF-32 begins with that of UTF-16, so it comes first.
+# Byte-order marks (BOM). UTF-32 is first, because its little-endian BOM begins with UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -20,7 +20,7 @@ def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    # All our formats begin with an ASCII character, whose zero byte reveals UTF-16 without a mark.
+    # All our formats begin with an ASCII character, whose zero byte reveals UTF-16 without a BOM.
     if data[:2].count(0) == 1:
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
     return "utf-8-sig"
@@ -53,7 +53,7 @@ def read_text(path: str | os.PathLike[str], limit: int, errors: str = "strict") 
 
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:
-    """Write UTF-8, as `write_bytes` does."""
+    """Replace a file durably with UTF-8 text, or raise ValueError."""
     write_bytes(path, text.encode("utf-8", "backslashreplace"))
 
 
