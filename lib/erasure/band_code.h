@@ -12,15 +12,16 @@ namespace gr::tcmnoma::erasure {
 constexpr uint32_t band_width = 1024;
 constexpr uint32_t max_blocks = 1u << 31;
 
-//! The blocks from `first` to before `end`.
+//! The blocks from `first` up to, but not including, `end`.
 struct span {
     uint32_t first, end;
 };
 
 /*!
- * The rateless code of docs/file-transfer.md. The data is `blocks` blocks of
- * `symbol_bytes`. The first `blocks` symbols are those blocks, shuffled. Each later one
- * is a repair symbol: a random combination of a band of neighbouring blocks.
+ * The systematic rateless erasure code of docs/file-transfer.md. The data is `blocks`
+ * blocks of `symbol_bytes`. The first `blocks` symbols are the source symbols: those
+ * blocks, permuted. Each later one is a repair symbol: a random linear combination of a
+ * band of neighbouring blocks.
  */
 class TCMNOMA_API band_code
 {
@@ -31,10 +32,10 @@ public:
 
     uint32_t blocks() const { return d_blocks; }
 
-    //! The blocks that a symbol is made of.
+    //! The blocks from which a symbol is computed.
     span span_of(uint32_t symbol) const;
 
-    //! Makes a symbol from the blocks of its span.
+    //! Computes a symbol from the blocks of its span.
     void encode(uint32_t symbol, const uint8_t* blocks, uint8_t* out) const;
 
     uint32_t centre(uint32_t repair_symbol) const;

@@ -23,7 +23,7 @@ elimination::elimination(uint32_t unknowns, int scratch_file)
 {
 }
 
-// In the file a pivot is its sum, its factors and their number, to be read backwards.
+// A row is stored as sum, coefficients and length, so the file can be read backwards.
 void elimination::spill_before(uint32_t unknown)
 {
     std::array<uint8_t, sizeof(pivot)> record;

@@ -8,30 +8,30 @@
 namespace gr::tcmnoma::erasure {
 
 /*!
- * Gaussian elimination for equations that each hold a run of at most `band_width`
- * unknown symbols, and come with neither end of that run ever moving back. Only one
- * band of pivots is in memory; older ones wait in a scratch file.
+ * Gaussian elimination for a banded system. Each equation has at most `band_width`
+ * consecutive unknown symbols, and neither end of that range may decrease from one
+ * equation to the next. One band of pivot rows is in memory, and older rows are in a
+ * scratch file.
  */
 class elimination
 {
 public:
     elimination(uint32_t unknowns, int scratch_file);
 
-    //! Whether an equation on these unknowns could tell anything new.
+    //! Whether an equation on these unknowns could increase the rank.
     bool needs(span unknowns) const { return d_first_open < unknowns.end; }
 
-    //! Whether an unknown before these is left without an equation.
+    //! Whether an unknown before these has no pivot, so that decoding must fail.
     bool has_failed_before(span unknowns) const { return d_first_open < unknowns.first; }
 
-    //! Takes an equation: the unknowns times their factors equal `sum`, which it takes.
+    //! Adds the equation: unknowns times coefficients equal `sum`. This empties `sum`.
     void add(span unknowns, const uint8_t* factors, combination& sum);
 
-    //! Gives each unknown and its value, from the last to the first, if all are fixed.
+    //! Back substitution, from the last unknown to the first. False without full rank.
     bool substitute(const std::function<void(uint32_t, const uint8_t*)>& found);
 
 private:
-    //! Says that its unknown, with the factor 1, and `length` - 1 later ones sum to
-    //! `sum`.
+    //! A pivot row: `length` coefficients, of which the first is 1, and their `sum`.
     struct pivot {
         uint32_t length = 0;
         std::array<uint8_t, symbol_bytes> sum;

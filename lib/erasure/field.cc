@@ -11,8 +11,8 @@ namespace {
 
 constexpr size_t table_bytes = 32;
 
-// ISA-L takes each factor as a table of its products. It changes none of its inputs,
-// though it declares none const.
+// ISA-L takes each coefficient as a table of its products. It does not change its
+// inputs, although they are not declared const.
 auto product_tables = [] {
     std::array<std::array<uint8_t, table_bytes>, 256> tables;
     for (int factor = 0; factor < 256; ++factor)

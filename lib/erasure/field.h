@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-// Arithmetic on runs of bytes in GF(256), by ISA-L.
+// Arithmetic on byte vectors in GF(256), using Intel's ISA-L library.
 namespace gr::tcmnoma::erasure {
 
 constexpr size_t symbol_bytes = 96;
@@ -16,13 +16,13 @@ uint8_t inverse(uint8_t value);
 //! sum += factor * term, over at least `shortest_run` bytes.
 void add_multiple(uint8_t* sum, uint8_t factor, const uint8_t* term, size_t bytes);
 
-//! A sum of symbols, each with a factor.
+//! A linear combination of symbols.
 class combination
 {
 public:
     explicit combination(size_t max_terms);
 
-    //! The symbol must stay as it is until take().
+    //! The symbol must not change until take().
     void add(uint8_t factor, const uint8_t* symbol);
 
     //! Writes the sum, which must not be one of the terms, and starts a new one.

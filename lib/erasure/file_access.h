@@ -9,7 +9,7 @@
 
 namespace gr::tcmnoma::erasure {
 
-//! Moves all the bytes with pread or pwrite, or throws std::system_error.
+//! Transfers all the bytes with pread or pwrite, or throws std::system_error.
 template <typename Call, typename Byte>
 void move_all(Call call, int file, Byte* bytes, size_t count, uint64_t offset)
 {

@@ -16,7 +16,7 @@ uint32_t number_in(const uint8_t* record)
     return uint32_t(record[0]) << 24 | record[1] << 16 | record[2] << 8 | record[3];
 }
 
-//! Reads spans of a file's blocks that never move back.
+//! Buffers a file's blocks, for spans whose start never decreases.
 class block_window
 {
 public:

@@ -10,9 +10,10 @@ namespace gr::tcmnoma::erasure {
 constexpr size_t record_bytes = 4 + symbol_bytes;
 
 /*!
- * One attempt to get the data back from a journal: a file of records, each a symbol's
- * number, high byte first, and the symbol. The data stays on disk. Files are given by
- * their descriptors, and a failure to read or write throws std::system_error.
+ * One attempt to decode a journal: a file of records, each with a symbol's number
+ * (big-endian) and the symbol. The data stays on disk, but the index needs up to four
+ * bytes for each block of the code, so call this only when a fair part has arrived.
+ * Files are given as descriptors. A failure to read or write throws std::system_error.
  */
 class TCMNOMA_API recovery
 {
@@ -23,17 +24,17 @@ public:
              uint32_t records,
              std::function<void()> poll);
 
-    //! The blocks that did not come as they are, in order.
+    //! The erasures: blocks whose source symbols did not arrive, in ascending order.
     const std::vector<uint32_t>& holes() const { return d_holes; }
 
-    //! How many holes are left if each repair symbol fills one in its band. It is quick,
-    //! and fill() needs it to be 0.
+    //! The erasures that remain if each repair symbol recovers one in its band. This
+    //! is a quick lower bound, and fill() can succeed only if it is 0.
     uint32_t shortfall() const;
 
-    //! Writes the blocks that came into a file, which is as long as all blocks.
+    //! Writes the received source symbols to their places in a file of full length.
     void place(int data_file) const;
 
-    //! Solves for the holes, after place(). If it cannot, it leaves them as they are.
+    //! Solves for the erasures, after place(). If it fails, the file is unchanged.
     bool fill(int data_file, int scratch_file) const;
 
 private:

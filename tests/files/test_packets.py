@@ -1,14 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The packets of a transfer and its erasure code, without the link."""
 
+import errno
 import math
+import os
 import struct
+import tracemalloc
+from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import transfer_model
 from desk import contents
+from flowgraphs import ROOT
 from gnuradio.tcmnoma.files.assembly import MAX_TRANSFERS, Assembler
 from gnuradio.tcmnoma.files.transfer import Transfer
 from hypothesis import given, settings
@@ -78,21 +83,77 @@ def test_a_wrong_byte_that_passed_the_crc_is_caught_by_the_hash(burst, desk):
     assert assemble(desk.out, bursts).complete
 
 
-def test_a_journal_that_a_crash_cut_short_is_taken_up(desk):
+@pytest.mark.parametrize("zeros", [0, 10**9])
+def test_a_journal_that_a_crash_damaged_is_continued(zeros, desk):
     bursts = list(Transfer(desk.inputs(contents(11_000)), 6).bursts())
     assemble(desk.out, bursts[:2])
     (journal,) = desk.out.glob("unfinished-*")
-    journal.write_bytes(journal.read_bytes()[:-30])
+    os.truncate(journal, journal.stat().st_size + (zeros or -30))
     assert assemble(desk.out, bursts[2:]).complete
     assert desk.received() == contents(11_000)
 
 
-def test_an_unfinished_transfer_is_taken_up_after_another(desk):
+def test_an_unfinished_transfer_is_continued_after_another(desk):
     bursts = list(Transfer(desk.inputs(contents(11_000)), 6).bursts())
     assemble(desk.out, bursts[:2])
     assert assemble(desk.out, Transfer(desk.inputs([b"other"]), 6).bursts()).complete
     assert assemble(desk.out, bursts[2:]).complete
     assert (desk.received(), desk.received("earlier2")) == (contents(11_000), [b"other"])
+
+
+def test_the_journal_of_an_earlier_release_is_continued(desk):
+    """It holds the second and the fifth burst of this transfer: source and repair symbols."""
+    bursts = list(Transfer(desk.inputs([bytes(range(256)) * 8]), 6, 1000).bursts())
+    desk.out.mkdir()
+    journal = desk.out / f"unfinished-{bursts[0][0][:10].hex()}"
+    journal.write_bytes((ROOT / "tests" / "fixtures" / "unfinished-v1").read_bytes())
+    assert assemble(desk.out, [bursts[0], bursts[2]]).complete
+    assert desk.received() == [bytes(range(256)) * 8]
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_file_is_on_the_disk_before_its_name_and_before_its_journal_goes(
+    version, desk, monkeypatch
+):
+    bursts = list(Transfer(desk.inputs([b"abc"]), 6).bursts()) if version == 2 else [chunk()]
+    assembler, calls = Assembler(desk.out), []
+
+    def record(owner, name, describe):
+        real = getattr(owner, name)
+        monkeypatch.setattr(owner, name, lambda *a: (calls.append(describe(*a)), real(*a))[1])
+
+    record(os, "fsync", lambda descriptor: os.fstat(descriptor).st_ino)
+    record(os, "ftruncate", lambda *_: "truncate")
+    for owner, name in (os, "replace"), (Path, "rename"):
+        record(owner, name, lambda _, target: target.name)
+    assembler.take(SimpleNamespace(packets=bursts[0]))
+    assembler.close()
+    file, folder = (path.stat().st_ino for path in (desk.out / "user1.bin", desk.out))
+    assert calls == [file, "user1.bin", folder] + ["truncate"] * (version == 2)
+
+
+@pytest.mark.parametrize("call", ["pwrite", "fsync"])  # of the journal, and of the finished file
+def test_a_full_disk_names_the_folder_and_the_next_run_continues(call, desk, monkeypatch):
+    def fail(*_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    bursts = list(Transfer(desk.inputs(contents(11_000)), 6).bursts())
+    assembler = Assembler(desk.out)
+    for packets in bursts[:3]:
+        assembler.take(SimpleNamespace(packets=packets))
+    with monkeypatch.context() as full, pytest.raises(OSError) as caught:
+        full.setattr(os, call, fail)
+        assembler.take(SimpleNamespace(packets=bursts[3]))
+        assembler.settle()
+    assert str(caught.value).startswith(
+        f"cannot write in {desk.out}: No space left on device; free"
+    )
+    assert "that run continues" in str(caught.value)
+    with monkeypatch.context() as full, pytest.raises(OSError, match="No space"):
+        full.setattr(os, "fsync", fail)
+        assembler.close()
+    assert assemble(desk.out, bursts[3:4]).complete
+    assert [path.read_bytes() for path in desk.out.iterdir()] == contents(11_000)
 
 
 def test_two_receivers_do_not_share_a_journal(desk):
@@ -120,7 +181,8 @@ def chunk(version=1, files=1, chunk=103, name=0, size=3, number=0, data=b"abc"):
 
 def symbols(files, size, name, first, data):
     """A burst of version 2."""
-    return [bytes([2, files]) + size.to_bytes(5, "big") + name + first.to_bytes(4, "big") + data]
+    header = bytes([2, files]) + size.to_bytes(5, "big") + name + first.to_bytes(4, "big")
+    return [header + data] + [None] * 5
 
 
 def test_version_1_names_its_holes_and_its_lost_files(desk):
@@ -131,10 +193,33 @@ def test_version_1_names_its_holes_and_its_lost_files(desk):
     assert (desk.out / "user1.partial").read_bytes() == bytes(103).join([b"x" * 103] * 2) + b"\0"
 
 
-def test_one_packet_of_a_large_file_takes_little_disk(tmp_path):
-    assemble(tmp_path, [symbols(1, 50_000_000, b"abc", 7, b"x" * 96)])
-    status = (tmp_path / "user1.partial").stat()
-    assert (status.st_size, status.st_blocks * 512 < 3e6) == (50_000_000, True)
+@pytest.mark.parametrize(
+    "burst, note",
+    [
+        (symbols(255, 200 * 10**9, b"abc", 0, bytes(96)), "packets refused"),
+        (symbols(6, 6 * 2**30, b"abc", 7, b"x" * 96), "needs at least 6442451040 more bytes"),
+        (symbols(1, 2**30, b"abc", 2**31, b"x" * 96), "needs at least 1073741760 more bytes"),
+        (chunk(size=2**30, data=b"x" * 103), ""),
+    ],
+    ids=range(4),
+)
+def test_one_packet_that_claims_gigabytes_takes_little_memory_and_disk(burst, note, tmp_path):
+    tracemalloc.start()  # it sees NumPy's arrays, among them the decoder's list of erasures
+    try:
+        for _ in "first run", "continued":
+            assert note in " ".join(assemble(tmp_path, [burst]).notes())
+        assert tracemalloc.get_traced_memory()[1] < 10**6
+    finally:
+        tracemalloc.stop()
+    assert sum(path.stat().st_size for path in tmp_path.rglob("*") if path.is_file()) < 1000
+
+
+@pytest.mark.parametrize(("count", "partial"), [(9, False), (10, True)])
+def test_a_partial_file_is_written_once_a_tenth_has_arrived(count, partial, desk):
+    bursts = list(Transfer(desk.inputs(contents(9580)), 1, 1000).bursts())  # 100 blocks
+    assemble(desk.out, bursts[:count])
+    assert (desk.out / "user1.partial").exists() == partial
+    assert assemble(desk.out, bursts[count:100]).complete
 
 
 def test_the_number_of_transfers_is_bounded(tmp_path):
@@ -150,14 +235,14 @@ def test_the_number_of_transfers_is_bounded(tmp_path):
             st.sampled_from([0, 1, 1, 6, 255]),
             st.sampled_from([0, 1, 103, 103, 65535]),
             st.integers(0, 1),
-            st.sampled_from([0, 3, 103, 106, 2**32 - 1]),
-            st.sampled_from([0, 0, 1, 2**32 - 1]),
+            st.sampled_from([0, 3, 103, 106, 2**30, 2**32 - 1]),
+            st.sampled_from([0, 0, 1, 10**7, 2**32 - 1]),
             st.sampled_from([b"", b"../", b"x" * 103]),
         )
         | st.builds(
             symbols,
             st.sampled_from([0, 1, 1, 6, 255]),
-            st.sampled_from([0, 3, 200, 201, 2**40 - 1]),
+            st.sampled_from([0, 3, 200, 2**30, 6 * 2**30, 200 * 10**9, 2**40 - 1]),
             st.sampled_from([b"../", b"abc"]),
             st.sampled_from([0, 1, 5, 2**32 - 1]),
             st.sampled_from([b"", bytes(96), b"\xff" * 192, b"x" * 100]),
@@ -166,11 +251,10 @@ def test_the_number_of_transfers_is_bounded(tmp_path):
         max_size=30,
     )
 )
-def test_fuzzed_packets_stay_within_the_folder_and_the_limit(tmp_path_factory, bursts):
+def test_fuzzed_packets_stay_within_the_folder_and_take_little_disk(tmp_path_factory, bursts):
     folder = tmp_path_factory.mktemp("fuzz")
-    assemble(folder / "out", bursts, max_bytes=200)
+    assemble(folder / "out", bursts)
     assert [path.name for path in folder.iterdir()] == ["out"]
     for path in filter(lambda path: path.is_file(), folder.rglob("*")):
-        if not path.name.startswith("unfinished-"):
-            assert path.name in ("user1.bin", "user1.partial", "user1.missing")
-            assert path.stat().st_size <= 200
+        assert path.name.startswith(("unfinished-", "user1."))
+        assert path.stat().st_blocks * 512 <= 2**16

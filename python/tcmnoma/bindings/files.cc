@@ -10,7 +10,7 @@ using namespace gr::tcmnoma::erasure;
 
 namespace {
 
-//! A poll for work that runs without the GIL, which lets Ctrl-C through.
+//! A callback that lets Ctrl-C interrupt work that runs without the GIL.
 std::function<void()> signal_check()
 {
     return [calls = 0u]() mutable {

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""File transfer: cutting files into packets, and putting them together again."""
+"""File transfer: splitting files into packets, and reassembling them."""

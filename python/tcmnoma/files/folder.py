@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The receiver's output folder. It loses nothing, and no packet has a say in any path."""
+"""The receiver's output folder. Earlier results are kept, and packets cannot choose a path."""
 
 import itertools
 import os
@@ -9,24 +9,29 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
+from ..durable import replacing, sync
+
+# A header can claim any size. Nothing of that size is made until this fraction has arrived.
+MIN_PARTIAL_FRACTION = 0.1
+
 _OUR_NAMES = re.compile(r"user\d+\.(bin|partial|missing)|transfer\d+|unfinished-[0-9a-f]{20}")
 
 
 class Outcome(NamedTuple):
-    """What became of one file. `holes` is how many holes its list of missing bytes has."""
+    """The result for one file. `holes` counts its ranges of missing bytes."""
 
     user: int
     path: Path
-    size: int | None  # None if nothing of it is in the folder
+    size: int | None  # in bytes; None if the file was not written
     holes: int = 0
 
 
 def write_holes(partial: Path, holes: Iterable[tuple[int, int]]) -> int:
-    """List the first and last byte of each hole beside the file, and return their number."""
+    """Write the first and last byte of each missing range to userN.missing; return the count."""
     count = 0
-    with open(partial.with_suffix(".missing"), "x", encoding="ascii") as lines:
+    with replacing(partial.with_suffix(".missing")) as lines:
         for first, last in holes:
-            lines.write(f"{first}-{last}\n")
+            lines.write(f"{first}-{last}\n".encode())
             count += 1
     return count
 
@@ -38,6 +43,7 @@ class OutputFolder:
         try:
             path.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=path).close()
+            sync(path.parent)
         except OSError as error:
             raise ValueError(
                 f"cannot write in {path}: {error.strerror}; choose another folder"
@@ -50,10 +56,11 @@ class OutputFolder:
         names = (self.path / f"{stem}{number}" for number in itertools.count(first))
         folder = next(name for name in names if not os.path.lexists(name))
         folder.mkdir()
+        sync(self.path)
         return folder
 
     def set_aside(self, path: Path) -> None:
-        """Move an earlier result away, so that it is neither lost nor taken for a new one."""
+        """Move an earlier result away, so that it is neither lost nor mistaken for a new one."""
         self.earlier = self.earlier or self._new_folder("earlier", 1)
         target = self.earlier / path.relative_to(self.path)
         target.parent.mkdir(exist_ok=True)
@@ -69,7 +76,7 @@ class OutputFolder:
         return self.path
 
     def journal_for(self, identity: bytes) -> Path:
-        """A transfer that an earlier run left unfinished goes on from what it has."""
+        """The journal's path: that of an earlier run if there is one, and otherwise a new one."""
         name = f"unfinished-{identity.hex()}"
         if journal := self._find(name, ".", "transfer*"):
             self._in_use = True

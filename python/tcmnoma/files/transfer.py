@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Sending files: every slot of every burst carries symbols of one erasure code."""
+"""Sending files: all users' packets in all bursts carry symbols of one erasure code."""
 
-import hashlib
 import itertools
 import math
 import os
@@ -18,19 +17,19 @@ FRAME_BITS = range(1000, 32001, 1000)
 DEFAULT_FRAME_BITS = 4000
 DEFAULT_REDUNDANCY = 0.25
 
-_SLOT_OVERHEAD = 6  # the link's size and CRC
+_SLOT_OVERHEAD = 6  # bytes, for the link's length field and CRC
 
 
 def packet_file_bytes(frame_bits: int) -> int:
-    """The bytes of whole symbols that fit a frame beside the label."""
+    """The payload of a packet in bytes: as many whole symbols as fit after the header."""
     if frame_bits not in FRAME_BITS:
         raise ValueError(f"a frame has {frame_bits} bits: use a multiple of 1000, up to 32000")
-    room = frame_bits // 8 - _SLOT_OVERHEAD - layout.LABEL_BYTES
+    room = frame_bits // 8 - _SLOT_OVERHEAD - layout.HEADER_BYTES
     return room - room % SYMBOL_BYTES
 
 
 class _Input:
-    """A file to send, which must keep its contents meanwhile."""
+    """A file to send. Its content must not change during the transfer."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -45,7 +44,7 @@ class _Input:
                 )
             with open(path, "rb") as file:
                 self._stamp = self._stamp_of(file.fileno())
-                self.entry = self._entry_of(file.fileno())
+                self.entry = layout.entry_of_file(file.fileno())
         except OSError as error:
             raise ValueError(f"cannot read {path}: {error.strerror}; check the path") from None
         if self.entry.size != status.st_size:
@@ -56,26 +55,18 @@ class _Input:
         status = os.fstat(descriptor)
         return status.st_ino, status.st_size, status.st_ctime_ns
 
-    @staticmethod
-    def _entry_of(descriptor: int) -> layout.Entry:
-        digest, size = hashlib.sha256(), 0
-        while size <= MAX_FILE_BYTES and (data := os.pread(descriptor, 2**20, size)):
-            digest.update(data)
-            size += len(data)
-        return layout.entry_of(size, digest)
-
     def changed(self) -> ValueError:
         return ValueError(f"{self.path} changed while it was being sent: send a copy")
 
     def check(self, descriptor: int) -> None:
         stamp = self._stamp_of(descriptor)
-        if stamp != self._stamp and self._entry_of(descriptor) != self.entry:
+        if stamp != self._stamp and layout.entry_of_file(descriptor) != self.entry:
             raise self.changed()
         self._stamp = stamp
 
 
 class Transfer:
-    """Files to send. One pass is `burst_count` bursts: the files, and then repair."""
+    """Files to send. One pass is `burst_count` bursts: source symbols, then repair symbols."""
 
     def __init__(
         self,
@@ -97,9 +88,9 @@ class Transfer:
         self.burst_count = math.ceil(bursts) + math.ceil(redundancy * bursts)
 
     def bursts(self, passes: int = 1, skip: int = 0) -> Iterator[list[bytes]]:
-        """The packets of each burst. Passes after the first are all fresh repair.
+        """Yield each burst's packets, one for each user. Later passes are new repair symbols.
 
-        The repair leaves out `skip` symbols, so that runs with different values add up.
+        The first `skip` repair symbols are left out, so that separate runs send different ones.
         """
         step = self._packet_symbols
         source = range(0, self.bundle.blocks, step)
@@ -122,7 +113,7 @@ class Transfer:
         return b"".join(parts)
 
     def _read(self, offset: int, count: int, files: list[int]) -> bytes:
-        """Bytes of the bundle, which ends in zeros."""
+        """Read `count` bytes of the bundle, which is padded with zeros."""
         data = self._table[offset : offset + count]
         offset -= len(self._table)
         for given, file in zip(self._inputs, files, strict=True):

@@ -1,26 +1,26 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Receiving file transfer version 1, in which each user's packets are chunks of one file."""
 
+import os
 import struct
-from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
+from ..durable import sync
+from .folder import MIN_PARTIAL_FRACTION, Outcome, write_holes
+from .number_set import NumberSet
 
-from .folder import Outcome, write_holes
-
-_LABEL = struct.Struct(">BBHIII")
+_HEADER = struct.Struct(">BBHIII")
 _SHORTEST_CHUNK = 103
 
 
 def _count_packets(size: int, chunk: int) -> int:
-    """An empty file takes one packet too."""
+    """An empty file also needs one packet."""
     return max(1, -(-size // chunk))
 
 
-class Label(NamedTuple):
-    """What comes before the file's bytes in a packet."""
+class Header(NamedTuple):
+    """The fields in front of a packet's chunk. `chunk` and `size` are in bytes."""
 
     version: int
     files: int
@@ -30,52 +30,58 @@ class Label(NamedTuple):
     number: int
 
 
-def parse_packet(packet: bytes) -> tuple[Label, bytes] | None:
+def parse_packet(packet: bytes) -> tuple[Header, bytes] | None:
     """Split a packet, or return None if it is not a consistent part of a file."""
-    if len(packet) < _LABEL.size:
+    if len(packet) < _HEADER.size:
         return None
-    label, data = Label(*_LABEL.unpack_from(packet)), packet[_LABEL.size :]
-    sound = (
-        label.version == 1
-        and label.chunk >= _SHORTEST_CHUNK
-        and label.number < _count_packets(label.size, label.chunk)
-        and len(data) == min(label.chunk, label.size - label.number * label.chunk)
+    header, data = Header(*_HEADER.unpack_from(packet)), packet[_HEADER.size :]
+    valid = (
+        header.version == 1
+        and header.chunk >= _SHORTEST_CHUNK
+        and header.number < _count_packets(header.size, header.chunk)
+        and len(data) == min(header.chunk, header.size - header.number * header.chunk)
     )
-    return (label, data) if sound else None
+    return (header, data) if valid else None
 
 
 class _File:
-    """Grows as userN.partial, and becomes userN.bin when it is whole."""
+    """A sparse file named userN.partial, which becomes userN.bin when it is complete."""
 
-    def __init__(self, path: Path, label: Label) -> None:
+    def __init__(self, path: Path, header: Header) -> None:
         self.path = path.with_suffix(".partial")
-        self.size = label.size
-        self.packets = _count_packets(label.size, label.chunk)
+        self.size = header.size
+        self.packets = _count_packets(header.size, header.chunk)
         self.good = 0
-        self._chunk = label.chunk
-        self._arrived = np.zeros(self.packets, bool)
-        with open(self.path, "xb") as file:
-            file.truncate(label.size)
+        self._chunk = header.chunk
+        self._arrived = NumberSet()
+        self.path.touch(exist_ok=False)
 
     @property
     def complete(self) -> bool:
         return self.good == self.packets
 
     def store(self, number: int, data: bytes) -> None:
-        if self._arrived[number]:
+        if number in self._arrived:
             return
         with open(self.path, "r+b") as file:
             file.seek(number * self._chunk)
             file.write(data)
-        if self.good + 1 == self.packets:
-            self.path = self.path.rename(self.path.with_suffix(".bin"))
-        self._arrived[number] = True
+        self._arrived.add(number)
         self.good += 1
 
-    def holes(self) -> Iterator[tuple[int, int]]:
-        edges = np.flatnonzero(np.diff(self._arrived, prepend=True, append=True))
-        for first, end in edges.reshape(-1, 2):
-            yield int(first) * self._chunk, min(int(end) * self._chunk, self.size) - 1
+    def finish(self) -> None:
+        """Give a complete file its final name, after its content is on the disk."""
+        if self.complete and self.path.suffix == ".partial":
+            sync(self.path)
+            self.path = self.path.rename(self.path.with_suffix(".bin"))
+            sync(self.path.parent)
+
+    def list_holes(self) -> int:
+        """List the missing bytes, and return the number of ranges."""
+        if self.good >= MIN_PARTIAL_FRACTION * self.packets:
+            os.truncate(self.path, self.size)
+        chunk, gaps = self._chunk, self._arrived.gaps(self.packets)
+        return write_holes(self.path, ((a * chunk, min(b * chunk, self.size) - 1) for a, b in gaps))
 
 
 class ChunkedTransfer:
@@ -93,24 +99,26 @@ class ChunkedTransfer:
 
     @property
     def progress(self) -> float:
-        shares = [file.good / file.packets if file else 0 for file in self._files]
-        return sum(shares) / len(shares)
+        fractions = [file.good / file.packets if file else 0 for file in self._files]
+        return sum(fractions) / len(fractions)
 
-    def store(self, user: int, label: Label, data: bytes) -> bool:
-        """Return whether the packet fits those before it."""
-        file = self._files[user] or _File(self._folder / f"user{user + 1}", label)
+    def store(self, user: int, header: Header, data: bytes) -> bool:
+        """Return whether the packet agrees with the earlier ones about the file's size."""
+        file = self._files[user] or _File(self._folder / f"user{user + 1}", header)
         self._files[user] = file
-        if label.size == file.size:
-            file.store(label.number, data)
-        return label.size == file.size
+        if header.size == file.size:
+            file.store(header.number, data)
+        return header.size == file.size
 
     def settle(self) -> None:
-        """Nothing is left to do: store() puts each chunk in its place."""
+        for file in filter(None, self._files):
+            file.finish()
 
     def close(self) -> None:
+        self.settle()
         for user, file in enumerate(self._files, 1):
             if file is None:
                 self.outcomes.append(Outcome(user, self._folder / f"user{user}.bin", None))
             else:
-                holes = 0 if file.complete else write_holes(file.path, file.holes())
+                holes = 0 if file.complete else file.list_holes()
                 self.outcomes.append(Outcome(user, file.path, file.size, holes))

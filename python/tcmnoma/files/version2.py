@@ -1,9 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Receiving file transfer version 2: collecting symbols, solving, and checking the hashes."""
+"""Receiving file transfer version 2: collecting symbols, decoding them, and checking the hashes."""
 
-import filecmp
 import hashlib
-import secrets
+import os
 import tempfile
 import threading
 from collections.abc import Iterator
@@ -12,16 +11,17 @@ from typing import IO
 
 import numpy as np
 
+from ..durable import replacing
 from ..tcmnoma_python import _internal
-from .folder import Outcome, OutputFolder, write_holes
+from .folder import MIN_PARTIAL_FRACTION, Outcome, OutputFolder, write_holes
 from .journal import Journal
-from .layout import SYMBOL_BYTES, Bundle, Entry, entry_of
+from .layout import SYMBOL_BYTES, Bundle, Entry, entry_of, entry_of_file
 
 _NO_HOLES = np.zeros(0, np.uint32)
 
 
 class _Corrupt(Exception):
-    """What was put together is not what was sent."""
+    """The decoded data does not match its hash."""
 
 
 def _byte_ranges(holes: np.ndarray, start: int, size: int) -> Iterator[tuple[int, int]]:
@@ -33,6 +33,14 @@ def _byte_ranges(holes: np.ndarray, start: int, size: int) -> Iterator[tuple[int
         for first, last in zip(blocks[np.r_[True, jumps]], blocks[np.r_[jumps, True]], strict=True):
             end = (int(last) + 1) * SYMBOL_BYTES - start
             yield max(int(first) * SYMBOL_BYTES - start, 0), min(end, size) - 1
+
+
+def _holds(path: Path, entry: Entry) -> bool:
+    """Whether the path is a regular file with this size and hash."""
+    if path.is_symlink() or not path.is_file():
+        return False
+    with open(path, "rb") as file:
+        return entry_of_file(file.fileno()) == entry
 
 
 class CodedTransfer:
@@ -63,15 +71,18 @@ class CodedTransfer:
                 self._journal.add(first, symbols)
 
     def settle(self) -> None:
-        """Write the files if enough has come."""
+        """Write the files if enough symbols have arrived."""
         if not self._solved and self._journal.count >= self._next_attempt:
             self._attempt(last=False)
 
     def close(self) -> None:
-        """Write what there is. The journal stays if the files are not whole."""
+        """Write what can be decoded. The journal stays if the files are incomplete."""
+        count, blocks = self._journal.count, self._bundle.blocks
         try:
-            if not self._solved and self._journal.count:
+            if count >= MIN_PARTIAL_FRACTION * blocks:
                 self._attempt(last=True)
+            elif count:
+                self._ask_for(blocks - count)
         finally:
             self._journal.close()
 
@@ -94,21 +105,23 @@ class CodedTransfer:
             except _Corrupt:
                 self._start_again()
                 return
-        if solved:
+        if solved:  # the files are on the disk now, so the journal can go
             with self._lock:
                 self._solved = True
                 self._journal.clear()
         else:
-            self.notes.append(
-                f"the transfer in {self._folder} needs at least "
-                f"{max(1, shortfall) * SYMBOL_BYTES} more bytes: "
-                "send the same files again, and receive into the same folder"
-            )
+            self._ask_for(max(1, shortfall))
+
+    def _ask_for(self, symbols: int) -> None:
+        self.notes.append(
+            f"the transfer in {self._folder} needs at least {symbols * SYMBOL_BYTES} more bytes: "
+            "send the same files again, and receive into the same folder"
+        )
 
     def _start_again(self) -> None:
         note = (
             f"the files for {self._folder} did not match their hashes, "
-            "and what had come of them was discarded: send them again"
+            "so the received data was discarded: send them again"
         )
         self.notes = [note]
         with self._lock:
@@ -119,7 +132,7 @@ class CodedTransfer:
         bundle = self._bundle
         table = data.read(bundle.table_bytes)
         if any(_byte_ranges(holes, 0, len(table))):
-            # A lone file's size is in every label, but without its hash it cannot be whole.
+            # Every header gives a single file's size, but it cannot be verified without its hash.
             return [Entry(bundle.size, b"")] if bundle.files == 1 else None
         if entries := bundle.parse_table(table):
             return entries
@@ -147,34 +160,21 @@ class CodedTransfer:
     ) -> Outcome:
         whole = bool(entry.digest) and not any(_byte_ranges(holes, start, entry.size))
         partial = path.with_suffix(".partial")
-        draft = path.with_name(f".tcmnoma-{secrets.token_hex(4)}")
-        try:
-            copied = self._copy(data, start, entry.size, draft)
-            if whole and copied != entry:
+        # These can only be from an earlier run of this transfer, whose symbols are in the journal.
+        partial.unlink(missing_ok=True)
+        path.with_suffix(".missing").unlink(missing_ok=True)
+        if whole and os.path.lexists(path) and not _holds(path, entry):
+            self._output.set_aside(path)
+        digest = hashlib.sha256()
+        data.seek(start)
+        with replacing(path if whole else partial) as file:
+            for done in range(0, entry.size, 2**20):
+                piece = data.read(min(2**20, entry.size - done))
+                digest.update(piece)
+                file.write(piece)
+            if whole and entry_of(entry.size, digest) != entry:
                 raise _Corrupt
-            # These can only be this transfer's, from an earlier run.
-            partial.unlink(missing_ok=True)
-            path.with_suffix(".missing").unlink(missing_ok=True)
-            if whole and path.exists() and not filecmp.cmp(path, draft, shallow=False):
-                self._output.set_aside(path)
-            draft.replace(path if whole else partial)
-        finally:
-            draft.unlink(missing_ok=True)
         if whole:
             return Outcome(user, path, entry.size)
         count = write_holes(partial, _byte_ranges(holes, start, entry.size))
         return Outcome(user, partial, entry.size, count)
-
-    @staticmethod
-    def _copy(data: IO[bytes], start: int, size: int, target: Path) -> Entry:
-        digest = hashlib.sha256()
-        data.seek(start)
-        with open(target, "xb") as file:
-            for done in range(0, size, 2**20):
-                piece = data.read(min(2**20, size - done))
-                digest.update(piece)
-                if piece.count(0) < len(piece):  # a file of which little came stays sparse
-                    file.seek(done)
-                    file.write(piece)
-            file.truncate(size)
-        return entry_of(size, digest)
