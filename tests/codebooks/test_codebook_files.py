@@ -32,7 +32,7 @@ def test_files_as_people_save_them_read_the_same(name, tmp_path):
     assert sim.load_codebook(tmp_path / "a.cb").codewords == CODEWORDS
 
 
-def test_the_layout_is_by_user_then_tone_then_codeword():
+def test_the_layout_is_by_user_then_subcarrier_then_codeword():
     codebook = parse_codebook("2 2 2\n1 2 3 4\n0 0 0 0\n5 6 7 8\n9 10 11 12\n")
     assert codebook.codewords == [
         [[1 + 2j, 3 + 4j], [0, 0]],

@@ -61,6 +61,10 @@ SCRIPTS = {
     "set again": pages(book=[*BOOK, BOOK[0]]) + "clear all\n" + pages(book=-BOOK) + PLAIN,
     "return": f"{PLAIN}return\nCB = -CB;",
     "simulation": "dbstop if error\n" + PLAIN + SIMULATION,
+    "linear indices": "CB = ones(4, 4, 6);" + f"CB(:) = {matrix([CB.ravel('F')])};",
+    "load first": "load settings\nsetup\n" + PLAIN,
+    "harmless": PLAIN
+    + "load = 1.5; x = 2 * load; S = importdata('a'); CB\ntic, close all, clear x",
     "windows": PLAIN.replace("\n", "\r\n").encode("utf-8-sig"),
     "utf-16": PLAIN.encode("utf-16"),
     "code page": ("% 码本 [\n" + PLAIN).encode("gbk"),
@@ -75,19 +79,65 @@ def test_scripts_as_people_write_them(style, tmp_path):
 @pytest.mark.parametrize(
     "script, said",
     [
-        (PARTS, "C1 to C6 for 6 users with 4 codewords on 4 tones"),
+        (PARTS, "C1 to C6 as 6 users with 4 codewords on 4 subcarriers"),
         (pages("book{{{}}}"), r"book\{1\} to book\{6\}"),
-        (PARTS + "ALL = [C1 C2 C3 C4 C5 C6];", "the columns of ALL for 6 users"),
-        (pages(book=BOOK.transpose(2, 1, 0)), r"CB\(tone, user, codeword\)"),
-        (pages(book=BOOK.transpose(0, 2, 1)), r"CB\(codeword, tone, user\)"),
-        (pages("CB({},:,:)"), r"CB\(user, tone, codeword\)"),
+        (PARTS + "ALL = [C1 C2 C3 C4 C5 C6];", "the columns of ALL as 6 users"),
+        (f"X = {matrix(np.vstack(BOOK))};", "the rows of X as 6 users with 4 codewords on 4 sub"),
+        (f"X = {matrix(np.vstack(BOOK).T)};", "the columns of X as 6 users"),
+        (f"X = {matrix(np.hstack(BOOK).T)};", "the rows of X as 6 users"),
+        (pages(book=BOOK.transpose(2, 1, 0)), r"CB\(subcarrier, user, codeword\)"),
+        (pages(book=BOOK.transpose(0, 2, 1)), r"CB\(codeword, subcarrier, user\)"),
+        (pages("CB({},:,:)"), r"CB\(user, subcarrier, codeword\)"),
         (PLAIN + "for n=1:6 N(:,:,n) = CB(:,:,n)/n; end", "using CB, but cannot read N: line 25"),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_an_inferred_layout_is_read_and_reported(script, said, tmp_path):
     with pytest.warns(UserWarning, match=said):
         assert load(tmp_path, script) == pytest.approx(BOOK, abs=2e-6)
+
+
+def test_users_stacked_by_rows_with_two_codewords(tmp_path):
+    with pytest.warns(UserWarning, match="rows of C as 6 users with 2 codewords on 4 subcarriers"):
+        book = load(tmp_path, f"C = {matrix(np.vstack(BOOK[..., :2]))};")
+    assert book == pytest.approx(BOOK[..., :2], abs=2e-6)
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "load other.mat",
+        "load('other.mat', 'CB')",
+        "if x load other; end",
+        "eval('CB = -CB')",
+        "run other.m",
+        "normalise",
+        "clear C*",
+        "clearvars -except x",
+        "if x, return, end",
+    ],
+)
+def test_a_skipped_statement_that_could_change_the_codebook_gets_a_warning(statement, tmp_path):
+    with pytest.warns(UserWarning, match="line 25 is not run, and could change .* add :CB"):
+        assert load(tmp_path, PLAIN + statement) == pytest.approx(BOOK, abs=2e-6)
+    assert load(tmp_path, PLAIN + statement, pick=":CB") == pytest.approx(BOOK, abs=2e-6)
+
+
+@pytest.mark.parametrize(
+    "script, value",
+    [
+        ("a = [1 2 3]; a(3) = 5", [[1, 2, 5]]),
+        ("a(3) = 5", [[0, 0, 5]]),
+        ("a = 1; a(end+1) = 2", [[1, 2]]),
+        ("a = [1; 2]; a([4 1]) = [7 8]", [[8], [2], [0], [7]]),
+        ("a = [1 2; 3 4]; a(3) = 5", [[1, 5], [3, 4]]),
+        ("a = zeros(2); a(:) = [1 2 3 4]", [[1, 3], [2, 4]]),
+        ("a = zeros(1, 4); a([1 2; 3 4]) = [5 6; 7 8]", [[5, 6, 7, 8]]),
+        ("a = zeros(1, 2, 2); a(1, 3) = 5", [[[0, 5], [0, 0]]]),
+    ],
+)
+def test_assignments_with_fewer_subscripts_than_axes(script, value):
+    assert read_script(script)["a"].tolist() == value
 
 
 def test_halves_of_a_codebook_do_not_pass_for_it():
@@ -120,9 +170,15 @@ def test_expressions_mean_what_they_do_in_matlab(expression, value):
         (PLAIN + "for n = 1:6\nCB(:,:,n) = CB(:,:,n) * n;\nend", "CB: line 26 is inside 'for'"),
         (f"switch x\ncase 1\n{PLAIN}end", "CB: line .* is inside 'switch'"),
         (PLAIN + "if (x) CB = -CB; end", "CB: line 25 is inside 'if'"),
-        (PLAIN + "CB = rotate(CB);", "line 25: 'rotate' is no known"),
+        (PLAIN + "CB = rotate(CB);", "line 25: 'rotate' is not a known"),
         (PLAIN + "[CB, F] = f();", "CB: line 25: it takes the results"),
         (PLAIN + "CB *= 2;", "CB: line 25: this kind of assignment"),
+        (PLAIN + "CB++;", "CB: line 25: this kind of assignment"),
+        (PLAIN + "--CB(2);", "CB: line 25: this kind of assignment"),
+        (PLAIN + "x = CB = 0;", "CB: line 25: this kind of assignment"),
+        ("a = 1; b = a++;\n" + PLAIN + "CB = a * CB;", "CB: line 1: this kind of assignment"),
+        (PLAIN + "if x CB(1)--; end", "CB: line 25 is inside 'if'"),
+        (PLAIN + "CB(97) = 1;", "CB: line 25: a subscript"),
         (PLAIN + "CB(:,:,6) = [];", "CB: line 25: a value of size"),
         ("for i=1:2, end\n" + pages(number="{0.real}+{0.imag}*i"), "line 1 is inside 'for'"),
         (PARTS + "C6 = f(C6);", "cannot read C: line 25"),
@@ -138,7 +194,7 @@ def test_expressions_mean_what_they_do_in_matlab(expression, value):
         ("CB = " + "(" * 5000 + "1" + ")" * 5000, "CB: line 1"),
         ("", "no codebook was found; write out"),
     ],
-    ids=range(20),
+    ids=range(26),
 )
 def test_what_cannot_be_known_is_refused_with_the_reason(script, message, tmp_path):
     with pytest.raises(ValueError, match=f"book.m: .*{message}"):
@@ -185,7 +241,7 @@ def test_bad_mat_files_get_a_message(data, message, tmp_path):
 
 
 PIECES = ["CB", "CB", "a", "C1", "C2", "1e9", "1i", "...", "[]", *"i012-+*/^'::,;==. \n"]
-PIECES += ["end", "for", "if", "function", "clear", *FUNCTIONS]
+PIECES += ["end", "for", "if", "function", "clear", "load", "++", *FUNCTIONS]
 NESTED = st.recursive(
     st.sampled_from(PIECES),
     lambda inner: st.builds(

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finds the SCMA codebook among the variables of a MATLAB file."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -11,18 +12,18 @@ from ..tcmnoma_python import Codebook
 from .matlab.expressions import Unread
 
 _Variables = Mapping[str, np.ndarray | Unread]
-_REMEDY = "write out an array (tone, codeword, user) in numbers, or save one in a .mat file"
+_REMEDY = "write out an array (subcarrier, codeword, user) in numbers, or save one in a .mat file"
 
 
 @dataclass
 class _Candidate:
     name: str
-    array: np.ndarray  # of three axes
-    origin: str = ""  # how it was put together, if it is no array of the file
+    array: np.ndarray  # with three axes
+    origin: str = ""  # how it was assembled, if the file does not hold it in this shape
 
 
 def find_codebook(variables: _Variables, name: str | None = None) -> tuple[Codebook, list[str]]:
-    """Return the one codebook, or the named one, and warnings about how it was read."""
+    """Return the only codebook, or the named one, and warnings about how it was read."""
     unread = {key: value for key, value in variables.items() if isinstance(value, Unread)}
     likely = [
         (key, why) for key, why in unread.items() if why.likely or re.search("(?i)cb|book", key)
@@ -30,10 +31,10 @@ def find_codebook(variables: _Variables, name: str | None = None) -> tuple[Codeb
     numbered = dict(_numbered(variables))
     likely += [(key, why) for key, why in numbered.items() if isinstance(why, Unread)]
     arrays = {key: value for key, value in variables.items() if isinstance(value, np.ndarray)}
-    # Matrices are often the parts of a whole array, so the first kind that is found counts.
+    # Matrices are often parts of a larger array, so only the first kind that is found is used.
     kinds = [
         [_Candidate(key, array) for key, array in arrays.items() if array.ndim == 3],
-        [found for key, array in arrays.items() for found in _side_by_side(key, array)],
+        [found for key, array in arrays.items() for found in _concatenated(key, array)],
         [found for found in numbered.values() if isinstance(found, _Candidate)],
     ]
     if name is not None:
@@ -48,23 +49,23 @@ def find_codebook(variables: _Variables, name: str | None = None) -> tuple[Codeb
         distinct: dict[bytes, tuple[str, Codebook, list[str]]] = {}
         for found in kind:
             try:
-                codebook, doubts = _interpret(found)
+                codebook, notes = _interpret(found)
             except ValueError as error:
-                if found.array.any():  # zeros are room for results
+                if found.array.any():  # an array of zeros is only preallocated
                     faults.append(f"cannot use {found.name}: {error}")
             else:
                 codewords = np.array(codebook.codewords) + 0
-                distinct.setdefault(codewords.tobytes(), (found.name, codebook, doubts))
+                distinct.setdefault(codewords.tobytes(), (found.name, codebook, notes))
         if len(distinct) > 1:
             names = [chosen for chosen, *_ in distinct.values()]
             raise ValueError(
                 f"there are {len(names)} codebooks; "
                 f"put {_listed([f':{one}' for one in names])} after the file's name"
             )
-        for chosen, codebook, doubts in distinct.values():
+        for chosen, codebook, notes in distinct.values():
             if faults and name is None:
-                doubts.append(f"using {chosen}, but {faults[0]}; add :{chosen} if that is right")
-            return codebook, doubts
+                notes.append(f"using {chosen}, but {faults[0]}; add :{chosen} if that is right")
+            return codebook, notes
     if faults and not likely:
         raise ValueError(faults[0])
     first = next((f"no codebook was found ({why})" for why in unread.values()), None)
@@ -75,8 +76,8 @@ def _listed(names: list[str]) -> str:
     return " or ".join(names[:8]) + (" or another" if names[8:] else "")
 
 
-def _idle_share(array: np.ndarray, axis: int) -> float:
-    """The share of the lines along an axis that are all zero, as a user's unused tones are."""
+def _zero_fraction(array: np.ndarray, axis: int) -> float:
+    """The fraction of the vectors along an axis that are zero, as on unused subcarriers."""
     return float(np.mean(~array.any(axis=axis)))
 
 
@@ -84,29 +85,54 @@ def _interpret(found: _Candidate) -> tuple[Codebook, list[str]]:
     array, axes = found.array, [0, 1, 2]
     if not array.size or not np.all(np.abs(array) <= 1e30):
         raise ValueError("it is empty, or holds NaN or a number over 1e30; use finite numbers")
-    codeword = max((1, 0, 2), key=lambda axis: _idle_share(array, axis))
-    if codeword != 1:  # SCMA has more users than tones
-        tone, user = sorted({0, 1, 2} - {codeword}, key=lambda axis: (array.shape[axis], axis))
-        axes = [tone, codeword, user]
-    tones, size, users = array.transpose(axes).shape
+    codeword = max((1, 0, 2), key=lambda axis: _zero_fraction(array, axis))
+    if codeword != 1:  # SCMA has more users than subcarriers
+        subcarrier, user = sorted({0, 1, 2} - {codeword}, key=lambda n: (array.shape[n], n))
+        axes = [subcarrier, codeword, user]
+    subcarriers, size, users = array.transpose(axes).shape
     codebook = Codebook(array.transpose(axes).transpose(2, 0, 1).astype(complex).tolist())
-    if codeword == 1 and users >= tones and not found.origin:
+    if codeword == 1 and users >= subcarriers and not found.origin:
         return codebook, []
-    order = ", ".join(("tone", "codeword", "user")[axes.index(axis)] for axis in range(3))
+    order = ", ".join(("subcarrier", "codeword", "user")[axes.index(axis)] for axis in range(3))
     how = found.origin if codeword == 1 and found.origin else f"{found.name}({order})"
-    return codebook, [f"took {how} for {users} users with {size} codewords on {tones} tones"]
+    sizes = f"{users} users with {size} codewords on {subcarriers} subcarriers"
+    return codebook, [f"read {how} as {sizes}"]
 
 
-def _side_by_side(name: str, array: np.ndarray) -> Iterator[_Candidate]:
-    """A matrix `[C1 C2 ...]`, whose users end where the tones in use change."""
-    if array.ndim != 2 or len(array) < 2 or np.isin(array, (0, 1)).all():
+def _concatenated(name: str, array: np.ndarray) -> Iterator[_Candidate]:
+    """One matrix that holds all users' matrices, or its transpose."""
+    if array.ndim != 2 or min(array.shape) < 2 or np.isin(array, (0, 1)).all():
         return
-    used = array != 0
+    for split, matrix, axis in (
+        (_side_by_side, array, "columns"),
+        (_stacked, array, "rows"),
+        (_side_by_side, array.T, "rows"),
+        (_stacked, array.T, "columns"),
+    ):
+        if (pages := split(matrix)) is not None:
+            yield _Candidate(name, pages, f"the {axis} of {name}")
+            return
+
+
+def _side_by_side(matrix: np.ndarray) -> np.ndarray | None:
+    """Split `[C1 C2 ...]`: a user's columns end where the occupied subcarriers change."""
+    used = matrix != 0
     changes = np.flatnonzero((used[:, 1:] != used[:, :-1]).any(axis=0)) + 1
-    size = np.gcd.reduce([*changes, array.shape[1]])
-    if len(changes) and size > 1 and array.shape[1] // size > len(array):
-        pages = array.reshape((len(array), size, -1), order="F")
-        yield _Candidate(name, pages, f"the columns of {name}")
+    size = np.gcd.reduce([*changes, matrix.shape[1]])
+    if len(changes) and size > 1 and matrix.shape[1] // size > len(matrix):
+        return matrix.reshape((len(matrix), size, -1), order="F")
+    return None
+
+
+def _stacked(matrix: np.ndarray) -> np.ndarray | None:
+    """Split `[C1; C2; ...]`, so that each user has a different set of equally many subcarriers."""
+    used = matrix.any(axis=1)
+    for subcarriers in range(2, math.isqrt(len(matrix) - 1) + 1):  # fewer than the users
+        if len(matrix) % subcarriers == 0:
+            graph = used.reshape(-1, subcarriers)
+            if np.ptp(graph.sum(axis=1)) == 0 and len(np.unique(graph, axis=0)) == len(graph):
+                return matrix.reshape(*graph.shape, -1).transpose(1, 2, 0)
+    return None
 
 
 def _numbered(variables: _Variables) -> Iterator[tuple[str, _Candidate | Unread]]:
@@ -132,5 +158,7 @@ def _numbered(variables: _Variables) -> Iterator[tuple[str, _Candidate | Unread]
 
 def _is_sparse(page: np.ndarray) -> bool:
     return (
-        bool(page.any()) and min(page.shape) > 1 and max(_idle_share(page, a) for a in (0, 1)) > 0
+        bool(page.any())
+        and min(page.shape) > 1
+        and max(_zero_fraction(page, a) for a in (0, 1)) > 0
     )

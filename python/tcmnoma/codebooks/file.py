@@ -27,26 +27,28 @@ _MATLAB = re.compile(r"(.*\.(m|mat))(?::([^/:]+))?", re.IGNORECASE | re.DOTALL)
 
 
 def load_codebook(source: str | os.PathLike[str] = "built-in") -> Codebook:
-    """Read a `.cb`, `.mat` or `.m` file, or "built-in" (for AWGN) or "built-in-fading".
+    """Read an SCMA codebook: "built-in" (for AWGN), "built-in-fading", or a file.
 
-    `FILE.mat:NAME` or `FILE.m:NAME` picks one of several arrays. Warns if a layout had to be
-    inferred, and if different data give the same summed signal, which no detector can undo on a
-    downlink.
+    The file is in AFF3CT's `.cb` format, or is a MATLAB `.mat` or `.m` file. `FILE.mat:NAME` or
+    `FILE.m:NAME` selects one of several arrays. The result's `codewords` are indexed
+    [user][subcarrier][codeword]. It warns if the layout had to be inferred, or if different
+    data give the same superimposed signal, which no downlink detector can resolve. Raises
+    ValueError if the file cannot be used.
     """
     path = BUILT_IN.get(source.lower(), source) if isinstance(source, str) else source
-    codebook, doubts = _read(os.fspath(path))
+    codebook, notes = _read(os.fspath(path))
     if path not in BUILT_IN.values() and sums_coincide(codebook):
-        doubts.append(
+        notes.append(
             "some sums of codewords coincide, so errors will remain at any Eb/N0; "
             "use a codebook made for the downlink"
         )
-    for doubt in doubts:
-        warnings.warn(f"{path}: {doubt}", stacklevel=2)
+    for note in notes:
+        warnings.warn(f"{path}: {note}", stacklevel=2)
     return codebook
 
 
 def _read(source: str) -> tuple[Codebook, list[str]]:
-    """The codebook, and what the user should be told about it."""
+    """Return the codebook, and warnings for the user."""
     matlab = _MATLAB.fullmatch(source)
     path, suffix, name = matlab.groups() if matlab else (source, "cb", None)
     content: str | bytes
@@ -71,22 +73,22 @@ def parse_codebook(text: str) -> Codebook:
     lines = [(n, line.partition("#")[0].split()) for n, line in enumerate(text.split("\n"), 1)]
     lines = [(n, words) for n, words in lines if words]
     if not lines:
-        raise ValueError("line 1: the file is empty; begin it with 'users tones codewords'")
+        raise ValueError("line 1: the file is empty; begin it with 'users subcarriers codewords'")
     (first, header), *rows = lines
     if len(header) != 3 or not all(map(_COUNT.fullmatch, header)):
         raise ValueError(
             f"line {first}: found {' '.join(header)[:40]!r}; "
-            "begin the file with 'users tones codewords', such as '6 4 4'"
+            "begin the file with 'users subcarriers codewords', such as '6 4 4'"
         )
-    users, tones, size = (int(float(word)) for word in header)
-    if 0 in (users, tones, size):
-        raise ValueError(f"line {first}: a count is 0; give at least 1 user, 1 tone, 2 codewords")
-    needed = users * tones
+    users, subcarriers, size = (int(float(word)) for word in header)
+    if 0 in (users, subcarriers, size):
+        raise ValueError(f"line {first}: a count is 0; give at least '1 1 2'")
+    needed = users * subcarriers
     values = [_parse_row(n, words, size) for n, words in rows[:needed]]
     if len(rows) < needed:
         raise ValueError(
             f"line {lines[-1][0] + 1}: the file ends after {len(rows)} of its {needed} rows; "
-            "give a row for each user and tone"
+            "give a row for each user and subcarrier"
         )
     if len(rows) > needed:
         raise ValueError(
@@ -94,7 +96,7 @@ def parse_codebook(text: str) -> Codebook:
             f"remove the rest or correct line {first}"
         )
     _check_last_number(text, rows)
-    return Codebook(np.array(values).view(complex).reshape(users, tones, size).tolist())
+    return Codebook(np.array(values).view(complex).reshape(users, subcarriers, size).tolist())
 
 
 def _parse_row(line: int, words: list[str], size: int) -> list[float]:
@@ -113,7 +115,7 @@ def _parse_row(line: int, words: list[str], size: int) -> list[float]:
 
 
 def _check_last_number(text: str, rows: list[tuple[int, list[str]]]) -> None:
-    """Refuse a file that was cut within its last number, where that can be told."""
+    """Refuse a file that is truncated in its last number, if the numbers' widths show that."""
     *others, last = (word.lstrip("+-") for _, words in rows for word in words)
     lengths = {len(word) for word in others}
     if text.endswith(last) and len(lengths) == 1 and len(last) < min(lengths):
@@ -124,7 +126,7 @@ def _check_last_number(text: str, rows: list[tuple[int, list[str]]]) -> None:
 
 
 def format_codebook(codewords: np.ndarray) -> str:
-    """Return the text of a `.cb` file for complex codewords (users, tones, size)."""
+    """Return the text of a `.cb` file for complex codewords (users, subcarriers, size)."""
     rows = (
         " ".join(f"{x.real + 0:.6f} {x.imag + 0:.6f}" for x in row)
         for user in codewords
@@ -134,7 +136,7 @@ def format_codebook(codewords: np.ndarray) -> str:
 
 
 def sums_coincide(codebook: Codebook) -> bool:
-    """Whether two choices of codewords have nearly the same sum; False if too many to try."""
+    """Whether two combinations of codewords have nearly equal sums. False if there are too many."""
     from scipy.spatial import KDTree
 
     if 1 << (codebook.users * codebook.symbol_bits) > MAX_CHECKED_SUMS:

@@ -8,16 +8,11 @@ import numpy as np
 
 MAX_ELEMENTS = 1 << 18
 Subscripts = Sequence[np.ndarray | None]  # None stands for a colon
-_UFUNCS: dict[str, np.ufunc] = {
-    "+": np.add,
-    "-": np.subtract,
-    "*": np.multiply,
-    "/": np.divide,
-    "^": np.power,
-}
+_UFUNCS: dict[str, np.ufunc]
+_UFUNCS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power}
 
 
-def tidy(value: np.ndarray | complex) -> np.ndarray:
+def as_matrix(value: np.ndarray | complex) -> np.ndarray:
     array = np.atleast_2d(value) + 0j  # without -0, whose square root has the other sign
     while array.ndim > 2 and array.shape[-1] == 1:
         array = array[..., 0]
@@ -37,9 +32,7 @@ def with_axes(array: np.ndarray, count: int) -> np.ndarray:
 def _counts(*arrays: np.ndarray, least: int = 0) -> list[int]:
     values = np.concatenate([array.ravel("F") for array in arrays])
     if not np.array_equal(values, values.real.round().clip(least, MAX_ELEMENTS)):
-        raise ValueError(
-            f"a size or subscript is not a whole number from {least} to {MAX_ELEMENTS}"
-        )
+        raise ValueError(f"a size or subscript is not an integer from {least} to {MAX_ELEMENTS}")
     return values.real.astype(int).tolist()
 
 
@@ -53,7 +46,7 @@ def join(axis: int, parts: Sequence[np.ndarray]) -> np.ndarray:
     return np.concatenate(parts, axis)
 
 
-def count_up(first: np.ndarray, step: np.ndarray, last: np.ndarray) -> np.ndarray:
+def colon_range(first: np.ndarray, step: np.ndarray, last: np.ndarray) -> np.ndarray:
     count = max(0, math.floor(((last - first) / step).item().real + 1e-10) + 1)
     return first + step * np.arange(*_limited([count]))
 
@@ -73,7 +66,7 @@ def operate(sign: str, left: np.ndarray, right: np.ndarray) -> np.ndarray:
 
 
 def view(array: np.ndarray, axes: int) -> np.ndarray:
-    """The array as so many subscripts see it: the last runs through the axes that are left."""
+    """Reshape for `axes` subscripts: the last subscript runs through all remaining axes."""
     shape = with_axes(array, axes).shape
     return array.reshape((*shape[: axes - 1], math.prod(shape[axes - 1 :])), order="F")
 
@@ -100,9 +93,14 @@ def pick(array: np.ndarray, subscripts: Subscripts) -> np.ndarray:
 
 
 def put(array: np.ndarray, subscripts: Subscripts, value: np.ndarray) -> np.ndarray:
-    """A copy of the array, grown if need be, with the value at the subscripts."""
+    """Return a copy of the array, enlarged if necessary, with the value at the subscripts."""
     if len(subscripts) < array.ndim:
-        raise ValueError("an assignment has fewer subscripts than its array has axes")
+        seen = view(array, len(subscripts))
+        new = put(seen, subscripts, value if subscripts[1:] else value.ravel("F"))
+        if new.shape != seen.shape and (array.ndim > 2 or min(array.shape) > 1):
+            raise IndexError  # only a vector can grow through too few subscripts
+        grown_vector = (-1, 1) if len(array) > 1 else (1, -1)
+        return new.reshape(array.shape if new.shape == seen.shape else grown_vector, order="F")
     array = with_axes(array, len(subscripts))
     shape = list(array.shape)
     if not array.size:  # the colons take their lengths from the value
@@ -111,13 +109,15 @@ def put(array: np.ndarray, subscripts: Subscripts, value: np.ndarray) -> np.ndar
         for axis, size in zip(colons, [*sizes, *[1] * len(colons)], strict=False):
             shape[axis] = size
     places = _places(shape, subscripts)
-    room = tuple(len(place) for place in places)
-    if value.size != 1 and value.squeeze().shape != tuple(size for size in room if size != 1):
-        raise ValueError(f"a value of size {value.shape} does not fit a place of size {room}")
+    selected = tuple(len(place) for place in places)
+    if value.size != 1 and value.squeeze().shape != tuple(size for size in selected if size != 1):
+        raise ValueError(
+            f"a value of size {value.shape} does not fit a selection of size {selected}"
+        )
     needed = [place.max(initial=size - 1) + 1 for size, place in zip(shape, places, strict=True)]
     grown = np.zeros(_limited(list(map(int, needed))), complex)
     grown[tuple(map(slice, array.shape))] = array
-    grown[np.ix_(*places)] = value.item() if value.size == 1 else value.reshape(room)
+    grown[np.ix_(*places)] = value.item() if value.size == 1 else value.reshape(selected)
     return grown
 
 
@@ -145,7 +145,7 @@ def _reshape(array: np.ndarray, *sizes: np.ndarray) -> np.ndarray:
 FUNCTIONS: dict[str, Callable[..., np.ndarray]] = {
     "abs": lambda x: np.abs(x),  # not the ufunc itself, which would write to a second argument
     "cat": lambda axis, *parts: join(_counts(axis, least=1)[0] - 1, parts),
-    "complex": lambda real, imag=0: operate("+", real, tidy(1j * imag)),
+    "complex": lambda real, imag=0: operate("+", real, as_matrix(1j * imag)),
     "conj": lambda x: np.conj(x),
     "cos": lambda x: np.cos(x),
     "diag": _diag,

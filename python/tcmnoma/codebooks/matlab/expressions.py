@@ -8,44 +8,46 @@ from dataclasses import dataclass
 import numpy as np
 
 from . import arrays
-from .tokens import Token, split
+from .tokens import Token, split, texts
 
 CONSTANTS = {"i": 1j, "j": 1j, "pi": math.pi}
-_RANKS = {"+": 1, "-": 1, "*": 2, "/": 2, ".*": 2, "./": 2, "^": 4, ".^": 4, "'": 4, ".'": 4}
-_SIGN_RANK = 3  # of a leading plus or minus
+_PRECEDENCE = {"+": 1, "-": 1, "*": 2, "/": 2, ".*": 2, "./": 2, "^": 4, ".^": 4, "'": 4, ".'": 4}
+_UNARY_PRECEDENCE = 3
 _MOST_ELEMENTS_MADE = 1 << 24
 
 
 class Unread(Exception):
-    """Says why a value is not known, and takes its place among the variables."""
+    """Stands for a variable whose value is not known, and gives the reason."""
 
-    likely = False  # whether it looks like a codebook
+    def __init__(self, reason: str, likely: bool = False) -> None:
+        super().__init__(reason)
+        self.likely = likely  # whether it may be the codebook
 
 
 @dataclass
 class Evaluator:
-    variable: Callable[[str], np.ndarray | Unread | None]
+    variable: Callable[[str], np.ndarray | None]  # raises Unread
     elements_made: int = 0
 
     def value(self, tokens: list[Token], end: int | None = None) -> np.ndarray:
-        """`end` is what that word means here."""
+        """Evaluate an expression. `end` is the value of MATLAB's `end` in a subscript."""
         parts = split(tokens, ":")
-        if not 0 < len(parts) == 1 + sum(token.text == ":" for token in tokens) <= 3:
+        if not 0 < len(parts) == 1 + texts(tokens).count(":") <= 3:
             raise ValueError("a value is missing, or a colon is out of place")
         values = []
         for part in parts:
             rest = part[::-1]
             values.append(self._operand(rest, 1, end))
             if rest:
-                raise _unexpected(rest[-1])
+                raise Unread(f"line {rest[-1].line}: cannot use {rest[-1].text[:40]!r} here")
         if len(values) == 2:
-            values.insert(1, arrays.tidy(1))
-        return self.made(arrays.count_up(*values)) if len(values) > 1 else values[0]
+            values.insert(1, arrays.as_matrix(1))
+        return self.made(arrays.colon_range(*values)) if len(values) > 1 else values[0]
 
     def subscripts(self, array: np.ndarray, bracket: Token) -> arrays.Subscripts:
         parts = split(bracket.inside, ",")
         return [
-            None if [token.text for token in part] == [":"] else self.value(part, size)
+            None if texts(part) == [":"] else self.value(part, size)
             for part, size in zip(parts, arrays.view(array, len(parts)).shape, strict=True)
         ]
 
@@ -60,23 +62,23 @@ class Evaluator:
         self.elements_made += np.size(value)
         if self.elements_made > _MOST_ELEMENTS_MADE:
             raise MemoryError
-        return arrays.tidy(value)
+        return arrays.as_matrix(value)
 
     def _operand(self, rest: list[Token], rank: int, end: int | None) -> np.ndarray:
-        """Takes from the end of `rest` for as long as operators bind at least so tightly."""
+        """Consume the reversed tokens `rest` while operators have at least precedence `rank`."""
         if not rest:
             raise ValueError("a value is missing")
         if rest[-1].text in ("+", "-"):
             factor = -1 if rest.pop().text == "-" else 1
-            left = self.made(factor * self._operand(rest, max(rank, _SIGN_RANK), end))
+            left = self.made(factor * self._operand(rest, max(rank, _UNARY_PRECEDENCE), end))
         else:
             left = self._primary(rest, end)
-        while rest and _RANKS.get(rest[-1].text, 0) >= rank:
+        while rest and _PRECEDENCE.get(rest[-1].text, 0) >= rank:
             sign = rest.pop().text
             if sign.endswith("'"):
                 left = self.made((left.conj() if sign == "'" else left).transpose(1, 0))
             else:
-                right = self._operand(rest, _RANKS[sign] + 1, end)
+                right = self._operand(rest, _PRECEDENCE[sign] + 1, end)
                 left = self.made(arrays.operate(sign, left, right))
         return left
 
@@ -95,14 +97,12 @@ class Evaluator:
         if token.text == "end" and end is not None:
             return self.made(end)
         if token.kind != "name":
-            raise _unexpected(token)
+            raise Unread(f"line {token.line}: cannot use {token.text[:40]!r} here")
         name = token.text
         if rest and rest[-1].text == "{":
             name = self.cell_name(name, rest.pop())
         bracket = rest.pop() if rest and rest[-1].text == "(" else None
         known = self.variable(name)
-        if isinstance(known, Unread):
-            raise Unread(*known.args)
         if known is not None and bracket:
             return self.made(arrays.pick(known, self.subscripts(known, bracket)))
         if known is not None:
@@ -112,11 +112,7 @@ class Evaluator:
             return self.made(arrays.FUNCTIONS[name](*arguments))
         if name in CONSTANTS and not bracket:
             return self.made(CONSTANTS[name])
-        raise Unread(f"line {token.line}: {name[:40]!r} is no known variable or function")
-
-
-def _unexpected(token: Token) -> Unread:
-    return Unread(f"line {token.line}: cannot use {token.text[:40]!r} here")
+        raise Unread(f"line {token.line}: {name[:40]!r} is not a known variable or function")
 
 
 def _elements(row: list[Token]) -> list[list[Token]]:

@@ -17,7 +17,7 @@ from io import BytesIO
 
 import numpy as np
 
-MAX_ELEMENTS = 1 << 20  # larger arrays are no codebooks, and are left out
+MAX_ELEMENTS = 1 << 20  # larger arrays cannot be codebooks, and are skipped
 _MEMORY_BYTES, _SECONDS = 2 << 30, 60
 _REMEDY = "save the codebook alone with save('book.mat', 'CB', '-v7')"
 
@@ -63,7 +63,7 @@ def _child() -> None:
     from scipy.io import loadmat
 
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    # Where there is no /proc or a lower limit holds, the system's limits must do.
+    # Without /proc, or if the limit is already lower, the system's limit stays.
     with contextlib.suppress(OSError, ValueError), open("/proc/self/statm") as sizes:
         most = int(sizes.read().split()[0]) * resource.getpagesize() + _MEMORY_BYTES
         resource.setrlimit(resource.RLIMIT_AS, (most, most))

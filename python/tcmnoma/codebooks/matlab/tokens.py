@@ -1,8 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Cuts the text of a MATLAB script into statements."""
+"""Splits the text of a MATLAB script into statements."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 _TOKEN = re.compile(
@@ -18,17 +17,21 @@ _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 @dataclass
 class Token:
-    """A number, name, string or sign. An opening bracket holds what stands inside it."""
+    """A number, name, string or sign. An opening bracket holds the tokens inside it."""
 
     kind: str
     text: str
     line: int
-    spaced: bool  # after a space, which parts the elements of a matrix
+    spaced: bool  # after a space, which separates the elements of a matrix
     inside: list["Token"] = field(default_factory=list)
 
     @property
     def ends_value(self) -> bool:
         return self.kind != "sign" or self.text in ("'", ".'", *_CLOSING)
+
+
+def texts(tokens: list[Token]) -> list[str]:
+    return [token.text for token in tokens]
 
 
 def split(tokens: list[Token], *separators: str) -> list[list[Token]]:
@@ -43,7 +46,12 @@ def split(tokens: list[Token], *separators: str) -> list[list[Token]]:
 
 
 def statements(text: str) -> list[list[Token]]:
-    text = "\n".join(_without_block_comments(text))
+    lines, depth = text.split("\n"), 0
+    for number, mark in enumerate(map(str.strip, lines)):  # block comments may be nested
+        depth += mark in ("%{", "#{")
+        if depth:
+            lines[number], depth = "", depth - (mark in ("%}", "#}"))
+    text = "\n".join(lines)
     brackets = [Token("sign", "", 1, False)]
     at, line, spaced = 0, 1, False
     while at < len(text):
@@ -68,11 +76,3 @@ def statements(text: str) -> list[list[Token]]:
             "complete the file or match the brackets"
         )
     return split(brackets[0].inside, ";", ",", "\n")
-
-
-def _without_block_comments(text: str) -> Iterator[str]:
-    depth = 0
-    for line in text.split("\n"):
-        depth += line.strip() in ("%{", "#{")
-        yield "" if depth else line
-        depth -= depth > 0 and line.strip() in ("%}", "#}")
