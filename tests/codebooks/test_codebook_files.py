@@ -60,7 +60,7 @@ def test_every_truncation_names_the_line():
         ("0 4 4\n", "line 1: a count is 0"),
         ("999999 999999 4\n", "line 2: the file ends after 0"),
         ("2 1 2\n1 0 -1 0\n0 0 0 0\n", "user 2 sends the same"),
-        ("17 1 2\n" + "1 0 -1 0\n" * 17, "tone 1 has 17 users"),
+        ("17 1 2\n" + "1 0 -1 0\n" * 17, "subcarrier 1 has 17 users"),
         ("65 1 2\n" + "1 0 -1 0\n" * 65, "users is 65"),
     ],
 )
