@@ -2,8 +2,8 @@
 #include "blocks/burst_channel.h"
 
 #include "channel/multipath.h"
-#include "link/framing/cell_order.h"
 #include "link/framing/frame_description.h"
+#include "link/framing/resource_mapping.h"
 #include "support/require.h"
 
 #include <gnuradio/io_signature.h>
@@ -46,15 +46,15 @@ frame_grid place_on_grid(const channel_settings& settings, int time_units)
 {
     const ofdm::format format(settings.fft_size, settings.prefix);
     const int elements = ofdm::description_elements + settings.tones * time_units;
-    const int symbols = format.rows(elements);
+    const int symbols = format.symbols(elements);
     frame_grid grid;
     grid.samples = format.samples(symbols) + 2 * format.guard();
     for (int symbol = 0; symbol < symbols; symbol++)
         grid.starts.push_back(format.guard() + format.body(symbol));
-    for (int subcarrier = 0; subcarrier < format.carriers(); subcarrier++)
+    for (int subcarrier = 0; subcarrier < format.subcarriers(); subcarrier++)
         grid.frequencies.push_back(format.frequency(subcarrier) /
                                    double(format.fft_size()));
-    grid.places = ofdm::payload_places(format, 2, symbols);
+    grid.places = ofdm::payload_positions(format, 2, symbols);
     grid.places.resize(elements);
     grid.places.erase(grid.places.begin(),
                       grid.places.begin() + ofdm::description_elements);

@@ -2,6 +2,7 @@
 #include "blocks/burst_messages.h"
 #include "blocks/user_ports.h"
 #include "link/burst_decoder.h"
+#include "link/missed_bursts.h"
 #include "support/require.h"
 
 #include <gnuradio/io_signature.h>
@@ -13,9 +14,6 @@
 
 namespace gr::tcmnoma {
 namespace {
-
-// A longer jump in the sequence numbers is taken for a transmitter that started again.
-constexpr int max_missed_bursts = 4096;
 
 class burst_receiver_impl : public burst_receiver
 {
@@ -93,7 +91,7 @@ private:
                 d_on_burst(report);
         }
         // While a burst is being decoded, one sample stays unconsumed. The scheduler then
-        // calls again even if no more come, and cannot end the block before its time.
+        // calls again even if no more samples come, and cannot end the block too early.
         d_held = taken > 0 && d_decoder.busy();
         return taken - d_held;
     }
@@ -119,13 +117,10 @@ private:
         d_frequency_offset = report.frequency_offset * d_sample_rate;
         if (report.status != burst_status::decoded && report.status != burst_status::cut)
             return;
-        const uint16_t missed =
-            report.sequence - d_sequence.value_or(report.sequence - 1) - 1;
-        d_sequence = report.sequence;
+        const int missed = d_missed.add(report.sequence);
         for (size_t user = 0; user < d_good.size(); ++user) {
             d_good[user] += report.packets[user].has_value();
-            if (report.sequence != 0 && missed <= max_missed_bursts)
-                d_lost[user] += missed;
+            d_lost[user] += missed;
         }
         for (const int user : report.lost)
             ++d_lost[user];
@@ -163,7 +158,7 @@ private:
     view_ports d_views{ *this };
     bool d_resuming = true;
     int d_held = 0;
-    std::optional<int> d_sequence;
+    ofdm::missed_bursts d_missed;
     std::set<burst_status> d_warned;
     std::vector<std::atomic<uint64_t>> d_good, d_lost;
     std::atomic<double> d_snr_db{ 0 }, d_frequency_offset{ 0 };

@@ -11,8 +11,9 @@
 #include <utility>
 #include <vector>
 
-// Complex arithmetic for runs that are too short to pay for a call into VOLK. The
-// operators of std::complex are slower: they look for infinities, and the link has none.
+// Complex arithmetic for arrays that are too short to be worth a call into VOLK. The
+// operators of std::complex are slower because they check for infinities, which the link
+// never has.
 namespace gr::tcmnoma::ofdm {
 
 inline gr_complex times_conjugate(gr_complex a, gr_complex b)
@@ -29,7 +30,7 @@ inline const float* parts(const gr_complex* values)
     return reinterpret_cast<const float*>(values);
 }
 
-//! The parts of two complex numbers, in a vector that every processor has.
+//! Two complex numbers in a 128-bit vector, which every processor has.
 using couple = float __attribute__((vector_size(16)));
 
 inline couple load(const gr_complex* at)
@@ -47,7 +48,7 @@ inline couple twice(gr_complex a)
     return couple{ a.real(), a.imag(), a.real(), a.imag() };
 }
 inline couple swap_parts(couple a) { return couple{ a[1], a[0], a[3], a[2] }; }
-//! The sum of the two numbers, in both places.
+//! The sum of the two numbers, in both halves of the vector.
 inline couple fold(couple a) { return a + couple{ a[2], a[3], a[0], a[1] }; }
 
 //! Adds the couples term(0), term(2) and so on, and then the two numbers of the total.
@@ -64,7 +65,7 @@ template <typename Term>
     return { a[0], a[1] };
 }
 
-//! The count must be even, here and in the next four.
+//! The count must be even, here and in the next four functions.
 inline gr_complex sum(const gr_complex* values, int count)
 {
     return add_couples(count, [=](int at) { return load(values + at); });

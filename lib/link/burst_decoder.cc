@@ -11,7 +11,7 @@ namespace gr::tcmnoma::ofdm {
 namespace {
 
 constexpr int jobs_per_thread = 3;
-// No design decodes within 0.3 dB of Shannon's bound, so such a burst is not tried.
+// No design decodes within 0.3 dB of the Shannon limit, so such a burst is not tried.
 constexpr double least_gap = 1.07;
 
 std::unique_ptr<frame_decoder>
@@ -53,7 +53,8 @@ burst_decoder::burst_decoder(const std::vector<design::sptr>& designs,
     for (int worker = 0; worker < threads; ++worker)
         d_readers.emplace_back(d_format, d_basis);
     d_options.give_up = true;
-    // Options that fail for some length must fail now, not when such a burst arrives.
+    // Options that fail for some frame length must fail now, and not when such a burst
+    // arrives.
     frame_decoder::make(designs[0], frame_bits(*designs[0], max_length), d_options);
 }
 
@@ -109,7 +110,7 @@ int burst_decoder::select(const header& fields, burst_report& report) const
     report.packets.resize(d_users);
     report.lost.resize(d_users); // all users, until they are decoded
     std::iota(report.lost.begin(), report.lost.end(), 0);
-    return payload_cells(*known->second, fields.length);
+    return payload_elements(*known->second, fields.length);
 }
 
 void burst_decoder::hand_out()
@@ -121,7 +122,7 @@ void burst_decoder::hand_out()
     }
 }
 
-void burst_decoder::decode(job& task, demodulator& reader)
+void burst_decoder::decode(job& task, burst_demodulator& reader)
 {
     found_burst& burst = task.burst;
     if (burst.report.status != burst_status::decoded)
@@ -131,17 +132,18 @@ void burst_decoder::decode(job& task, demodulator& reader)
     const design& code = *chosen;
     burst_report& report = burst.report;
     const int count = frame_bits(code, burst.fields.length);
-    const int cells = payload_cells(code, burst.fields.length);
+    const int elements = payload_elements(code, burst.fields.length);
     std::vector<uint8_t> bits(size_t(code.users()) * count);
-    const double bits_per_tone = double(bits.size()) / cells;
+    const double spectral_efficiency = double(bits.size()) / elements;
     payload_reading payload = reader.read_payload(std::move(burst.samples),
                                                   report,
                                                   burst.fields,
-                                                  cells,
-                                                  bits_per_tone,
+                                                  elements,
+                                                  spectral_efficiency,
                                                   task.with_view);
     task.view = std::move(payload.view);
-    if (!(std::exp2(payload.capacity) - 1 > least_gap * (std::exp2(bits_per_tone) - 1)))
+    if (!(std::exp2(payload.capacity) - 1 >
+          least_gap * (std::exp2(spectral_efficiency) - 1)))
         return;
 
     decoder_output output{ bits.data() };
@@ -150,13 +152,13 @@ void burst_decoder::decode(job& task, demodulator& reader)
     output.accept = [&] {
         return whole = unpack_payload(code, burst.fields, bits, report);
     };
-    const soft_cells& frame = payload.cells;
+    const weighted_payload& frame = payload.elements;
     d_decoders.lend(
         chosen,
         count,
         [&] { return make_decoder(chosen, count, d_options); },
         [&](frame_decoder& decoder) {
-            decoder.decode(frame.received.data(), frame.gains.data(), 1, output);
+            decoder.decode(frame.received.data(), frame.csi.data(), 1, output);
         });
     if (!whole)
         unpack_payload(code, burst.fields, bits, report);

@@ -24,7 +24,8 @@ struct decoded_burst {
 class TCMNOMA_API burst_decoder
 {
 public:
-    //! The options must suit the first design. Others that they do not suit get defaults.
+    //! The options must suit the first design. Designs that they do not suit get the
+    //! default options.
     burst_decoder(const std::vector<design::sptr>& designs,
                   int fft_size,
                   int prefix,
@@ -32,14 +33,14 @@ public:
                   int threads);
     ~burst_decoder() { d_cancel = true; }
 
-    //! Never waits. Returns how many samples it took: fewer if the threads' queue is
-    //! full.
+    //! Never waits. Returns how many samples it took, which is fewer than `count` if the
+    //! queue of the decoder threads is full.
     size_t push(const gr_complex* samples, size_t count);
-    //! The reports that are ready, after waiting so long for the first.
+    //! The bursts that are ready. It waits at most `patience` for the first.
     std::vector<decoded_burst> collect(std::chrono::microseconds patience);
     //! Whether more reports will come without more samples.
     bool busy() const { return !d_pool.empty(); }
-    //! Quickly drops all that is in flight. The next sample has the given number.
+    //! Drops all unfinished bursts at once. The next sample has the given number.
     void restart(int64_t sample);
     //! Whether the bursts that are found from now on come with the data for plots.
     void set_viewing(bool viewing) { d_viewing = viewing; }
@@ -53,7 +54,7 @@ private:
 
     int select(const header& fields, burst_report& report) const;
     void hand_out();
-    void decode(job& task, demodulator& reader);
+    void decode(job& task, burst_demodulator& reader);
 
     int d_users;
     std::map<uint32_t, design::sptr> d_designs; // by fingerprint
@@ -62,7 +63,7 @@ private:
     const format d_format;
     const delay_basis d_basis;
     burst_finder d_finder;
-    std::deque<demodulator> d_readers; // [worker]
+    std::deque<burst_demodulator> d_readers; // [worker]
     coder_cache<frame_decoder> d_decoders;
     std::atomic<bool> d_cancel{ false };
     worker_pool<job> d_pool; // last, so that it is joined first

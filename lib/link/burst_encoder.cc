@@ -31,7 +31,7 @@ std::vector<gr_complex> burst_encoder::encode(const burst_packets& packets)
         packet_version, length_for(packets), d_sequence++, d_fingerprint
     };
     const int bits = frame_bits(*d_design, fields.length);
-    std::vector<gr_complex> frame(payload_cells(*d_design, fields.length));
+    std::vector<gr_complex> frame(payload_elements(*d_design, fields.length));
     d_encoders.lend(
         d_design,
         bits,

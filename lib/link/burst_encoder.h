@@ -17,9 +17,9 @@ public:
 
     //! A whole burst, with its guards. Each call takes the next sequence number.
     std::vector<gr_complex> encode(const burst_packets& packets);
-    //! For the bursts that follow.
+    //! Applies to the bursts that follow.
     void set_design(design::sptr design);
-    //! Samples so far whose magnitude was brought down to 1.
+    //! The samples so far whose magnitude was limited to 1.
     uint64_t clipped() const { return d_modulator.clipped(); }
 
 private:

@@ -9,9 +9,9 @@ namespace {
 
 constexpr size_t piece = 4096;      // samples taken in at a time
 constexpr float max_sample = 1e15f; // sums of squares must fit a float
-constexpr int excision_block = 256; // less than the shortest payload, so it delays none
-// The prefixes of a burst repeat too, and would often pass for a weak preamble.
-constexpr float least_to_cut = 0.2f;
+constexpr int excision_block = 256; // shorter than any payload, so it delays no burst
+// The cyclic prefixes of a burst repeat too, and can look like a weak preamble.
+constexpr float min_peak_inside_burst = 0.2f;
 
 } // namespace
 
@@ -26,7 +26,7 @@ burst_finder::burst_finder(const format& format,
       d_demodulator(format, basis),
       d_history(d_detector.delay() + format.fft_size()),
       d_lookahead(std::max(d_detector.step(),
-                           format.extent(format.head_rows()) + format.fft_size() / 2 -
+                           format.extent(format.head_symbols()) + format.fft_size() / 2 -
                                d_detector.delay()))
 {
     restart(0);
@@ -71,7 +71,7 @@ void burst_finder::append(const gr_complex* samples, size_t count)
     d_cleaned.append(d_raw.at(first), count, needed);
 }
 
-// Takes each step in the order in which the samples that it needs arrive.
+// Runs each step in the order in which the samples that it needs arrive.
 void burst_finder::advance()
 {
     const int64_t available = d_raw.end();
@@ -81,12 +81,13 @@ void burst_finder::advance()
             close(burst_status::decoded);
         if (wanted > available)
             return;
-        // After a block without interference, the one that overlaps it is spared.
+        // After a block without interference, the block that overlaps it is skipped.
         while (d_excised < clean)
             d_excised += d_excisor.subtract(d_raw.at(d_excised), d_cleaned.at(d_excised))
                              ? d_excisor.hop()
                              : d_excisor.block();
-        if (d_detector.feed(d_cleaned.at(d_searched)) > (d_open ? least_to_cut : 0))
+        if (d_detector.feed(d_cleaned.at(d_searched)) >
+            (d_open ? min_peak_inside_burst : 0))
             examine(d_searched - d_detector.delay());
         d_searched += d_detector.step();
     }
@@ -98,7 +99,7 @@ void burst_finder::examine(int64_t peak)
     std::vector<gr_complex> head(d_cleaned.at(peak - size),
                                  d_cleaned.at(d_searched + d_lookahead));
     blank_pulses(head);
-    level(head);
+    normalise(head);
     const auto found = d_synchroniser.acquire(&head[size]);
     if (!found)
         return;
@@ -107,9 +108,9 @@ void burst_finder::examine(int64_t peak)
     if (d_open && report.sample < d_open->burst.report.sample + size / 2)
         return; // the same preamble again
     const auto [fields, snr] =
-        d_demodulator.read_header(&head[size + found->start], found->frequency);
+        d_demodulator.read_header(&head[size + found->start], found->cfo);
     report.snr_db = 10 * std::log10(snr);
-    report.frequency_offset = found->frequency;
+    report.frequency_offset = found->cfo;
     if (found->in_range && fields) {
         if (d_open)
             close(burst_status::cut);
@@ -134,7 +135,7 @@ void burst_finder::open(burst_report report, const header& fields)
     if (elements == 0)
         return hand_on({ report, fields, {}, {} }, 0);
     d_open = { { report, fields, {}, {} },
-               report.sample + d_format.extent(d_format.rows(elements)) };
+               report.sample + d_format.extent(d_format.symbols(elements)) };
     d_expected = next_header(fields);
 }
 
@@ -149,7 +150,7 @@ void burst_finder::close(burst_status status)
 //! Adds so many samples, or at least those of the preamble and the header.
 void burst_finder::hand_on(found_burst burst, int length)
 {
-    burst.samples.resize(std::max(length, d_format.samples(d_format.head_rows())));
+    burst.samples.resize(std::max(length, d_format.samples(d_format.head_symbols())));
     std::copy_n(d_raw.at(burst.report.sample), burst.samples.size(), &burst.samples[0]);
     d_found.push_back(std::move(burst));
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/demodulator.h"
+#include "link/burst_demodulator.h"
 #include "link/sync/detector.h"
 #include "link/sync/sample_window.h"
 #include "link/sync/synchroniser.h"
@@ -27,9 +27,9 @@ struct found_burst {
 /*!
  * Finds the bursts in a stream of samples, and reads their headers.
  *
- * The search goes on inside a burst, so one that was cut short does not hide the next.
- * The results do not depend on how the stream is split into calls, and a burst is handed
- * on before its closing guard has ended.
+ * The search continues inside a burst, so a burst that was cut short does not hide the
+ * next. The results do not depend on how the stream is split into calls. A burst is
+ * delivered before its closing guard has ended.
  */
 class burst_finder
 {
@@ -66,15 +66,15 @@ private:
     excisor d_excisor;
     detector d_detector;
     synchroniser d_synchroniser;
-    demodulator d_demodulator;
+    burst_demodulator d_demodulator;
 
     int d_history;   // samples needed before the detector's position
     int d_lookahead; // and after it, to read a header
     sample_window d_raw, d_cleaned;
     int64_t d_excised = 0; // d_cleaned is final before this sample
     int64_t d_searched = 0;
-    std::optional<header> d_expected; // of the next burst, if it is like the last
-    std::optional<open_burst> d_open; // its header is read, its payload still to come
+    std::optional<header> d_expected; // the prediction for the next burst
+    std::optional<open_burst> d_open; // a burst whose payload is still to come
 };
 
 } // namespace gr::tcmnoma::ofdm

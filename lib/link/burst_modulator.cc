@@ -2,7 +2,7 @@
 #include "link/burst_modulator.h"
 
 #include "link/arithmetic.h"
-#include "link/framing/cell_order.h"
+#include "link/framing/resource_mapping.h"
 
 namespace gr::tcmnoma::ofdm {
 
@@ -14,48 +14,53 @@ burst_modulator::burst_modulator(int fft_size, int prefix)
 
 int burst_modulator::samples(int payload_elements) const
 {
-    return d_format.samples(d_format.rows(payload_elements)) + 2 * d_format.guard();
+    return d_format.samples(d_format.symbols(payload_elements)) + 2 * d_format.guard();
 }
 
 std::vector<gr_complex> burst_modulator::modulate(const header& fields,
                                                   const std::vector<gr_complex>& payload,
                                                   double backoff_db)
 {
-    const int rows = d_format.rows(payload.size()), carriers = d_format.carriers();
-    std::vector<gr_complex> cells(size_t(rows) * carriers, 1.0f); // pilots and padding
-    const auto coded = encode_header(fields, d_format.header_cells());
+    const int symbols = d_format.symbols(payload.size()),
+              subcarriers = d_format.subcarriers();
+    std::vector<gr_complex> elements(size_t(symbols) * subcarriers,
+                                     1.0f); // pilots and padding
+    const auto coded = encode_header(fields, d_format.header_elements());
     auto next = coded.begin();
-    for (int row = format::preamble_rows; row < d_format.head_rows(); ++row)
-        for (const int carrier : d_format.data_order(row))
-            cells[row * carriers + carrier] = *next++;
-    const auto places = payload_places(d_format, fields.version, rows);
+    for (int symbol = format::preamble_symbols; symbol < d_format.head_symbols();
+         ++symbol)
+        for (const int subcarrier : d_format.data_order(symbol))
+            elements[symbol * subcarriers + subcarrier] = *next++;
+    const auto positions = payload_positions(d_format, fields.version, symbols);
     for (size_t at = 0; at < payload.size(); ++at)
-        cells[places[at]] = payload[at];
+        elements[positions[at]] = payload[at];
 
-    const float scale = std::pow(10.0, -backoff_db / 20) / std::sqrt(carriers);
+    const float scale = std::pow(10.0, -backoff_db / 20) / std::sqrt(subcarriers);
     std::vector<gr_complex> burst(samples(payload.size()));
-    for (int row = 0; row < rows; ++row)
-        write_row(row, &cells[row * carriers], scale, &burst[d_format.guard()]);
+    for (int symbol = 0; symbol < symbols; ++symbol)
+        write_symbol(
+            symbol, &elements[symbol * subcarriers], scale, &burst[d_format.guard()]);
     clip(burst);
     return burst;
 }
 
-void burst_modulator::write_row(int row,
-                                const gr_complex* cells,
-                                float scale,
-                                gr_complex* burst)
+void burst_modulator::write_symbol(int symbol,
+                                   const gr_complex* elements,
+                                   float scale,
+                                   gr_complex* burst)
 {
     const int size = d_format.fft_size();
     gr_complex* bins = d_ifft.get_inbuf();
-    const gr_complex* chips = d_format.chips(row);
+    const gr_complex* chips = d_format.chips(symbol);
     std::fill_n(bins, size, 0.0f);
-    for (int carrier = 0; carrier < d_format.carriers(); ++carrier)
-        bins[d_format.bin(carrier)] = times(scale * chips[carrier], cells[carrier]);
+    for (int subcarrier = 0; subcarrier < d_format.subcarriers(); ++subcarrier)
+        bins[d_format.bin(subcarrier)] =
+            times(scale * chips[subcarrier], elements[subcarrier]);
     d_ifft.execute();
 
     // The preamble's rows share one prefix, twice as long.
-    const int body = d_format.body(row);
-    const int prefix = row == 0 ? body : d_format.prefix();
+    const int body = d_format.body(symbol);
+    const int prefix = symbol == 0 ? body : d_format.prefix();
     std::copy_n(d_ifft.get_outbuf() + size - prefix, prefix, burst + body - prefix);
     std::copy_n(d_ifft.get_outbuf(), size, burst + body);
 }

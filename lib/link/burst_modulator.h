@@ -24,7 +24,8 @@ public:
     uint64_t clipped() const { return d_clipped; }
 
 private:
-    void write_row(int row, const gr_complex* cells, float scale, gr_complex* burst);
+    void
+    write_symbol(int symbol, const gr_complex* elements, float scale, gr_complex* burst);
     void clip(std::vector<gr_complex>& samples);
 
     format d_format;

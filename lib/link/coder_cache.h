@@ -19,7 +19,7 @@ template <typename Coder>
 class coder_cache
 {
 public:
-    //! In cells; `turbo` at all 32 lengths fits.
+    //! In resource elements. `turbo` at all 32 lengths fits.
     static constexpr size_t capacity = 1'200'000;
 
     //! Calls `use` with a coder. `make` gives a unique_ptr to one, if none is idle.
@@ -37,7 +37,7 @@ private:
     struct entry {
         design::sptr code;
         int frame_bits;
-        size_t cells;
+        size_t elements;
         std::unique_ptr<Coder> coder;
     };
 
@@ -47,16 +47,16 @@ private:
         for (size_t at = d_idle.size(); at-- > 0;)
             if (d_idle[at].code == design && d_idle[at].frame_bits == frame_bits)
                 return remove(at);
-        const size_t cells = size_t(design->time_units(frame_bits)) * design->tones();
-        return { design, frame_bits, cells, nullptr };
+        const size_t elements = size_t(design->time_units(frame_bits)) * design->tones();
+        return { design, frame_bits, elements, nullptr };
     }
 
     void keep(entry returned)
     {
         const std::lock_guard lock(d_mutex);
-        while (!d_idle.empty() && d_cells + returned.cells > capacity)
+        while (!d_idle.empty() && d_elements + returned.elements > capacity)
             remove(d_random() % d_idle.size());
-        d_cells += returned.cells;
+        d_elements += returned.elements;
         d_idle.push_back(std::move(returned));
     }
 
@@ -64,13 +64,13 @@ private:
     {
         entry removed = std::move(d_idle[at]);
         d_idle.erase(d_idle.begin() + at);
-        d_cells -= removed.cells;
+        d_elements -= removed.elements;
         return removed;
     }
 
     std::mutex d_mutex; // guards the rest
     std::vector<entry> d_idle;
-    size_t d_cells = 0;
+    size_t d_elements = 0;
     std::minstd_rand d_random;
 };
 

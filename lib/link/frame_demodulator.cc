@@ -8,7 +8,7 @@ namespace gr::tcmnoma::ofdm {
 namespace {
 
 // The scheme is unknown here, so assume one that needs all the SNR that can be measured.
-constexpr double most_bits_per_tone = 14;
+constexpr double max_spectral_efficiency = 14;
 
 void measure_level(const std::vector<gr_complex>& samples, received_frame& frame)
 {
@@ -78,7 +78,7 @@ std::optional<received_frame> frame_demodulator::pop(bool with_view)
     if (burst.report.status == burst_status::decoded) {
         read_frame(burst, with_view, frame);
     } else { // the SNR of the preamble divides the power into signal and noise
-        const double used = double(d_format.carriers()) / d_format.fft_size();
+        const double used = double(d_format.subcarriers()) / d_format.fft_size();
         frame.signal_power =
             frame.mean_power / (used + std::pow(10, -burst.report.snr_db / 10));
     }
@@ -96,11 +96,11 @@ void frame_demodulator::read_frame(found_burst& burst,
                                                     burst.report,
                                                     burst.fields,
                                                     description_elements + d_elements,
-                                                    most_bits_per_tone,
+                                                    max_spectral_efficiency,
                                                     with_view);
     frame.signal_power = payload.signal_power;
-    const gr_complex *received = payload.cells.received.data(),
-                     *csi = payload.cells.gains.data();
+    const gr_complex *received = payload.elements.received.data(),
+                     *csi = payload.elements.csi.data();
 
     // Either the header or the description is enough, since both change predictably.
     if (const auto description = decode_description(burst.fields, received, csi)) {

@@ -46,7 +46,7 @@ private:
     const format d_format;
     const delay_basis d_basis;
     burst_finder d_finder;
-    demodulator d_reader;
+    burst_demodulator d_reader;
     std::optional<frame_description> d_description; // the last one that was readable
 };
 

@@ -3,12 +3,12 @@
 #include "bindings.h"
 #include "link/cleaning/conditioning.h"
 #include "link/cleaning/excisor.h"
-#include "link/estimation/common_gain.h"
-#include "link/estimation/drift.h"
-#include "link/estimation/soft_cells.h"
-#include "link/framing/cell_order.h"
+#include "link/estimation/common_factor.h"
+#include "link/estimation/frequency_offsets.h"
+#include "link/estimation/weighted_payload.h"
+#include "link/framing/resource_mapping.h"
 #include "link/sync/detector.h"
-#include "link/sync/row_transform.h"
+#include "link/sync/symbol_transform.h"
 #include "link/sync/synchroniser.h"
 #include "support/require.h"
 
@@ -20,7 +20,7 @@ using namespace gr::tcmnoma::ofdm;
 namespace {
 
 using samples = std::vector<gr_complex>;
-using cell_array = py::array_t<gr_complex, py::array::c_style | py::array::forcecast>;
+using element_array = py::array_t<gr_complex, py::array::c_style | py::array::forcecast>;
 
 const format& usual()
 {
@@ -28,57 +28,57 @@ const format& usual()
     return shared;
 }
 
-training known(const grid& cells)
+training known(const grid& elements)
 {
-    return { usual(), cells, usual().head_rows(), cells.rows() };
+    return { usual(), elements, usual().head_symbols(), elements.rows() };
 }
 
 void bind_types(py::module& stages)
 {
     py::class_<grid>(stages, "Grid", py::buffer_protocol())
-        .def(py::init([](const cell_array& values) {
-            require(values.ndim() == 2 && values.shape(0) > usual().head_rows() &&
-                        values.shape(1) == usual().carriers(),
-                    "give the rows of a burst in the default format");
-            grid cells(values.shape(1), values.shape(0));
-            std::copy_n(values.data(), values.size(), cells[0]);
-            return cells;
+        .def(py::init([](const element_array& values) {
+            require(values.ndim() == 2 && values.shape(0) > usual().head_symbols() &&
+                        values.shape(1) == usual().subcarriers(),
+                    "give the OFDM symbols of a burst in the default format");
+            grid elements(values.shape(1), values.shape(0));
+            std::copy_n(values.data(), values.size(), elements[0]);
+            return elements;
         }))
-        .def_buffer([](grid& cells) {
+        .def_buffer([](grid& elements) {
             const py::ssize_t size = sizeof(gr_complex);
-            return py::buffer_info(cells[0],
-                                   { cells.rows(), cells.width() },
-                                   { size * cells.width(), size });
+            return py::buffer_info(elements[0],
+                                   { elements.rows(), elements.width() },
+                                   { size * elements.width(), size });
         });
     py::implicitly_convertible<py::array, grid>();
     py::class_<acquisition>(stages, "Acquisition")
         .def_readonly("start", &acquisition::start)
-        .def_readonly("frequency", &acquisition::frequency)
+        .def_readonly("cfo", &acquisition::cfo)
         .def_readonly("in_range", &acquisition::in_range);
-    py::class_<drift>(stages, "Drift")
+    py::class_<frequency_offsets>(stages, "Offsets")
         .def(py::init<double, double>())
-        .def_readonly("frequency", &drift::frequency)
-        .def_readonly("clock", &drift::clock);
+        .def_readonly("cfo", &frequency_offsets::cfo)
+        .def_readonly("sfo", &frequency_offsets::sfo);
     py::class_<noise_map>(stages, "NoiseMap")
         .def(py::init(
-            [](int rows, float floor) { return noise_map(usual(), rows, floor); }))
+            [](int symbols, float floor) { return noise_map(usual(), symbols, floor); }))
         .def_readonly("floor", &noise_map::floor)
-        .def_readwrite("row_trust", &noise_map::row_trust)
-        .def_readwrite("carrier_trust", &noise_map::carrier_trust);
-    py::class_<channel_fit>(stages, "ChannelFit")
+        .def_readwrite("symbol_weights", &noise_map::symbol_weights)
+        .def_readwrite("subcarrier_weights", &noise_map::subcarrier_weights);
+    py::class_<frequency_response>(stages, "Response")
         .def(py::init<grid, double>())
-        .def_readonly("gains", &channel_fit::gains)
-        .def_readonly("freedom", &channel_fit::freedom);
+        .def_readonly("csi", &frequency_response::csi)
+        .def_readonly("degrees_of_freedom", &frequency_response::degrees_of_freedom);
     py::class_<channel_estimate>(stages, "ChannelEstimate")
-        .def(py::init<channel_fit, noise_map>())
-        .def_readonly("fit", &channel_estimate::fit)
+        .def(py::init<frequency_response, noise_map>())
+        .def_readonly("response", &channel_estimate::response)
         .def_readonly("noise", &channel_estimate::noise);
 }
 
 void bind_sample_stages(py::module& stages)
 {
     stages.def("blank_pulses", [](samples given) { return blank_pulses(given), given; });
-    stages.def("level", [](samples given) { return level(given), given; });
+    stages.def("normalise", [](samples given) { return normalise(given), given; });
     stages.def("excise", [](const samples& given) { return excisor(1024)(given); });
     stages.def("detect", [](const samples& given) {
         detector finder(usual());
@@ -94,49 +94,52 @@ void bind_sample_stages(py::module& stages)
             "the peak", peak, default_fft_size, int(given.size()) - 3 * default_fft_size);
         return synchroniser(usual()).acquire(&given[peak]);
     });
-    stages.def("transform", [](const samples& given, double frequency, double clock) {
-        grid cells(usual().carriers());
-        const int rows = (int(given.size()) - usual().slack()) / usual().samples(1);
-        row_transform{ usual() }(given.data(), frequency, clock, rows, cells);
-        return cells;
+    stages.def("transform", [](const samples& given, double cfo, double sfo) {
+        grid elements(usual().subcarriers());
+        const int symbols = (int(given.size()) - usual().slack()) / usual().samples(1);
+        symbol_transform{ usual() }(given.data(), cfo, sfo, symbols, elements);
+        return elements;
     });
 }
 
-void bind_cell_stages(py::module& stages)
+void bind_element_stages(py::module& stages)
 {
-    stages.def("measure_drift",
-               [](const grid& cells) { return measure_drift(known(cells)); });
-    stages.def("refine_drift",
-               [](const grid& cells) { return refine_drift(known(cells), {}); });
-    stages.def("undo_drift", [](grid cells, const drift& found) {
-        return undo_drift(usual(), found, cells), cells;
+    stages.def("estimate_offsets",
+               [](const grid& elements) { return estimate_offsets(known(elements)); });
+    stages.def("refine_offsets",
+               [](const grid& elements) { return refine_offsets(known(elements), {}); });
+    stages.def("correct_offsets", [](grid elements, const frequency_offsets& found) {
+        return correct_offsets(usual(), found, elements), elements;
     });
-    stages.def("fit_channel", [](const grid& cells, const noise_map& noise, int pieces) {
-        return fit_channel(known(cells), delay_basis(usual()), noise, {}, pieces);
-    });
-    stages.def("track_common_gain",
-               [](const grid& cells, const grid& gains, const noise_map& noise) {
-                   return track_common_gain(known(cells), gains, noise).factors;
+    stages.def("estimate_response",
+               [](const grid& elements, const noise_map& noise, int pieces) {
+                   return estimate_response(
+                       known(elements), delay_basis(usual()), noise, {}, pieces);
                });
-    stages.def("map_noise", [](const grid& cells, const grid& gains) {
-        return map_noise(known(cells), gains, 0);
+    stages.def("track_common_factor",
+               [](const grid& elements, const grid& csi, const noise_map& noise) {
+                   return track_common_factor(known(elements), csi, noise).factors;
+               });
+    stages.def("map_noise", [](const grid& elements, const grid& csi) {
+        return map_noise(known(elements), csi, 0);
     });
-    stages.def("estimate_channel", [](const grid& cells) {
-        return estimate_channel(known(cells), delay_basis(usual()));
+    stages.def("estimate_channel", [](const grid& elements) {
+        return estimate_channel(known(elements), delay_basis(usual()));
     });
     stages.def("capacity", [](const channel_estimate& channel) {
         return capacity(usual(), channel);
     });
-    stages.def("payload_places", [](int version, int rows) {
-        return payload_places(usual(), version, rows);
+    stages.def("payload_positions", [](int version, int symbols) {
+        return payload_positions(usual(), version, symbols);
     });
-    stages.def("weigh_cells",
-               [](const grid& cells,
+    stages.def("weight_payload",
+               [](const grid& elements,
                   const channel_estimate& channel,
-                  const std::vector<int>& places,
+                  const std::vector<int>& positions,
                   float max_snr) {
-                   const soft_cells soft = weigh_cells(cells, channel, places, max_snr);
-                   return std::pair(soft.received, soft.gains);
+                   const weighted_payload soft =
+                       weight_payload(elements, channel, positions, max_snr);
+                   return std::pair(soft.received, soft.csi);
                });
 }
 
@@ -147,5 +150,5 @@ void bind_link_stages(py::module& testing)
     py::module stages = testing.def_submodule("link_stages");
     bind_types(stages);
     bind_sample_stages(stages);
-    bind_cell_stages(stages);
+    bind_element_stages(stages);
 }

@@ -11,9 +11,9 @@ from real_air import jakes
 from tcmnoma_testing import link_stages as stages
 
 MODEL = Model()
-ROWS = 95
-TIMES = np.r_[32, 144 * np.arange(1, ROWS) + 16][:, None]  # where each row's body begins
-STEADY = np.tile(np.fft.fft(np.roll(np.pad(ECHOES, (0, 113)), -7))[MODEL.frequencies], (ROWS, 1))
+SYMBOLS = 95
+TIMES = np.r_[32, 144 * np.arange(1, SYMBOLS) + 16][:, None]  # where each symbol's body begins
+STEADY = np.tile(np.fft.fft(np.roll(np.pad(ECHOES, (0, 113)), -7))[MODEL.frequencies], (SYMBOLS, 1))
 GUARD = 64
 
 
@@ -27,25 +27,25 @@ def db(values):
 
 
 def burst():
-    """With a power of 1, and with 1 in every cell of the payload."""
-    return MODEL.modulate(header(2, 4, 0, 0), np.ones(88 * (ROWS - 4))) / POWER**0.5
+    """With a power of 1, and with 1 in every resource element of the payload."""
+    return MODEL.modulate(header(2, 4, 0, 0), np.ones(88 * (SYMBOLS - 4))) / POWER**0.5
 
 
-def looks(gains, rng, noise_var):
-    """Noisy cells. Those that a receiver does not know are NaN, so no stage may read them."""
-    cells = gains + noise(rng, gains.size, noise_var).reshape(gains.shape)
-    for row in range(4, len(cells)):
-        cells[row, MODEL.carriers(row)] = np.nan
-    return cells
+def observed(csi, rng, noise_var):
+    """Noisy elements. Those that a receiver does not know are NaN, so no stage may read them."""
+    elements = csi + noise(rng, csi.size, noise_var).reshape(csi.shape)
+    for symbol in range(4, len(elements)):
+        elements[symbol, MODEL.carriers(symbol)] = np.nan
+    return elements
 
 
-def turning(frequency, clock):
-    return np.exp(2j * np.pi * TIMES * (frequency - clock * MODEL.frequencies / 128))
+def turning(frequency, sfo):
+    return np.exp(2j * np.pi * TIMES * (frequency - sfo * MODEL.frequencies / 128))
 
 
 def moving(rng, hertz):
     """Four paths that fade independently, at 1 Msample/s."""
-    paths = np.stack([jakes(rng, 144 * ROWS, hertz / 1e6)[TIMES[:, 0]] for _ in range(4)], 1)
+    paths = np.stack([jakes(rng, 144 * SYMBOLS, hertz / 1e6)[TIMES[:, 0]] for _ in range(4)], 1)
     return paths @ np.exp(-2j * np.pi * np.outer([-2, -0.3, 0.9, 2], MODEL.frequencies) / 128) / 2
 
 
@@ -59,8 +59,8 @@ def test_blanking_takes_pulses_and_nothing_else(rng):
 
 
 @pytest.mark.parametrize("scale", [1e-12, 1, 1e12])
-def test_levelling(scale, rng):
-    levelled = stages.level(scale * (noise(rng, 1000, 3) + 2 - 1j))
+def test_normalising(scale, rng):
+    levelled = stages.normalise(scale * (noise(rng, 1000, 3) + 2 - 1j))
     assert (np.mean(levelled), np.var(levelled)) == pytest.approx((0, 1), abs=1e-4)
 
 
@@ -87,107 +87,109 @@ def test_acquisition_finds_timing_and_offset(frequency, late):
     found = stages.acquire(samples, 200 + late)
     assert abs(found.start + late) <= 1
     assert found.in_range == (abs(frequency) < 0.129)
-    assert found.frequency == pytest.approx(frequency, abs=1e-6)
+    assert found.cfo == pytest.approx(frequency, abs=1e-6)
 
 
 def test_acquisition_refuses_another_repetition(rng):
     assert stages.acquire(np.tile(noise(rng, 128, 1), 8), 200) is None
 
 
-def test_the_transform_gives_the_cells_and_follows_the_clock():
-    cells = np.array(stages.transform(shift(burst()[GUARD:], 0.04), 0.04, 0))
-    np.testing.assert_allclose(cells[4:], (128 / 96) ** 0.5, atol=1e-4)
+def test_the_transform_gives_the_elements_and_follows_the_sfo():
+    elements = np.array(stages.transform(shift(burst()[GUARD:], 0.04), 0.04, 0))
+    np.testing.assert_allclose(elements[4:], (128 / 96) ** 0.5, atol=1e-4)
     late = resample(burst()[GUARD:], 1000)  # by 14 samples in the end
 
-    def error(clock):
-        return db(np.abs(stages.transform(late, 0, clock))[-10:] - (128 / 96) ** 0.5)
+    def error(sfo):
+        return db(np.abs(stages.transform(late, 0, sfo))[-10:] - (128 / 96) ** 0.5)
 
     assert error(1e-3) < error(0) - 5
 
 
 @given(st.floats(-4e-4, 4e-4), st.floats(-200e-6, 200e-6))
 @settings(max_examples=25)
-def test_drift_is_measured_refined_and_undone(frequency, clock):
-    cells = looks(STEADY * turning(frequency, clock), np.random.default_rng(1), 0.1)
-    rough = stages.measure_drift(cells)
-    assert (rough.frequency, rough.clock) == pytest.approx((frequency, clock), abs=1e-5)
-    undone = stages.undo_drift(STEADY * turning(frequency, clock), stages.Drift(frequency, clock))
+def test_cfo_and_sfo_are_estimated_refined_and_corrected(frequency, sfo):
+    elements = observed(STEADY * turning(frequency, sfo), np.random.default_rng(1), 0.1)
+    rough = stages.estimate_offsets(elements)
+    assert (rough.cfo, rough.sfo) == pytest.approx((frequency, sfo), abs=1e-5)
+    undone = stages.correct_offsets(
+        STEADY * turning(frequency, sfo), stages.Offsets(frequency, sfo)
+    )
     np.testing.assert_allclose(undone, STEADY, atol=1e-3)
-    rest = stages.refine_drift(stages.undo_drift(cells, rough))
-    assert rough.frequency + rest.frequency == pytest.approx(frequency, abs=1e-6)
-    assert rough.clock + rest.clock == pytest.approx(clock, abs=5e-6)
+    rest = stages.refine_offsets(stages.correct_offsets(elements, rough))
+    assert rough.cfo + rest.cfo == pytest.approx(frequency, abs=1e-6)
+    assert rough.sfo + rest.sfo == pytest.approx(sfo, abs=5e-6)
 
 
-def test_a_spur_does_not_pull_the_drift(rng):
-    gains = STEADY * turning(0, 50e-6)
-    gains[:, 90] += 4 * turning(2e-4, 0)[:, 90]
-    assert stages.measure_drift(looks(gains, rng, 0.01)).clock == pytest.approx(50e-6, abs=2e-6)
+def test_a_spur_does_not_pull_the_sfo(rng):
+    csi = STEADY * turning(0, 50e-6)
+    csi[:, 90] += 4 * turning(2e-4, 0)[:, 90]
+    assert stages.estimate_offsets(observed(csi, rng, 0.01)).sfo == pytest.approx(50e-6, abs=2e-6)
 
 
-@pytest.mark.parametrize(("gains", "most"), [(np.ones((ROWS, 96)), 5), (STEADY, 30)])
-def test_a_steady_fit_is_as_good_as_least_squares_on_the_paths_present(gains, most, rng):
-    fit = stages.fit_channel(looks(gains, rng, 0.1), stages.NoiseMap(ROWS, 0.1), 0)
-    assert fit.freedom <= most
-    assert db(fit.gains - gains) < 10 * np.log10(2 * 0.1 * most / (4 * 96 + 91 * 8))
+@pytest.mark.parametrize(("csi", "most"), [(np.ones((SYMBOLS, 96)), 5), (STEADY, 30)])
+def test_a_static_estimate_is_as_good_as_least_squares_on_the_paths_present(csi, most, rng):
+    fit = stages.estimate_response(observed(csi, rng, 0.1), stages.NoiseMap(SYMBOLS, 0.1), 0)
+    assert fit.degrees_of_freedom <= most
+    assert db(fit.csi - csi) < 10 * np.log10(2 * 0.1 * most / (4 * 96 + 91 * 8))
 
 
-def test_a_spline_follows_moving_paths_across_rows_that_it_does_not_trust(rng):
-    gains, trust = moving(rng, 100), stages.NoiseMap(ROWS, 0.003)
-    cells = looks(gains, rng, 0.003)
-    cells[40:43] *= -5
-    trust.row_trust = np.where(np.isin(range(ROWS), range(40, 43)), 1e-6, 1)
-    assert db(stages.fit_channel(cells, trust, 8).gains - gains) < -27
-    assert db(stages.fit_channel(cells, trust, 0).gains - gains) > -10
+def test_a_spline_follows_moving_paths_across_symbols_without_weight(rng):
+    csi, weights = moving(rng, 100), stages.NoiseMap(SYMBOLS, 0.003)
+    elements = observed(csi, rng, 0.003)
+    elements[40:43] *= -5
+    weights.symbol_weights = np.where(np.isin(range(SYMBOLS), range(40, 43)), 1e-6, 1)
+    assert db(stages.estimate_response(elements, weights, 8).csi - csi) < -27
+    assert db(stages.estimate_response(elements, weights, 0).csi - csi) > -10
 
 
 @pytest.mark.parametrize(("step", "error_db"), [(0, -35), (0.1, -21)])
-def test_the_common_gain_is_smoothed_as_far_as_it_is_steady(step, error_db, rng):
-    factors = 0.8 * np.exp(1j * np.cumsum(rng.normal(0, step, ROWS)))
-    cells = looks(STEADY * factors[:, None], rng, 0.1)
-    found = stages.track_common_gain(cells, STEADY, stages.NoiseMap(ROWS, 0.1))
+def test_the_common_factor_is_smoothed_as_far_as_it_is_steady(step, error_db, rng):
+    factors = 0.8 * np.exp(1j * np.cumsum(rng.normal(0, step, SYMBOLS)))
+    elements = observed(STEADY * factors[:, None], rng, 0.1)
+    found = stages.track_common_factor(elements, STEADY, stages.NoiseMap(SYMBOLS, 0.1))
     assert db(found - factors) < error_db
 
 
-def test_the_noise_map_tells_rows_carriers_and_the_floor_apart(rng):
-    cells = looks(STEADY, rng, 0.01)
-    assert set(stages.map_noise(cells, STEADY).row_trust) == {1}
-    cells[50:52] += noise(rng, 192, 10).reshape(2, 96)
-    cells[:, 7] += noise(rng, ROWS, 1)
-    found = stages.map_noise(cells, STEADY)
+def test_the_noise_map_tells_symbols_subcarriers_and_the_floor_apart(rng):
+    elements = observed(STEADY, rng, 0.01)
+    assert set(stages.map_noise(elements, STEADY).symbol_weights) == {1}
+    elements[50:52] += noise(rng, 192, 10).reshape(2, 96)
+    elements[:, 7] += noise(rng, SYMBOLS, 1)
+    found = stages.map_noise(elements, STEADY)
     assert found.floor == pytest.approx(0.01, rel=0.1)
-    assert list(np.flatnonzero(np.less(found.row_trust, 0.3))) == [50, 51]
-    assert list(np.flatnonzero(np.less(found.carrier_trust, 0.3))) == [7]
-    assert np.log10([found.row_trust[50], found.carrier_trust[7]]) == pytest.approx(
+    assert list(np.flatnonzero(np.less(found.symbol_weights, 0.3))) == [50, 51]
+    assert list(np.flatnonzero(np.less(found.subcarrier_weights, 0.3))) == [7]
+    assert np.log10([found.symbol_weights[50], found.subcarrier_weights[7]]) == pytest.approx(
         [-3, -2], abs=0.4
     )
 
 
 @pytest.mark.parametrize(("hertz", "error_db"), [(0, -37), (20, -31), (100, -27)])
 def test_the_estimator_picks_its_model_and_finds_the_noise(hertz, error_db, rng):
-    gains = moving(rng, hertz)
-    channel = stages.estimate_channel(looks(gains, rng, 0.005))
-    assert db(channel.fit.gains - gains) < error_db
+    csi = moving(rng, hertz)
+    channel = stages.estimate_channel(observed(csi, rng, 0.005))
+    assert db(channel.response.csi - csi) < error_db
     assert channel.noise.floor == pytest.approx(0.005, rel=0.15)
-    expected = np.mean(np.log2(1 + np.abs(gains) ** 2 / 0.005))
+    expected = np.mean(np.log2(1 + np.abs(csi) ** 2 / 0.005))
     assert stages.capacity(channel) == pytest.approx(expected, abs=0.2)
 
 
 @given(st.sampled_from([1, 2]), st.integers(5, 300))
 @settings(max_examples=25)
-def test_each_data_cell_has_one_place(version, rows):
-    data = np.concatenate([96 * row + MODEL.carriers(row) for row in range(4, rows)])
-    assert sorted(stages.payload_places(version, rows)) == sorted(data)
+def test_each_data_element_has_one_position(version, symbols):
+    data = np.concatenate([96 * symbol + MODEL.carriers(symbol) for symbol in range(4, symbols)])
+    assert sorted(stages.payload_positions(version, symbols)) == sorted(data)
 
 
-def test_in_version_2_a_tones_neighbouring_cells_lie_rows_apart():
-    rows = np.array(stages.payload_places(2, ROWS)) // 96
-    assert min(np.abs(rows[4 * n :] - rows[: -4 * n]).min() for n in (1, 2, 3, 4)) >= 3
+def test_in_version_2_a_subcarriers_neighbouring_elements_lie_symbols_apart():
+    symbols = np.array(stages.payload_positions(2, SYMBOLS)) // 96
+    assert min(np.abs(symbols[4 * n :] - symbols[: -4 * n]).min() for n in (1, 2, 3, 4)) >= 3
 
 
-def test_cells_are_weighed_by_their_noise_up_to_a_limit():
-    gains, trust = np.ones((5, 96)), stages.NoiseMap(5, 0.04)
-    gains[4, 2] = 10
-    trust.carrier_trust = [1, 0.5] + [1] * 94
-    channel = stages.ChannelEstimate(stages.ChannelFit(gains, 0), trust)
-    received, weighed = stages.weigh_cells(1j * gains, channel, [386, 384, 385], 400)
+def test_elements_are_weighted_by_their_noise_up_to_a_limit():
+    csi, weights = np.ones((5, 96)), stages.NoiseMap(5, 0.04)
+    csi[4, 2] = 10
+    weights.subcarrier_weights = [1, 0.5] + [1] * 94
+    channel = stages.ChannelEstimate(stages.Response(csi, 0), weights)
+    received, weighed = stages.weight_payload(1j * csi, channel, [386, 384, 385], 400)
     np.testing.assert_allclose([weighed, np.imag(received)], [[20, 5, 2.5]] * 2, rtol=1e-6)

@@ -19,10 +19,10 @@ using burst_packets = std::vector<std::optional<std::vector<uint8_t>>>;
 enum class burst_status {
     decoded,       //!< The payload was decoded; `lost` tells for whom that failed.
     cut,           //!< Another burst began before this one ended.
-    other_design,  //!< The fingerprint is of no design that the receiver follows.
-    other_version, //!< The header is sound, but of a format that this release lacks.
+    other_design,  //!< The receiver does not follow this design or frame shape.
+    other_version, //!< The header is valid, but its version is unknown.
     bad_header,    //!< A preamble, but no header that passes its CRC.
-    off_frequency, //!< A preamble whose carrier offset is past the receiver's range.
+    off_frequency, //!< A preamble whose CFO is outside the receiver's range.
     other_kind,    //!< A frame burst at the packet receiver, or the reverse.
 };
 
@@ -41,11 +41,11 @@ struct burst_report {
     int64_t sample = 0;          //!< Where the preamble begins in the stream.
     int sequence = 0;            //!< From the header; it wraps at 65536.
     uint32_t fingerprint = 0;    //!< From the header.
-    double snr_db = 0;           //!< On the data carriers, at most 40.
-    double frequency_offset = 0; //!< Of the carrier, in cycles a sample.
-    double clock_offset_ppm = 0; //!< Positive if the receiver samples faster.
+    double snr_db = 0;           //!< On the data subcarriers, at most 40.
+    double frequency_offset = 0; //!< The CFO, as a fraction of the sample rate.
+    double clock_offset_ppm = 0; //!< The SFO; positive if the receiver samples faster.
     burst_packets packets;       //!< For each user, the packet if it passed its CRC.
-    std::vector<int> lost;       //!< Users with neither a packet nor a sound idle mark.
+    std::vector<int> lost;       //!< Users with neither a packet nor a valid idle mark.
     std::string design; //!< The name of the burst's design; empty if it is unknown.
     int version = 0;    //!< Of the burst format; 0 without a header.
     double evm = 0;     //!< RMS error vector magnitude, as a ratio; 0 without a payload.

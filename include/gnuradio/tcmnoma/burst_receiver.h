@@ -13,7 +13,8 @@ namespace gr::tcmnoma {
  * \brief Finds OFDM bursts in a stream of samples, and decodes all users' packets.
  *
  * Packets that pass their CRC leave as PDUs on the message ports "user0", "user1" and so
- * on. The port "report" gives a dictionary for every burst, decoded or not.
+ * on. The port "report" gives a dictionary for every burst, decoded or not. The ports
+ * "symbols", "channel" and "noise" give PDUs for plots.
  */
 class TCMNOMA_API burst_receiver : virtual public gr::sync_block
 {
@@ -23,10 +24,9 @@ public:
 
     /*!
      * \param design      The design that is decoded. It sets the number of ports.
-     * \param fft_size    The FFT size, which like the prefix must be the transmitter's.
-     * \param prefix      Samples in the cyclic prefix.
-     * \param sample_rate Only scales the frequency offset in the messages.
-     * \param options     The decoder.
+     * \param fft_size    The FFT size. It and the cyclic prefix must be the
+     * transmitter's. \param prefix      Samples in the cyclic prefix. \param sample_rate
+     * Only scales the frequency offset in the messages. \param options     The decoder.
      * \param threads     Bursts decoded at once, 1 to 64. Their order is kept.
      * \param on_burst    Called in the block's thread for every burst. Unlike a message
      *                    port, a slow handler holds the stream back. If it throws, the
@@ -53,10 +53,11 @@ public:
     //! For each user, the packets delivered.
     virtual std::vector<uint64_t> good() const = 0;
     //! For each user, the bursts in which its part failed or which were missed whole.
+    //! It falls when a gap in the sequence numbers proves to be a second transmitter.
     virtual std::vector<uint64_t> lost() const = 0;
-    //! Of the last burst; 0 before the first.
+    //! The last burst's SNR on the data subcarriers; 0 before the first.
     virtual double snr_db() const = 0;
-    //! Of the last burst, in the unit of the sample rate.
+    //! The last burst's carrier frequency offset, in the unit of the sample rate.
     virtual double frequency_offset() const = 0;
 };
 

@@ -7,8 +7,9 @@
 
 namespace gr::tcmnoma::ofdm {
 
-// Pieces are judged against the median stretch, both nearby and overall. The peak of a
-// fading signal is no pulse by the first, nor a burst's edge by the second.
+// A short piece is a pulse if it is far above the median power, both nearby and over all
+// samples. The first test spares the peaks of a fading signal, and the second spares the
+// edges of a burst.
 void blank_pulses(std::vector<gr_complex>& samples)
 {
     constexpr int piece = 8, stretch = 16, nearby = 9; // samples, pieces and stretches
@@ -41,7 +42,7 @@ void blank_pulses(std::vector<gr_complex>& samples)
     }
 }
 
-double level(std::vector<gr_complex>& samples)
+double normalise(std::vector<gr_complex>& samples)
 {
     constexpr size_t piece = 256; // summed in single precision
     const size_t count = samples.size() & ~size_t(1);

@@ -8,13 +8,14 @@ namespace gr::tcmnoma::ofdm {
 namespace {
 
 constexpr int group = 4;  // bins that are judged together
-constexpr int bands = 16; // of which a burst fills the upper 12, in order of power
+constexpr int bands = 16; // a burst fills the strongest 12
 constexpr int usual_band = 9;
 constexpr float peak = 10, skirt = 2.5; // times the usual power
 
 } // namespace
 
-// A sine window before and after: the squares of two that overlap add up to 1.
+// A sine window is applied before the FFT and after the inverse FFT. The squares of two
+// overlapping windows add up to 1.
 excisor::excisor(int block)
     : d_block(block),
       d_window(2 * block),
@@ -63,7 +64,7 @@ bool excisor::mark_groups(const gr_complex* bins)
             highest = std::max(highest, d_energies[at]);
         }
     }
-    // Counting is quicker than sorting, and mostly settles it.
+    // Counting is faster than sorting, and usually shows that there is no peak.
     const float limit = highest * (band / peak);
     if (std::count_if(totals.begin(), totals.end(), [=](float total) {
             return total < limit;

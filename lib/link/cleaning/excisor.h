@@ -10,14 +10,16 @@
 namespace gr::tcmnoma::ofdm {
 
 /*!
- * Cuts carriers and neighbouring signals out of the spectrum: whatever stands 10 dB over
- * the bulk of the band. Each block of samples is judged by itself, so it follows
- * interference that comes and goes, and samples without any stay exactly as they are.
+ * Removes narrowband interference and adjacent channels: every part of the spectrum that
+ * is 10 dB above most of the band. Each block of samples is judged separately, so the
+ * excisor follows interference that comes and goes. Samples without interference stay
+ * exactly as they are.
  */
 class TCMNOMA_API excisor
 {
 public:
-    //! A multiple of 64. Longer blocks cut narrower notches, and need more samples ahead.
+    //! `block` is a multiple of 64. Longer blocks give narrower notches, and need more
+    //! samples ahead.
     explicit excisor(int block);
 
     int block() const { return d_block; }
@@ -37,7 +39,7 @@ private:
     bool mark_groups(const gr_complex* bins);
 
     int d_block;
-    std::vector<float> d_window; // for each part of a sample
+    std::vector<float> d_window; // for the real and imaginary parts
     fft::fft_complex_fwd d_fft;
     fft::fft_complex_rev d_ifft;
     std::vector<float> d_energies; // [group of bins]

@@ -2,7 +2,7 @@
 #include "link/estimation/channel_estimator.h"
 
 #include "link/arithmetic.h"
-#include "link/estimation/common_gain.h"
+#include "link/estimation/common_factor.h"
 
 namespace gr::tcmnoma::ofdm {
 namespace {
@@ -11,51 +11,60 @@ constexpr int most_passes = 3;
 
 training head_of(const training& known)
 {
-    return { known.format, known.cells, known.whole_rows, known.whole_rows };
+    return {
+        known.format, known.elements, known.training_symbols, known.training_symbols
+    };
 }
 
-//! An even map, from the difference between the preamble's two rows.
-noise_map first_noise(const training& known)
+//! A uniform noise map, from the difference between the preamble's two OFDM symbols.
+noise_map initial_noise(const training& known)
 {
     double difference = 0, both = 0;
-    for (int c = 0; c < known.format.carriers(); ++c) {
-        difference += power(known.cells[0][c] - known.cells[1][c]);
-        both += power(known.cells[0][c]) + power(known.cells[1][c]);
+    for (int c = 0; c < known.format.subcarriers(); ++c) {
+        difference += power(known.elements[0][c] - known.elements[1][c]);
+        both += power(known.elements[0][c]) + power(known.elements[1][c]);
     }
     const double total = std::max(difference, 1e-4 * both);
     return { known.format,
-             known.rows,
-             float(total / 2 / known.format.carriers() + 1e-10) };
+             known.symbols,
+             float(total / 2 / known.format.subcarriers() + 1e-10) };
 }
 
-//! The error to expect on cells that were not fitted, by generalised cross-validation.
-double risk(const training& known, const channel_fit& fit, const noise_map& noise)
+//! The expected error on resource elements that the estimate did not use, by generalised
+//! cross-validation.
+double prediction_error(const training& known,
+                        const frequency_response& response,
+                        const noise_map& noise)
 {
-    double misfit = 0;
-    for (int row = 0; row < known.rows; ++row)
-        known.for_carriers(row, [&](int c) {
-            misfit += noise.row_trust[row] * noise.carrier_trust[c] *
-                      power(known.cells[row][c] - fit.gains[row][c]);
+    double residual = 0;
+    for (int symbol = 0; symbol < known.symbols; ++symbol)
+        known.for_subcarriers(symbol, [&](int c) {
+            residual += noise.symbol_weights[symbol] * noise.subcarrier_weights[c] *
+                        power(known.elements[symbol][c] - response.csi[symbol][c]);
         });
-    const double unfitted = std::max(0.01, 1 - 1.2 * fit.freedom / known.count());
-    return misfit / (unfitted * unfitted);
+    const double unfitted =
+        std::max(0.01, 1 - 1.2 * response.degrees_of_freedom / known.count());
+    return residual / (unfitted * unfitted);
 }
 
-//! Whether the errors of neighbouring pilots are more alike than chance would make them.
-bool misfits(const training& known, const grid& gains, const noise_map& noise)
+//! Whether the errors of neighbouring pilots are correlated, which shows that the channel
+//! changes in a way that the estimate does not follow.
+bool has_correlated_errors(const training& known, const grid& csi, const noise_map& noise)
 {
-    constexpr int lag = 5; // rows back to the pilot on the carrier below
+    constexpr int lag = 5; // OFDM symbols since the pilot on the subcarrier below
     double alike = 0, spread = 0;
-    for (int row = std::max(lag, known.whole_rows); row < known.rows; ++row) {
-        const float rows = noise.row_trust[row] * noise.row_trust[row - lag];
-        known.for_carriers(row, [&](int c) {
+    for (int symbol = std::max(lag, known.training_symbols); symbol < known.symbols;
+         ++symbol) {
+        const float symbols =
+            noise.symbol_weights[symbol] * noise.symbol_weights[symbol - lag];
+        known.for_subcarriers(symbol, [&](int c) {
             if (c == 0)
                 return;
-            const gr_complex product =
-                times_conjugate(known.cells[row][c] - gains[row][c],
-                                known.cells[row - lag][c - 1] - gains[row - lag][c - 1]);
+            const gr_complex product = times_conjugate(
+                known.elements[symbol][c] - csi[symbol][c],
+                known.elements[symbol - lag][c - 1] - csi[symbol - lag][c - 1]);
             const float weight =
-                rows * noise.carrier_trust[c] * noise.carrier_trust[c - 1];
+                symbols * noise.subcarrier_weights[c] * noise.subcarrier_weights[c - 1];
             alike += weight * product.real();
             spread += weight * weight * double(power(product)) / 2;
         });
@@ -63,51 +72,56 @@ bool misfits(const training& known, const grid& gains, const noise_map& noise)
     return alike > 2.5 * std::sqrt(spread);
 }
 
-channel_fit
-fit_steady(const training& known, const delay_basis& basis, const noise_map& noise)
+frequency_response
+estimate_static(const training& known, const delay_basis& basis, const noise_map& noise)
 {
-    const channel_fit head = fit_channel(head_of(known), basis, noise, {}, 0);
-    common_gain common = track_common_gain(known, head.gains, noise);
-    if (common.freedom < 1.01)
+    const frequency_response head =
+        estimate_response(head_of(known), basis, noise, {}, 0);
+    common_factor common = track_common_factor(known, head.csi, noise);
+    if (common.degrees_of_freedom < 1.01)
         common.factors.clear();
-    channel_fit fit = fit_channel(known, basis, noise, common.factors, 0);
-    fit.freedom += common.freedom - 1;
-    return fit;
+    frequency_response response =
+        estimate_response(known, basis, noise, common.factors, 0);
+    response.degrees_of_freedom += common.degrees_of_freedom - 1;
+    return response;
 }
 
-//! Begins with a piece for each cycle of the pilots, and takes fewer while that helps.
-channel_fit
-fit_moving(const training& known, const delay_basis& basis, const noise_map& noise)
+//! Begins with one spline piece for each cycle of the pilots, and halves their number
+//! while that lowers the prediction error.
+frequency_response estimate_time_varying(const training& known,
+                                         const delay_basis& basis,
+                                         const noise_map& noise)
 {
-    int pieces = std::max(1, (known.rows + 3) / format::pilot_spacing);
-    channel_fit best = fit_channel(known, basis, noise, {}, pieces);
-    for (double least = risk(known, best, noise); (pieces /= 2) > 0;) {
-        channel_fit fit = fit_channel(known, basis, noise, {}, pieces);
-        const double found = risk(known, fit, noise);
+    int pieces = std::max(1, (known.symbols + 3) / format::pilot_spacing);
+    frequency_response best = estimate_response(known, basis, noise, {}, pieces);
+    for (double least = prediction_error(known, best, noise); (pieces /= 2) > 0;) {
+        frequency_response response = estimate_response(known, basis, noise, {}, pieces);
+        const double found = prediction_error(known, response, noise);
         if (!(found < least))
             break;
         least = found;
-        best = std::move(fit);
+        best = std::move(response);
     }
-    const common_gain common = track_common_gain(known, best.gains, noise);
-    for (int row = 0; row < known.rows; ++row)
-        scale(best.gains[row], common.factors[row], best.gains.width());
-    best.freedom += common.freedom - 1;
+    const common_factor common = track_common_factor(known, best.csi, noise);
+    for (int symbol = 0; symbol < known.symbols; ++symbol)
+        scale(best.csi[symbol], common.factors[symbol], best.csi.width());
+    best.degrees_of_freedom += common.degrees_of_freedom - 1;
     return best;
 }
 
-//! Fits and measures the noise in turn, until the fit had the right weights.
+//! Estimates the channel and the noise in turn, until the noise is what the channel
+//! estimate assumed.
 template <typename Fit>
-channel_estimate settle(const training& known, Fit fit_with)
+channel_estimate alternate(const training& known, Fit estimate_with)
 {
-    noise_map assumed = first_noise(known);
+    noise_map assumed = initial_noise(known);
     for (int pass = 1;; ++pass) {
-        channel_fit fit = fit_with(assumed);
-        noise_map found = map_noise(known, fit.gains, fit.freedom);
-        const bool as_assumed = found.even == assumed.even &&
+        frequency_response response = estimate_with(assumed);
+        noise_map found = map_noise(known, response.csi, response.degrees_of_freedom);
+        const bool as_assumed = found.uniform == assumed.uniform &&
                                 std::abs(std::log(found.floor / assumed.floor)) < 0.4f;
         if (as_assumed || pass == most_passes)
-            return { std::move(fit), std::move(found) };
+            return { std::move(response), std::move(found) };
         assumed = std::move(found);
     }
 }
@@ -116,42 +130,43 @@ channel_estimate settle(const training& known, Fit fit_with)
 
 channel_estimate estimate_head(const training& known, const delay_basis& basis)
 {
-    return settle(known, [&](const noise_map& noise) {
-        return fit_channel(known, basis, noise, {}, 0);
+    return alternate(known, [&](const noise_map& noise) {
+        return estimate_response(known, basis, noise, {}, 0);
     });
 }
 
 channel_estimate estimate_channel(const training& known, const delay_basis& basis)
 {
-    return settle(known, [&](const noise_map& noise) {
-        channel_fit steady = fit_steady(known, basis, noise);
-        if (!misfits(known, steady.gains, noise))
-            return steady;
-        channel_fit moving = fit_moving(known, basis, noise);
-        return risk(known, moving, noise) < risk(known, steady, noise)
-                   ? std::move(moving)
-                   : std::move(steady);
+    return alternate(known, [&](const noise_map& noise) {
+        frequency_response fixed = estimate_static(known, basis, noise);
+        if (!has_correlated_errors(known, fixed.csi, noise))
+            return fixed;
+        frequency_response varying = estimate_time_varying(known, basis, noise);
+        return prediction_error(known, varying, noise) <
+                       prediction_error(known, fixed, noise)
+                   ? std::move(varying)
+                   : std::move(fixed);
     });
 }
 
-// The pilots' places are a fair sample of the cells.
+// The pilots' positions are a fair sample of all resource elements.
 double capacity(const format& format, const channel_estimate& channel)
 {
-    const grid& gains = channel.fit.gains;
+    const grid& csi = channel.response.csi;
     const noise_map& noise = channel.noise;
-    const training places{ format, gains, 0, gains.rows() };
+    const training positions{ format, csi, 0, csi.rows() };
     double bits = 0;
-    for (int row = format.head_rows(); row < gains.rows(); ++row) {
-        const float weight = noise.row_trust[row] / noise.floor;
+    for (int symbol = format.head_symbols(); symbol < csi.rows(); ++symbol) {
+        const float weight = noise.symbol_weights[symbol] / noise.floor;
         double product = 1;
-        places.for_carriers(row, [&](int c) {
-            product *= 1 + weight * noise.carrier_trust[c] * power(gains[row][c]);
+        positions.for_subcarriers(symbol, [&](int c) {
+            product *= 1 + weight * noise.subcarrier_weights[c] * power(csi[symbol][c]);
             if (product > 1e100)
                 bits += std::log2(std::exchange(product, 1));
         });
         bits += std::log2(product);
     }
-    return bits / ((gains.rows() - format.head_rows()) * places.count(0));
+    return bits / ((csi.rows() - format.head_symbols()) * positions.count(0));
 }
 
 } // namespace gr::tcmnoma::ofdm

@@ -1,27 +1,29 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/estimation/channel_fit.h"
+#include "link/estimation/frequency_response.h"
 
 namespace gr::tcmnoma::ofdm {
 
 struct channel_estimate {
-    channel_fit fit;
+    frequency_response response;
     noise_map noise;
 };
 
-//! For a few rows, in which the channel does not change.
+//! For the preamble and the header, during which the channel does not change.
 TCMNOMA_API channel_estimate estimate_head(const training& known,
                                            const delay_basis& basis);
 
 /*!
- * For a whole burst whose drift is undone. The gains are steady but for a common factor,
- * or follow moving paths where that fits better. Disturbed cells count less.
+ * For a whole burst whose CFO and SFO are corrected. The channel is taken as static
+ * except for a common factor, or as time-varying if that predicts the pilots better.
+ * Resource elements with interference get less weight.
  */
 TCMNOMA_API channel_estimate estimate_channel(const training& known,
                                               const delay_basis& basis);
 
-//! The mean of log2(1 + SNR) over the cells: no code carries more bits a tone.
+//! The mean of log2(1 + SNR) over the resource elements. No code carries more bits per
+//! subcarrier.
 TCMNOMA_API double capacity(const format& format, const channel_estimate& channel);
 
 } // namespace gr::tcmnoma::ofdm

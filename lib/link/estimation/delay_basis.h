@@ -6,8 +6,9 @@
 namespace gr::tcmnoma::ofdm {
 
 /*!
- * An orthonormal basis, across the carriers, of the channels that the prefix allows. It
- * is ordered by delay: paths close to the middle one need only the first few vectors.
+ * An orthonormal basis for the frequency responses of channels whose multipath fits in
+ * the cyclic prefix. It is ordered by delay, so paths close to the middle of the prefix
+ * need only the first few vectors.
  */
 class TCMNOMA_API delay_basis
 {
@@ -16,12 +17,12 @@ public:
 
     int size() const { return d_size; }
     //! Both use the first `count` vectors.
-    void analyse(const gr_complex* gains, int count, gr_complex* coefficients) const;
-    void synthesise(const gr_complex* coefficients, int count, gr_complex* gains) const;
+    void analyse(const gr_complex* csi, int count, gr_complex* coefficients) const;
+    void synthesise(const gr_complex* coefficients, int count, gr_complex* csi) const;
 
 private:
-    int d_carriers, d_size = 0;
-    std::vector<gr_complex> d_vectors; // [vector][carrier], with the value in both parts
+    int d_subcarriers, d_size = 0;
+    std::vector<gr_complex> d_vectors; // [vector][subcarrier], real = imaginary
 };
 
 } // namespace gr::tcmnoma::ofdm

@@ -5,60 +5,64 @@
 
 namespace gr::tcmnoma::ofdm {
 
-//! Rows of equal width; mostly a value for each carrier of each row of a burst.
+//! A complex matrix. Usually it is a resource grid, with a row for each OFDM symbol and a
+//! column for each subcarrier.
 class grid
 {
 public:
     explicit grid(int width, int rows = 0)
         : d_width(width),
           d_rows(rows),
-          d_cells(size_t(rows) * width)
+          d_elements(size_t(rows) * width)
     {
     }
 
     void resize(int rows)
     {
         d_rows = rows;
-        d_cells.resize(size_t(rows) * d_width);
+        d_elements.resize(size_t(rows) * d_width);
     }
     int width() const { return d_width; }
     int rows() const { return d_rows; }
-    gr_complex* operator[](int row) { return &d_cells[size_t(row) * d_width]; }
+    gr_complex* operator[](int row) { return &d_elements[size_t(row) * d_width]; }
     const gr_complex* operator[](int row) const
     {
-        return &d_cells[size_t(row) * d_width];
+        return &d_elements[size_t(row) * d_width];
     }
 
 private:
     int d_width, d_rows;
-    std::vector<gr_complex> d_cells;
+    std::vector<gr_complex> d_elements;
 };
 
 /*!
- * The cells of a grid for which the receiver knows what was sent, and has divided by it:
- * all of the first rows, and the pilots of the others. Each is a noisy look at its gain.
+ * The resource elements whose transmitted value the receiver knows, and has divided out:
+ * all of the first OFDM symbols, and the pilots of the others. Each one is a noisy
+ * measurement of its channel coefficient.
  */
 struct training {
     const ofdm::format& format;
-    const grid& cells;
-    int whole_rows; //!< The preamble's, and the header's once that is decoded.
-    int rows;
+    const grid& elements;
+    int training_symbols; //!< The preamble, and the header once it is decoded.
+    int symbols;
 
-    int count(int row) const
+    int count(int symbol) const
     {
-        return format.carriers() / (row < whole_rows ? 1 : format::pilot_spacing);
+        return format.subcarriers() /
+               (symbol < training_symbols ? 1 : format::pilot_spacing);
     }
     int count() const
     {
-        return whole_rows * count(0) + (rows - whole_rows) * count(rows);
+        return training_symbols * count(0) +
+               (symbols - training_symbols) * count(symbols);
     }
 
     template <typename Visit>
-    void for_carriers(int row, Visit visit) const
+    void for_subcarriers(int symbol, Visit visit) const
     {
-        const bool all = row < whole_rows;
-        const int step = all ? 1 : format::pilot_spacing, end = format.carriers();
-        for (int c = all ? 0 : format.first_pilot(row); c < end; c += step)
+        const bool all = symbol < training_symbols;
+        const int step = all ? 1 : format::pilot_spacing, end = format.subcarriers();
+        for (int c = all ? 0 : format.first_pilot(symbol); c < end; c += step)
             visit(c);
     }
 };

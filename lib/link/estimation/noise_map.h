@@ -6,27 +6,31 @@
 namespace gr::tcmnoma::ofdm {
 
 /*!
- * The noise on each cell: a floor, raised on rows that a pulse hit and on carriers under
- * a spur. A cell's variance is the floor over the trust in its row and in its carrier.
+ * The noise variance of each resource element. It is the noise floor, divided by the
+ * weights of the element's OFDM symbol and subcarrier. A weight is a relative inverse
+ * noise variance: it is below 1 where a pulse hit a symbol, or a spur lies on a
+ * subcarrier.
  */
 struct noise_map {
-    noise_map(const format& format, int rows, float floor)
+    noise_map(const format& format, int symbols, float floor)
         : floor(floor),
-          row_trust(rows, 1),
-          carrier_trust(format.carriers(), 1)
+          symbol_weights(symbols, 1),
+          subcarrier_weights(format.subcarriers(), 1)
     {
     }
 
     float floor;
-    std::vector<float> row_trust, carrier_trust; //!< From 0 to 1.
-    bool even = true;                            //!< Whether all of them are 1.
-    //! The mean signal over the noise's geometric mean, in which a few ruined cells cost
-    //! about as much as they cost a decoder. It is at most 40 dB.
+    std::vector<float> symbol_weights, subcarrier_weights; //!< From 0 to 1.
+    bool uniform = true;                                   //!< Whether all weights are 1.
+    //! The mean signal power over the geometric mean of the noise, at most 40 dB. A few
+    //! jammed resource elements lower it by about as much as they cost a decoder.
     float snr = 0;
     float signal = 0; //!< The mean power of the channel coefficients.
 };
 
-//! From what gains, fitted with so many degrees of freedom, leave of the known cells.
-TCMNOMA_API noise_map map_noise(const training& known, const grid& gains, double freedom);
+//! Estimates the noise from the errors that `csi` leaves on the known resource elements.
+TCMNOMA_API noise_map map_noise(const training& known,
+                                const grid& csi,
+                                double degrees_of_freedom);
 
 } // namespace gr::tcmnoma::ofdm

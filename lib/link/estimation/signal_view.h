@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/estimation/soft_cells.h"
+#include "link/estimation/weighted_payload.h"
 
 namespace gr::tcmnoma::ofdm {
 
@@ -15,13 +15,13 @@ struct signal_view {
 //! Shows the first `count` values of the payload. `unit` is the power, relative to full
 //! scale, that a power of 1 in the grid stands for.
 signal_view view_signal(const training& known,
-                        const channel_fit& fit,
-                        const soft_cells& payload,
+                        const frequency_response& response,
+                        const weighted_payload& payload,
                         int count,
                         double unit);
 
 //! The RMS error vector magnitude of the payload's pilots after zero-forcing
 //! equalisation.
-float pilot_evm(const training& known, const channel_fit& fit);
+float pilot_evm(const training& known, const frequency_response& response);
 
 } // namespace gr::tcmnoma::ofdm

@@ -10,7 +10,7 @@
 namespace gr::tcmnoma::ofdm {
 namespace {
 
-constexpr int least_header_cells = 176;
+constexpr int least_header_elements = 176;
 
 int divide_up(int a, int b) { return (a + b - 1) / b; }
 
@@ -32,39 +32,42 @@ format::format(int fft_size, int prefix) : d_fft_size(fft_size), d_prefix(prefix
             "the FFT size is ",
             fft_size,
             ": use 64, 128, 256, 512 or 1024");
-    require_range("the prefix", prefix, 4, fft_size / 4);
+    require_range("the cyclic prefix", prefix, 4, fft_size / 4);
 
-    // A stride near the golden section keeps any run of cells spread over the band.
-    const int cells = data_carriers();
-    int stride = divide_up(cells * 382, 1000);
-    while (std::gcd(stride, cells) != 1)
+    // A stride near the golden section spreads any run of values over the whole band.
+    const int elements = data_subcarriers();
+    int stride = divide_up(elements * 382, 1000);
+    while (std::gcd(stride, elements) != 1)
         ++stride;
-    for (int row = 0; row < pilot_spacing; ++row) {
+    for (int symbol = 0; symbol < pilot_spacing; ++symbol) {
         std::vector<int> free;
-        for (int carrier = 0; carrier < carriers(); ++carrier)
-            if (carrier % pilot_spacing != first_pilot(row))
-                free.push_back(carrier);
+        for (int subcarrier = 0; subcarrier < subcarriers(); ++subcarrier)
+            if (subcarrier % pilot_spacing != first_pilot(symbol))
+                free.push_back(subcarrier);
         auto& order = d_data_order.emplace_back();
-        for (int cell = 0; cell < cells; ++cell)
-            order.push_back(free[(cell * stride + row) % cells]);
+        for (int element = 0; element < elements; ++element)
+            order.push_back(free[(element * stride + symbol) % elements]);
     }
 
-    for (size_t n = 0; n < random_period + carriers(); ++n) {
+    for (size_t n = 0; n < random_period + subcarriers(); ++n) {
         const uint32_t word = random_words()[n % random_period];
         d_chips.push_back(qpsk(word >> 31, word >> 30 & 1));
     }
 }
 
-int format::header_rows() const { return divide_up(least_header_cells, data_carriers()); }
-
-int format::rows(int payload_cells) const
+int format::header_symbols() const
 {
-    return head_rows() + divide_up(payload_cells, data_carriers());
+    return divide_up(least_header_elements, data_subcarriers());
 }
 
-const gr_complex* format::chips(int row) const
+int format::symbols(int payload_elements) const
 {
-    const size_t first = row < preamble_rows ? 0 : size_t(row) * carriers();
+    return head_symbols() + divide_up(payload_elements, data_subcarriers());
+}
+
+const gr_complex* format::chips(int symbol) const
+{
+    const size_t first = symbol < preamble_symbols ? 0 : size_t(symbol) * subcarriers();
     return &d_chips[first % random_period];
 }
 

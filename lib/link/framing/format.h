@@ -13,7 +13,7 @@ constexpr double two_pi = 6.283185307179586;
 
 constexpr size_t random_period = 8191;
 
-//! One period of the fixed sequence that gives the chips and the scrambler.
+//! One period of the fixed pseudo-random sequence behind the chips and the scrambler.
 const std::vector<uint32_t>& random_words();
 
 //! (±1 ± j) / sqrt(2), where a bit of 1 gives the minus sign.
@@ -26,15 +26,16 @@ inline gr_complex qpsk(bool real_bit, bool imaginary_bit)
 inline gr_complex phasor(double angle) { return gr_complex(std::polar(1.0, angle)); }
 
 /*!
- * Where everything lies in a burst; docs/burst-format.md is the specification.
+ * The layout of a burst in time and frequency; docs/burst-format.md is the specification.
  *
- * A row is an OFDM symbol, counted from the first of the preamble. Carriers are counted
+ * A "symbol" is an OFDM symbol, counted from the first of the preamble. An "element" is a
+ * resource element. The "head" is the preamble and the header. Subcarriers are counted
  * from the lowest one in use, and samples from the start of the preamble.
  */
 class TCMNOMA_API format
 {
 public:
-    static constexpr int preamble_rows = 2;
+    static constexpr int preamble_symbols = 2;
     static constexpr int pilot_spacing = 12;
 
     format(int fft_size, int prefix);
@@ -42,36 +43,40 @@ public:
     int fft_size() const { return d_fft_size; }
     int prefix() const { return d_prefix; }
     int guard() const { return d_fft_size / 2; } //!< Zeros on each side of a burst.
-    int carriers() const { return d_fft_size / 4 * 3; }
-    int data_carriers() const { return carriers() - carriers() / pilot_spacing; }
+    int subcarriers() const { return d_fft_size / 4 * 3; }
+    int data_subcarriers() const { return subcarriers() - subcarriers() / pilot_spacing; }
 
-    int header_rows() const;
-    int header_cells() const { return header_rows() * data_carriers(); }
-    int head_rows() const { return preamble_rows + header_rows(); }
-    //! All the rows of a burst whose payload has this many cells.
-    int rows(int payload_cells) const;
-    int samples(int rows) const { return rows * (d_fft_size + d_prefix); }
-    //! How late the last row may come, through the receiver's clock.
+    int header_symbols() const;
+    int header_elements() const { return header_symbols() * data_subcarriers(); }
+    int head_symbols() const { return preamble_symbols + header_symbols(); }
+    //! All OFDM symbols of a burst whose payload has this many resource elements.
+    int symbols(int payload_elements) const;
+    int samples(int symbols) const { return symbols * (d_fft_size + d_prefix); }
+    //! By how many samples the SFO may delay the last OFDM symbol.
     int slack() const { return guard() / 2; }
-    //! The samples that a receiver reads of so many rows.
-    int extent(int rows) const { return samples(rows) + slack(); }
-    //! The first sample of a row after its prefix.
-    int body(int row) const { return row == 0 ? 2 * d_prefix : samples(row) + d_prefix; }
+    //! The samples that a receiver reads for so many OFDM symbols.
+    int extent(int symbols) const { return samples(symbols) + slack(); }
+    //! The first sample of an OFDM symbol after its cyclic prefix.
+    int body(int symbol) const
+    {
+        return symbol == 0 ? 2 * d_prefix : samples(symbol) + d_prefix;
+    }
 
-    //! In carrier spacings from the centre, which is left empty.
-    int frequency(int carrier) const
+    //! In subcarrier spacings from the DC subcarrier, which is left empty.
+    int frequency(int subcarrier) const
     {
-        return carrier - carriers() / 2 + (carrier >= carriers() / 2);
+        return subcarrier - subcarriers() / 2 + (subcarrier >= subcarriers() / 2);
     }
-    int bin(int carrier) const { return frequency(carrier) & (d_fft_size - 1); }
-    int first_pilot(int row) const { return 5 * row % pilot_spacing; }
-    //! The carrier of each data cell of a row, in the order in which they are filled.
-    const std::vector<int>& data_order(int row) const
+    int bin(int subcarrier) const { return frequency(subcarrier) & (d_fft_size - 1); }
+    int first_pilot(int symbol) const { return 5 * symbol % pilot_spacing; }
+    //! The data subcarriers of an OFDM symbol, in the order in which they are filled.
+    const std::vector<int>& data_order(int symbol) const
     {
-        return d_data_order[row % pilot_spacing];
+        return d_data_order[symbol % pilot_spacing];
     }
-    //! The factor on each carrier of a row. A pilot is the bare chip.
-    const gr_complex* chips(int row) const;
+    //! The pseudo-random QPSK factor on each subcarrier of an OFDM symbol. A pilot is
+    //! this factor alone.
+    const gr_complex* chips(int symbol) const;
 
 private:
     int d_fft_size;

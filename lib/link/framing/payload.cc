@@ -13,13 +13,14 @@
 namespace gr::tcmnoma::ofdm {
 namespace {
 
-constexpr int length_bytes = 125; // what one step of the header's length field adds
+constexpr int length_bytes = 125; // per step of the header's length field
 constexpr int size_bytes = 2;
 constexpr int overhead = size_bytes + 4;
 constexpr uint32_t idle_mark = 0xFFFF;
 static_assert(max_packet_bytes == max_length * length_bytes - overhead);
 
-// As it depends on the sequence number, a payload fails its CRC under another's header.
+// The scrambler depends on the sequence number, so a payload fails its CRC under the
+// header of another burst.
 void scramble(std::vector<uint8_t>& slot, int user, int sequence)
 {
     const uint32_t* words = random_words().data();
@@ -30,7 +31,7 @@ void scramble(std::vector<uint8_t>& slot, int user, int sequence)
     }
 }
 
-//! Eight bits, one in each byte and the highest first, as one byte.
+//! Packs eight bits, one in each byte and the highest first, into one byte.
 uint8_t gather_bits(const uint8_t* bits)
 {
     return boost::endian::load_little_u64(bits) * 0x8040201008040201 >> 56;
@@ -68,7 +69,7 @@ int frame_bits(const design& design, int length)
     return (8 * length_bytes * length + q - 1) / q * q;
 }
 
-int payload_cells(const design& design, int length)
+int payload_elements(const design& design, int length)
 {
     return design.time_units(frame_bits(design, length)) * design.tones();
 }

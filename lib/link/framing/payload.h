@@ -11,11 +11,11 @@ namespace gr::tcmnoma::ofdm {
 //! Refuses a wrong number of packets, and a packet that is too long.
 void check_packets(const design& design, const burst_packets& packets);
 
-//! The least length field whose frame holds the packets.
+//! The smallest length field whose frame holds the packets.
 int length_for(const burst_packets& packets);
 
 int frame_bits(const design& design, int length);
-int payload_cells(const design& design, int length);
+int payload_elements(const design& design, int length);
 
 //! The scrambled bits of a frame, [user][frame_bits].
 std::vector<uint8_t>

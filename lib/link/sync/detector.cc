@@ -29,7 +29,7 @@ float detector::feed(const gr_complex* samples)
     squares = fold(squares);
     const couple spread = squares - mean * late;
 
-    // All that is left of pure DC is rounding.
+    // For pure DC, the variation is only rounding error.
     const float newest = spread[0] + spread[1];
     const float variation =
         newest + std::max(0.0f, std::exchange(d_variations[slot], newest));

@@ -9,9 +9,9 @@ namespace gr::tcmnoma::ofdm {
 /*!
  * Finds where the signal repeats after one FFT length, as the preamble does.
  *
- * It averages the correlation coefficients of short steps, each with the one an FFT
- * length before. Those depend on neither gain nor DC, and an impulse spoils only its own
- * step.
+ * It splits the signal into short steps, and averages the correlation coefficient of each
+ * step with the one an FFT length earlier. These coefficients depend on neither the level
+ * nor DC, and an impulse spoils only its own step.
  */
 class TCMNOMA_API detector
 {

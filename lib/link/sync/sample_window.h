@@ -11,7 +11,7 @@ namespace gr::tcmnoma::ofdm {
 class sample_window
 {
 public:
-    //! Holds nothing but so many zeros before the given sample.
+    //! Empties the window, except for so many zeros before the given sample.
     void restart(int64_t sample, int zeros)
     {
         d_parts.assign(2 * zeros, 0);
@@ -35,7 +35,7 @@ public:
     }
 
 private:
-    std::vector<float> d_parts; // which are copied faster than complex numbers
+    std::vector<float> d_parts; // floats are copied faster than complex numbers
     int64_t d_first = 0;
 };
 

@@ -18,20 +18,21 @@ synchroniser::synchroniser(const format& format)
     : d_format(format),
       d_fft(format.fft_size()),
       d_ifft(format.fft_size()),
-      d_sent_steps(format.carriers()),
-      d_steps(format.fft_size() + format.carriers())
+      d_sent_steps(format.subcarriers()),
+      d_steps(format.fft_size() + format.subcarriers())
 {
     const gr_complex* chips = format.chips(0);
-    for (int carrier = 0; carrier + 1 < format.carriers(); ++carrier)
-        if (format.frequency(carrier) != -1)
-            d_sent_steps[format.frequency(carrier) - format.frequency(0)] =
-                chips[carrier + 1] * std::conj(chips[carrier]);
-    for (int carrier = 0; carrier < format.carriers(); ++carrier) {
-        const double angle = two_pi * format.frequency(carrier) / (format.carriers() + 2);
-        d_tapered.push_back(float(1 + std::cos(angle)) * chips[carrier]);
+    for (int subcarrier = 0; subcarrier + 1 < format.subcarriers(); ++subcarrier)
+        if (format.frequency(subcarrier) != -1)
+            d_sent_steps[format.frequency(subcarrier) - format.frequency(0)] =
+                chips[subcarrier + 1] * std::conj(chips[subcarrier]);
+    for (int subcarrier = 0; subcarrier < format.subcarriers(); ++subcarrier) {
+        const double angle =
+            two_pi * format.frequency(subcarrier) / (format.subcarriers() + 2);
+        d_tapered.push_back(float(1 + std::cos(angle)) * chips[subcarrier]);
     }
-    // A path interferes in proportion to how far it sticks out. The small square term
-    // centres paths that fit either way.
+    // A path causes interference in proportion to how far it lies outside the cyclic
+    // prefix. The small square term centres paths that fit inside.
     const int size = format.fft_size();
     const float prefix = format.prefix();
     for (int lag = 0; lag < 2 * size; ++lag) {
@@ -44,42 +45,44 @@ synchroniser::synchroniser(const format& format)
 std::optional<acquisition> synchroniser::acquire(const gr_complex* peak)
 {
     const int size = d_format.fft_size(), prefix = d_format.prefix();
-    const double fraction = fractional_offset(peak, size);
-    const gr_complex turn = phasor(-two_pi * fraction / size);
+    const double fraction = fractional_cfo(peak, size);
+    const gr_complex phase_step = phasor(-two_pi * fraction / size);
     const gr_complex half_way = phasor(-two_pi * fraction);
     gr_complex rotation = 1;
-    for (int n = 0; n < size; ++n, rotation = times(rotation, turn))
+    for (int n = 0; n < size; ++n, rotation = times(rotation, phase_step))
         d_fft.get_inbuf()[n] = times(rotation, peak[n] + times(half_way, peak[n + size]));
     d_fft.execute();
-    const auto whole = whole_offset();
+    const auto whole = integer_cfo();
     if (!whole)
         return std::nullopt;
 
-    // The peak lies somewhere on the double prefix, so about one prefix before the body.
+    // The peak lies somewhere in the double cyclic prefix, so about one prefix before the
+    // first OFDM symbol's body.
     const int start = int(nearest(middle_delay(*whole), size, prefix)) - d_format.body(0);
-    const double finer = fractional_offset(peak + start + prefix / 2, size + prefix);
+    const double finer = fractional_cfo(peak + start + prefix / 2, size + prefix);
     return acquisition{ start,
                         nearest(finer, 1, *whole + fraction) / size,
                         in_range(*whole) };
 }
 
-//! The carrier offset in carrier spacings, but for a whole number.
-double synchroniser::fractional_offset(const gr_complex* samples, int pairs) const
+//! The fractional part of the CFO, in subcarrier spacings.
+double synchroniser::fractional_cfo(const gr_complex* samples, int pairs) const
 {
     return std::arg(correlate(samples + d_format.fft_size(), samples, pairs & ~1)) /
            two_pi;
 }
 
-bool synchroniser::in_range(int whole_offset) const
+bool synchroniser::in_range(int integer_cfo) const
 {
-    return std::abs(whole_offset) <= (d_format.fft_size() - d_format.carriers()) / 2;
+    return std::abs(integer_cfo) <= (d_format.fft_size() - d_format.subcarriers()) / 2;
 }
 
-// The phase steps between neighbouring carriers hardly depend on timing or channel. Their
-// magnitudes are dropped, so that a strong spur counts no more than any other bin.
-std::optional<int> synchroniser::whole_offset()
+// The phase differences between neighbouring subcarriers hardly depend on the timing or
+// the channel. Their magnitudes are dropped, so that a strong spur counts no more than
+// any other FFT bin.
+std::optional<int> synchroniser::integer_cfo()
 {
-    const int size = d_format.fft_size(), count = d_format.carriers();
+    const int size = d_format.fft_size(), count = d_format.subcarriers();
     const gr_complex* bins = d_fft.get_outbuf();
     for (int i = 0; i < size; ++i) {
         const gr_complex step = times_conjugate(bins[(i + 1) & (size - 1)], bins[i]);
@@ -90,13 +93,13 @@ std::optional<int> synchroniser::whole_offset()
     float best = 0;
     std::optional<int> found;
     for (int tried = 0; tried < size; ++tried) {
-        const int offset = tried % 2 ? -(tried + 1) / 2 : tried / 2; // outwards
+        const int offset = tried % 2 ? -(tried + 1) / 2 : tried / 2; // 0, -1, 1, ...
         if (found && in_range(*found) && !in_range(offset))
             break;
         const int lowest = (d_format.frequency(0) + offset) & (size - 1);
         const float match =
             power(correlate(&d_steps[lowest], d_sent_steps.data(), count));
-        // Out of range no header confirms the match, so it must be better.
+        // Outside the CFO range no header confirms the match, so it must be stronger.
         if (match > std::max(best, in_range(offset) ? least : 1.5f * least)) {
             best = match;
             found = offset;
@@ -105,19 +108,21 @@ std::optional<int> synchroniser::whole_offset()
     return found;
 }
 
-//! The delay, modulo the FFT size, on which to centre the prefix to cover the paths.
-int synchroniser::middle_delay(int whole_offset)
+//! The delay, modulo the FFT size, on which to centre the cyclic prefix so that it covers
+//! the paths.
+int synchroniser::middle_delay(int integer_cfo)
 {
-    const int size = d_format.fft_size(), count = d_format.carriers();
+    const int size = d_format.fft_size(), count = d_format.subcarriers();
     std::fill_n(d_ifft.get_inbuf(), size, 0.0f);
-    for (int carrier = 0; carrier < count; ++carrier) {
-        const int bin = d_format.bin(carrier);
+    for (int subcarrier = 0; subcarrier < count; ++subcarrier) {
+        const int bin = d_format.bin(subcarrier);
         d_ifft.get_inbuf()[bin] = times_conjugate(
-            d_fft.get_outbuf()[(bin + whole_offset) & (size - 1)], d_tapered[carrier]);
+            d_fft.get_outbuf()[(bin + integer_cfo) & (size - 1)], d_tapered[subcarrier]);
     }
     d_ifft.execute();
 
-    // The empty centre carrier adds a constant to every delay, which hides weak paths.
+    // The empty DC subcarrier adds a constant to the impulse response, which hides weak
+    // paths.
     const gr_complex* paths = d_ifft.get_outbuf();
     std::vector<float> reals(size), imaginaries(size), powers(size);
     for (int delay = 0; delay < size; ++delay) {

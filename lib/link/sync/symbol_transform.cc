@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/sync/row_transform.h"
+#include "link/sync/symbol_transform.h"
 
 #include "link/arithmetic.h"
 
@@ -7,33 +7,33 @@
 
 namespace gr::tcmnoma::ofdm {
 
-row_transform::row_transform(const format& format)
+symbol_transform::symbol_transform(const format& format)
     : d_format(format),
       d_fft(format.fft_size())
 {
 }
 
-// The window opens in the middle of the prefix, and follows the clock. Its samples are
-// rotated into place, so that where it opened leaves no trace in the cells.
-void row_transform::operator()(
-    const gr_complex* burst, double frequency, double clock, int rows, grid& cells)
+// The FFT window starts in the middle of the cyclic prefix, and moves with the SFO. Its
+// samples are shifted cyclically, so that the window's position causes no phase slope.
+void symbol_transform::operator()(
+    const gr_complex* burst, double cfo, double sfo, int symbols, grid& elements)
 {
-    const int size = d_format.fft_size(), half = d_format.carriers() / 2;
+    const int size = d_format.fft_size(), half = d_format.subcarriers() / 2;
     std::vector<gr_complex> mixer(size);
-    const auto turn = std::polar(1.0, -two_pi * frequency);
+    const auto phase_step = std::polar(1.0, -two_pi * cfo);
     std::complex<double> rotation = 1 / std::sqrt(size);
     for (gr_complex& factor : mixer) {
         factor = gr_complex(rotation);
-        rotation *= turn;
+        rotation *= phase_step;
     }
 
-    int row = cells.rows();
-    for (cells.resize(rows); row < rows; ++row) {
+    int symbol = elements.rows();
+    for (elements.resize(symbols); symbol < symbols; ++symbol) {
         // Early windows stay inside the burst, so only late ones have a limit.
         const int late =
-            std::min<int>(std::lround(clock * d_format.body(row)), d_format.slack());
+            std::min<int>(std::lround(sfo * d_format.body(symbol)), d_format.slack());
         const int shift = late - d_format.prefix() / 2;
-        const int first = d_format.body(row) + shift;
+        const int first = d_format.body(symbol) + shift;
         const int place = shift & (size - 1), before_wrap = size - place;
         gr_complex* window = d_fft.get_inbuf();
         volk_32fc_x2_multiply_32fc(window + place, burst + first, &mixer[0], before_wrap);
@@ -41,12 +41,12 @@ void row_transform::operator()(
             window, burst + first + before_wrap, mixer.data() + before_wrap, place);
         d_fft.execute();
 
-        const gr_complex *bins = d_fft.get_outbuf(), *chips = d_format.chips(row);
-        gr_complex* out = cells[row];
+        const gr_complex *bins = d_fft.get_outbuf(), *chips = d_format.chips(symbol);
+        gr_complex* out = elements[symbol];
         for (const int c : { 0, half })
             volk_32fc_x2_multiply_conjugate_32fc(
                 out + c, bins + d_format.bin(c), chips + c, half);
-        scale(out, phasor(-two_pi * std::remainder(frequency * first, 1.0)), 2 * half);
+        scale(out, phasor(-two_pi * std::remainder(cfo * first, 1.0)), 2 * half);
     }
 }
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/estimation/channel_fit.h"
+#include "link/estimation/frequency_response.h"
 
 #include "link/arithmetic.h"
 
@@ -10,15 +10,15 @@ namespace {
 
 constexpr int overlap = 3; // B-splines that are not zero at one time
 constexpr int most_steps = 20;
-constexpr int first_vectors = 4; // which cover one path, wherever between two samples
+constexpr int first_vectors = 4; // enough for one path at any fractional delay
 
-//! The B-splines at one row.
+//! The B-splines at one OFDM symbol.
 struct spline_point {
-    spline_point(int row, int rows, int pieces)
+    spline_point(int symbol, int symbols, int pieces)
     {
         if (pieces == 0)
             return;
-        const float place = (row + 0.5f) * pieces / rows;
+        const float place = (symbol + 0.5f) * pieces / symbols;
         first = std::min<int>(place, pieces - 1);
         count = overlap;
         const float u = place - first;
@@ -29,7 +29,8 @@ struct spline_point {
     std::array<float, overlap> values{ 1 };
 };
 
-//! Solves with a symmetric band matrix, [row][distance from the diagonal], by L D L'.
+//! Solves equations with a symmetric band matrix, [row][distance from the diagonal], by
+//! an L D L' decomposition.
 class band_solver
 {
 public:
@@ -42,7 +43,7 @@ public:
             mean += row[0] / d_factors.size();
         for (size_t i = 0; i < d_factors.size(); ++i) {
             auto& row = d_factors[i];
-            row[0] += 1e-4 * mean + 1e-20; // rows may be missing for a whole spline
+            row[0] += 1e-4 * mean + 1e-20; // a spline may have no usable pilot
             for (size_t a = 1; a < overlap && i + a < d_factors.size(); ++a) {
                 for (size_t b = a; b < overlap; ++b)
                     d_factors[i + a][b - a] -= row[a] * row[b] / row[0];
@@ -72,13 +73,14 @@ private:
 };
 
 struct solution {
-    grid knots; //!< [spline][carrier]
+    grid knots; //!< [spline][subcarrier]
     int vectors;
 };
 
 /*!
- * The normal equations, carrier by carrier. Each cell is weighted by one over its noise,
- * so a fit explains an energy of 1 for each number that it spends on noise alone.
+ * The normal equations of the least-squares estimate. Each resource element is weighted
+ * by its inverse noise variance, so each parameter that only fits noise explains an
+ * energy of 1.
  */
 class equations
 {
@@ -89,29 +91,30 @@ public:
               const std::vector<gr_complex>& common,
               int pieces)
         : d_basis(basis),
-          d_carriers(known.format.carriers()),
+          d_subcarriers(known.format.subcarriers()),
           d_splines(pieces ? pieces + overlap - 1 : 1),
-          d_seen(d_carriers, d_splines),
-          d_grams(size_t(d_splines) * overlap * d_carriers),
+          d_seen(d_subcarriers, d_splines),
+          d_grams(size_t(d_splines) * overlap * d_subcarriers),
           d_mean_gram(d_splines)
     {
-        for (int row = 0; row < known.rows; ++row) {
-            const spline_point at(row, known.rows, pieces);
-            const gr_complex factor = common.empty() ? 1 : common[row];
-            const float weight = noise.row_trust[row] / noise.floor;
-            const float* trust = noise.carrier_trust.data();
+        for (int symbol = 0; symbol < known.symbols; ++symbol) {
+            const spline_point at(symbol, known.symbols, pieces);
+            const gr_complex factor = common.empty() ? 1 : common[symbol];
+            const float weight = noise.symbol_weights[symbol] / noise.floor;
+            const float* weights = noise.subcarrier_weights.data();
             for (int a = 0; a < at.count; ++a) {
                 const gr_complex back = weight * at.values[a] * factor;
                 gr_complex* seen = d_seen[at.first + a];
-                known.for_carriers(row, [&](int c) {
-                    seen[c] += trust[c] * times_conjugate(known.cells[row][c], back);
+                known.for_subcarriers(symbol, [&](int c) {
+                    seen[c] +=
+                        weights[c] * times_conjugate(known.elements[symbol][c], back);
                 });
                 for (int b = a; b < at.count; ++b) {
                     const float share =
                         weight * power(factor) * at.values[a] * at.values[b];
                     float* entries = &d_grams[place(at.first + a, b - a)];
-                    known.for_carriers(row,
-                                       [&](int c) { entries[c] += trust[c] * share; });
+                    known.for_subcarriers(
+                        symbol, [&](int c) { entries[c] += weights[c] * share; });
                 }
             }
         }
@@ -119,21 +122,22 @@ public:
             for (int away = 0; away < overlap && i + away < d_splines; ++away) {
                 const float* entries = &d_grams[place(i, away)];
                 d_mean_gram[i][away] =
-                    std::accumulate(entries, entries + d_carriers, 0.0) / d_carriers;
+                    std::accumulate(entries, entries + d_subcarriers, 0.0) /
+                    d_subcarriers;
             }
     }
 
     /*!
-     * Takes more vectors for as long as what is left over calls for them. With all of
-     * them at once, the few pilots near a spline's ends would leave it loose there.
+     * Adds basis vectors for as long as the residual requires them. With all vectors at
+     * once, the few pilots near a spline's ends would not determine it there.
      */
     solution solve() const
     {
         const band_solver rough(d_mean_gram);
-        solution found{ grid(d_carriers, d_splines), 0 };
+        solution found{ grid(d_subcarriers, d_splines), 0 };
         grid left = d_seen;
         for (int wanted = first_vectors; wanted > found.vectors;) {
-            // Between pilots, paths that are not yet fitted pass for later ones.
+            // Between pilots, paths that are not yet estimated alias to longer delays.
             found.vectors = d_splines == 1
                                 ? wanted
                                 : std::min(wanted, found.vectors * 3 / 2 + first_vectors);
@@ -144,11 +148,12 @@ public:
     }
 
 private:
-    // Conjugate gradients. The mean over the carriers is nearly the whole matrix, so with
-    // it as the preconditioner a few steps do. They end when little but noise is left.
+    // Conjugate gradients. The mean over the subcarriers is close to the whole matrix, so
+    // with it as the preconditioner a few steps are enough. They end when the residual is
+    // mostly noise.
     void improve(solution& found, grid& left, const band_solver& rough) const
     {
-        const int count = d_splines * found.vectors, cells = d_splines * d_carriers;
+        const int count = d_splines * found.vectors, elements = d_splines * d_subcarriers;
         grid slope = analyse(left, found.vectors), direction = rough.solve(slope);
         double size = dot(slope, direction);
         for (int step = 0; step < most_steps && size > 0.5 + 0.03 * count; ++step) {
@@ -156,8 +161,8 @@ private:
             const double curvature = dot(change, effect);
             if (!(curvature > 1e-6 * size))
                 break;
-            add_scaled(found.knots[0], change[0], size / curvature, cells);
-            add_scaled(left[0], effect[0], -size / curvature, cells);
+            add_scaled(found.knots[0], change[0], size / curvature, elements);
+            add_scaled(left[0], effect[0], -size / curvature, elements);
             slope = analyse(left, found.vectors);
             grid next = rough.solve(slope);
             const double before = std::exchange(size, dot(slope, next));
@@ -186,15 +191,15 @@ private:
 
     grid synthesise(const grid& x) const
     {
-        grid gains(d_carriers, d_splines);
+        grid csi(d_subcarriers, d_splines);
         for (int i = 0; i < d_splines; ++i)
-            d_basis.synthesise(x[i], x.width(), gains[i]);
-        return gains;
+            d_basis.synthesise(x[i], x.width(), csi[i]);
+        return csi;
     }
 
     size_t place(int spline, int away) const
     {
-        return size_t(spline * overlap + away) * d_carriers;
+        return size_t(spline * overlap + away) * d_subcarriers;
     }
 
     static double dot(const grid& a, const grid& b)
@@ -204,57 +209,58 @@ private:
                (even < count ? times_conjugate(a[0][even], b[0][even]).real() : 0);
     }
 
-    grid analyse(const grid& gains, int vectors) const
+    grid analyse(const grid& csi, int vectors) const
     {
         grid x(vectors, d_splines);
         for (int i = 0; i < d_splines; ++i)
-            d_basis.analyse(gains[i], vectors, x[i]);
+            d_basis.analyse(csi[i], vectors, x[i]);
         return x;
     }
 
-    grid weigh(const grid& gains) const
+    grid weigh(const grid& csi) const
     {
-        grid result(d_carriers, d_splines);
+        grid result(d_subcarriers, d_splines);
         for (int i = 0; i < d_splines; ++i)
             for (int j = std::max(0, i - overlap + 1);
                  j < std::min(d_splines, i + overlap);
                  ++j) {
                 const float* entries = &d_grams[place(std::min(i, j), std::abs(i - j))];
-                const gr_complex* from = gains[j];
+                const gr_complex* from = csi[j];
                 gr_complex* to = result[i];
-                for (int c = 0; c < d_carriers; ++c)
+                for (int c = 0; c < d_subcarriers; ++c)
                     to[c] += entries[c] * from[c];
             }
         return result;
     }
 
     const delay_basis& d_basis;
-    int d_carriers, d_splines;
-    grid d_seen;                // the right-hand side, [spline][carrier]
-    std::vector<float> d_grams; // [spline][distance to the other spline][carrier]
+    int d_subcarriers, d_splines;
+    grid d_seen;                // the right-hand side, [spline][subcarrier]
+    std::vector<float> d_grams; // [spline][distance to the other][subcarrier]
     band_solver::matrix d_mean_gram;
 };
 
 } // namespace
 
-channel_fit fit_channel(const training& known,
-                        const delay_basis& basis,
-                        const noise_map& noise,
-                        const std::vector<gr_complex>& common,
-                        int pieces)
+frequency_response estimate_response(const training& known,
+                                     const delay_basis& basis,
+                                     const noise_map& noise,
+                                     const std::vector<gr_complex>& common,
+                                     int pieces)
 {
     const auto [knots, vectors] = equations(known, basis, noise, common, pieces).solve();
-    const int carriers = knots.width();
-    channel_fit fit{ grid(carriers, known.rows), double(knots.rows()) * vectors };
-    for (int row = 0; row < known.rows; ++row) {
-        const spline_point at(row, known.rows, pieces);
-        gr_complex* gains = fit.gains[row];
+    const int subcarriers = knots.width();
+    frequency_response response{ grid(subcarriers, known.symbols),
+                                 double(knots.rows()) * vectors };
+    for (int symbol = 0; symbol < known.symbols; ++symbol) {
+        const spline_point at(symbol, known.symbols, pieces);
+        gr_complex* csi = response.csi[symbol];
         for (int a = 0; a < at.count; ++a)
-            add_scaled(gains, knots[at.first + a], at.values[a], carriers);
+            add_scaled(csi, knots[at.first + a], at.values[a], subcarriers);
         if (!common.empty())
-            scale(gains, common[row], carriers);
+            scale(csi, common[symbol], subcarriers);
     }
-    return fit;
+    return response;
 }
 
 } // namespace gr::tcmnoma::ofdm
