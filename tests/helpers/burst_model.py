@@ -23,6 +23,21 @@ def header(version, length, sequence, fingerprint):
     return sealed(struct.pack(">BBHI", version, length, sequence, fingerprint))
 
 
+def frame_header(number, elements):
+    return sealed(b"\x81" + (number % 2**36 * 2**20 + elements).to_bytes(7, "big"))
+
+
+def description(header_bytes, tones, fingerprint, frame_bits, near_share):
+    fields = [(tones, 2), (fingerprint, 4), (frame_bits, 3), (round(near_share * 1e7), 3)]
+    return sealed(header_bytes[:8] + b"".join(n.to_bytes(size, "big") for n, size in fields))[8:]
+
+
+def control_code(data, count):
+    bits = np.unpackbits(np.frombuffer(data, np.uint8))
+    outputs = (np.convolve(bits, [*map(int, f"{g:b}")]) % 2 for g in (0o171, 0o133))
+    return np.resize(qpsk(*outputs), count)
+
+
 def slot(packet):
     return sealed(b"\xff\xff" if packet is None else struct.pack(">H", len(packet)) + packet)
 
@@ -45,7 +60,7 @@ class Model:
         self.frequencies = np.r_[-self.used // 2 : 0, 1 : self.used // 2 + 1]
 
     def carriers(self, row):
-        """The carrier of each data cell of a row."""
+        """The subcarrier of each data value of an OFDM symbol."""
         stride = math.ceil(0.382 * self.data)
         while math.gcd(stride, self.data) > 1:
             stride += 1
@@ -57,15 +72,13 @@ class Model:
         return qpsk(words >> 31, words >> 30 & 1)
 
     def modulate(self, header_bytes, frame, backoff_db=12):
-        bits = np.unpackbits(np.frombuffer(header_bytes, np.uint8))
-        coded = qpsk(*(np.convolve(bits, [*map(int, f"{g:b}")]) % 2 for g in (0o171, 0o133)))
         payload = np.pad(frame.ravel(), (0, -frame.size % self.data), constant_values=1)
         payload = payload.reshape(-1, self.data)
         if header_bytes[0] >= 2:
             for column in range(self.data):
                 shift = len(payload) * (618 * column % 1000) // 1000
                 payload[:, column] = np.roll(payload[:, column], shift)
-        cells = np.r_[np.resize(coded, self.header_rows * self.data), payload.ravel()]
+        cells = np.r_[control_code(header_bytes, self.header_rows * self.data), payload.ravel()]
         training = self._body(self.chips(0))
         guard = np.zeros(self.fft_size // 2)
         parts = [guard, training[-2 * self.prefix :], training, training]
@@ -81,6 +94,12 @@ class Model:
         length = math.ceil(max(map(len, slots)) / 125)
         frame = tcmnoma.encode(design, frame_bits(design, slots, length, sequence)[None])
         return self.modulate(header(version, length, sequence, design.fingerprint), frame)
+
+    def frame_burst(self, frame, number=0, fingerprint=0, frame_bits=0, near_share=0):
+        """`frame` has the shape (time units, subcarriers)."""
+        head = frame_header(number, frame.size)
+        fields = description(head, frame.shape[1], fingerprint, frame_bits, near_share)
+        return self.modulate(head, np.r_[control_code(fields, 268), frame.ravel()])
 
     def _body(self, spectrum):
         bins = np.zeros(self.fft_size, complex)
