@@ -17,10 +17,10 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
+import tcmnoma_testing
 import workloads as work
 from gnuradio import tcmnoma
 from gnuradio.tcmnoma import sim
-from gnuradio.tcmnoma.tcmnoma_python import _internal
 from other_build import OtherBuild
 from workloads import Result, Workload
 
@@ -71,7 +71,7 @@ class Bench:
 def machine(bench: Bench) -> Rows:
     model = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()) or ["unknown"]
     yield ["Processor", "Cores", "Vector instructions", "Rounds"]
-    target = _internal.simd_target().replace("AVX3", "AVX-512")
+    target = tcmnoma_testing.simd_target().replace("AVX3", "AVX-512")
     yield [model[0], str(len(CORES)), target, str(bench.rounds)]
 
 

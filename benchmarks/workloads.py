@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import tcmnoma_testing
 from gnuradio import blocks, digital, gr, tcmnoma, trellis
 from gnuradio.tcmnoma import sim
 from gnuradio.tcmnoma.design.exit_chart import gaussian
@@ -114,10 +115,10 @@ def decoding(
 
     def run() -> Result:
         if simd != "best":
-            _internal.select_simd(simd)
+            tcmnoma_testing.select_simd(simd)
         seconds, found = timed(lambda: _internal.decode(design, y, None, noise_var, options, False))
         if simd != "best":
-            _internal.select_simd("best")
+            tcmnoma_testing.select_simd("best")
         errors = int(np.count_nonzero(found[0][:, :, :frame_bits] != bits))
         return Result(bits.size, seconds, None if silent else errors)
 

@@ -38,11 +38,17 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'part' if str(estimate) == 'False' else 'none' }
+- id: n0
+  label: Noise Variance
+  dtype: real
+  default: '0'
+  hide: ${ 'part' if str(estimate) == 'False' and noise_var == 0.05 else 'all' }
+# Older flowgraphs have this field, where 0.05 stood for the default. It shows only if changed.
 - id: noise_var
   label: Noise Variance
   dtype: real
   default: '0.05'
-  hide: ${ 'part' if str(estimate) == 'False' else 'all' }
+  hide: ${ 'part' if str(estimate) == 'False' and noise_var != 0.05 else 'all' }
 - id: survivors
   label: Survivors
   dtype: int
@@ -93,7 +99,7 @@ asserts:
 - ${ output != 'bytes' or frame_bits % 8 == 0 }
 - ${ not design or decoder == 'auto' or design.permuted == (decoder == 'iterative') }
 - ${ not design or output != 'llrs' or design.permuted }
-- ${ noise_var > 0 }
+- ${ n0 >= 0 and noise_var > 0 }
 - ${ survivors >= 1 }
 - ${ 0 <= radius <= 1000 }
 - ${ 1 <= iterations <= 1000 }
@@ -103,12 +109,15 @@ templates:
   imports: from gnuradio import tcmnoma
   make: |-
     tcmnoma.decoder(${design}, ${frame_bits},
-        noise_var=${noise_var if str(estimate) == 'False' else None}, decoder='${decoder}',
+        noise_var=${(None if str(estimate) == 'True'
+        else noise_var if noise_var != '0.05' else "(%s) or 'auto'" % n0)}, decoder='${decoder}',
         survivors=${survivors}, radius=${radius if decoder in ('auto', 'two-layer') else 0},
         iterations=${iterations}, soft=${output == 'llrs'}, packed=${output == 'bytes'},
         threads=${threads})
   callbacks:
-  - set_noise_var(${noise_var if str(estimate) == 'False' else None})
+  - >-
+    set_noise_var(${(None if str(estimate) == 'True'
+    else noise_var if noise_var != '0.05' else "(%s) or 'auto'" % n0)})
 
 documentation: |-
   Decodes all users jointly.
@@ -128,6 +137,7 @@ documentation: |-
   - CSI Input: adds the input for the channel coefficients. A fading channel needs it.
   - Estimate Noise: estimates the noise variance N0 from each frame, and ignores "noise_var" tags.
   - Noise Variance: N0 (linear), used until a "noise_var" tag arrives. The Channel block sends one.
+    0 chooses a value that suits the design.
   - Survivors: the number of paths that the two-layer decoder keeps. Use 64 with "balanced".
   - Fixed Radius: the paper's search radius a. With 0 the radius adapts, which gives fewer errors.
   - Max Iterations: the iterative decoder stops earlier when it has converged.

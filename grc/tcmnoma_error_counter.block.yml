@@ -44,6 +44,13 @@ outputs:
   domain: stream
   dtype: float
   optional: true
+- label: fer
+  domain: stream
+  dtype: float
+  optional: true
+- id: frames
+  domain: message
+  optional: true
 
 asserts:
 - >-
@@ -59,19 +66,25 @@ templates:
   make: tcmnoma.error_counter(${users}, ${frame_bits}, ${seed}, ${reference}, ${window})
 
 documentation: |-
-  Counts bit and frame errors, for each user and in all. Its counts() method gives bits,
-  bit_errors, frames, frame_errors and user_errors at any time.
+  Counts bit and frame errors, for each user and in total. Its counts() method gives bits,
+  bit_errors, frames, frame_errors, lost_frames, user_errors and user_frame_errors at any time.
 
-  Inputs: each user's decoded bits, one to a byte; optionally the bits that were sent.
+  Counting starts at the first frame that arrives. A frame that is lost after that is a frame
+  error for every user, with half of its bits wrong.
+
+  Inputs: each user's decoded bits, one per byte, and optionally the bits that were sent.
   Counting ends with the shortest input.
 
-  Output (optional): the bit error rate of all users, one float for each frame.
+  Optional outputs, with one value for each frame that arrives:
+  - ber: the bit error rate of all users.
+  - fer: the frame error rate. To use it, connect ber too, if only to a Null Sink.
+  - frames: a PDU with each user's bit errors, and the frame's number under "frame".
 
   Parameters:
   - Users: the number of decoded streams.
-  - Frame Bits: bits for each user in a frame, as in the link.
+  - Frame Bits: bits per user and frame, as in the link.
   - Compare With: the bits of a Seeded Bit Source, or streams of your own.
-  - Seed: that of the Seeded Bit Source.
-  - Window (Frames): the output covers this many of the latest frames; 0 for all.
+  - Seed: the seed of the Seeded Bit Source.
+  - Window (Frames): ber and fer cover this many of the latest frames; 0 for all.
 
 file_format: 1

@@ -38,11 +38,17 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: ${ 'part' if str(estimate) == 'False' else 'none' }
+- id: n0
+  label: Noise Variance
+  dtype: real
+  default: '0'
+  hide: ${ 'part' if str(estimate) == 'False' and noise_var == 0.05 else 'all' }
+# Older flowgraphs have this field, where 0.05 stood for the default. It shows only if changed.
 - id: noise_var
   label: Noise Variance
   dtype: real
   default: '0.05'
-  hide: ${ 'part' if str(estimate) == 'False' else 'all' }
+  hide: ${ 'part' if str(estimate) == 'False' and noise_var != 0.05 else 'all' }
 - id: survivors
   label: Survivors
   dtype: int
@@ -86,7 +92,7 @@ asserts:
   ${ not cell or output != 'bytes'
   or (frame_bits if group == 'far' else cell.near_bits(frame_bits)) % 8 == 0 }
 - ${ not cell or output != 'llrs' or getattr(cell, group).permuted }
-- ${ noise_var > 0 }
+- ${ n0 >= 0 and noise_var > 0 }
 - ${ survivors >= 1 }
 - ${ 1 <= iterations <= 1000 }
 - ${ 1 <= threads <= 64 }
@@ -95,12 +101,15 @@ templates:
   imports: from gnuradio import tcmnoma
   make: |-
     tcmnoma.near_far_receiver(${cell}, '${group}', ${frame_bits},
-        noise_var=${noise_var if str(estimate) == 'False' else None},
+        noise_var=${(None if str(estimate) == 'True'
+        else noise_var if noise_var != '0.05' else "(%s) or 'auto'" % n0)},
         survivors=${survivors}, iterations=${iterations},
         soft=${output == 'llrs'}, packed=${output == 'bytes'}, threads=${threads}, gains=${gains})
   callbacks:
   - set_near_share((${cell}).near_share)
-  - set_noise_var(${noise_var if str(estimate) == 'False' else None})
+  - >-
+    set_noise_var(${(None if str(estimate) == 'True'
+    else noise_var if noise_var != '0.05' else "(%s) or 'auto'" % n0)})
 
 documentation: |-
   Decodes one group of users. Far users decode the strong layer, and treat the weak one as noise.

@@ -7,13 +7,13 @@
 
 namespace gr::tcmnoma {
 
-//! Bits in a stream item; refuses frames that whole bytes cannot fill.
+//! Bits per stream item. Refuses packed frames that are not whole bytes.
 inline int bits_per_item(bool packed, int frame_bits)
 {
     require(!packed || frame_bits % 8 == 0,
             "a frame has ",
             frame_bits,
-            " bits a user: with packed bytes, use a multiple of 8");
+            " bits per user: with packed bytes, use a multiple of 8");
     return packed ? 8 : 1;
 }
 

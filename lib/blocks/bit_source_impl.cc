@@ -20,8 +20,8 @@ public:
     {
     }
 
-    // An interruption drops an unknown number of bits on their way, so source and
-    // counter both begin the sequence again.
+    // An interruption drops an unknown number of buffered bits, so the source and the
+    // counter both restart the sequence.
     bool start() override
     {
         d_position = 0;

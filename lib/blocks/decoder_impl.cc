@@ -20,17 +20,18 @@
 namespace gr::tcmnoma {
 namespace {
 
-//! The users of the whole signal, and the first of them that a design's decoder gives.
+//! The number of users in the whole signal, and the first one that the decoder outputs.
 std::pair<size_t, size_t> users_sent(const design& design)
 {
-    if (!is_group(design))
+    const group_view* group = as_group(design);
+    if (!group)
         return { design.users(), 0 };
-    const layering& layers = *design.layers();
-    return { layers.strong->users() + layers.weak->users(),
-             layers.carried == layering::group::weak ? layers.strong->users() : 0 };
+    const int far = group->far_layer().users();
+    return { far + group->near_layer().users(), group->is_near() ? far : 0 };
 }
 
-//! Holds frames inside, so that any frame length works with the scheduler's buffers.
+//! Buffers whole frames itself, so that any frame length works with the scheduler's
+//! buffers.
 class decoder_impl : public decoder
 {
 public:
@@ -67,7 +68,8 @@ public:
         return allow_rewiring(*this, inputs, outputs);
     }
 
-    // The scheduler drops the items on both sides of the frames inside, so those go too.
+    // The scheduler drops the items before and after the buffered frames, so drop those
+    // too.
     bool stop() override
     {
         d_control.cancel = true;
@@ -86,12 +88,17 @@ public:
 
     void set_noise_var(std::optional<double> noise_var) override
     {
-        if (noise_var == default_noise_var && d_design->layers())
-            noise_var =
-                std::min(*noise_var, threshold_noise_var(*d_design, d_frame_bits));
         if (noise_var)
             d_noise_var = require_noise_var(*noise_var);
         d_estimate = !noise_var;
+    }
+    // The paper's decoders hardly depend on N0, but iterative decoding and SIC do.
+    void set_noise_var(default_noise_var_t) override
+    {
+        double noise_var = default_noise_var;
+        if (d_design->permuted() || d_design->layers())
+            noise_var = std::min(noise_var, threshold_noise_var(*d_design, d_frame_bits));
+        set_noise_var(noise_var);
     }
     void set_near_share(double near_share) override
     {
@@ -103,7 +110,7 @@ public:
         return d_units ? double(d_branches) / d_units : 0;
     }
 
-    // Frames inside must leave even after the input has ended.
+    // Buffered frames must be output even after the input has ended.
     void forecast(int, gr_vector_int& required) override
     {
         std::fill(required.begin(), required.end(), d_pool.empty() ? 1 : 0);
@@ -217,7 +224,7 @@ private:
                 std::clamp(pmt::s32vector_ref(value, first + user), 0, d_frame_bits);
     }
 
-    //! Sends what there is room for; true if that finished the frame.
+    //! Outputs as much as there is room for. Returns whether the frame is finished.
     bool send(const frame_job& job, const gr_vector_void_star& outputs, int room)
     {
         const auto items = [&](int bits) {
@@ -297,10 +304,10 @@ private:
     std::atomic<double> d_noise_var{ NAN };
     std::atomic<bool> d_estimate{ false };
     std::atomic<double> d_near_share;
-    double d_marked_share = 0; // overrules it
+    double d_marked_share = 0; // takes precedence over d_near_share
     bool d_has_gains = false;
-    int d_attempt = 0;          // at finding where frames begin
-    uint64_t d_next_number = 0; // of the frame that should leave next
+    int d_attempt = 0;          // counts tries at frame synchronisation
+    uint64_t d_next_number = 0; // of the frame that should be output next
     std::atomic<uint64_t> d_branches{ 0 }, d_units{ 0 };
     int d_filled = 0;           // time units of the frame being filled
     int d_sent = 0;             // items of the frame being sent
@@ -320,6 +327,18 @@ decoder::sptr decoder::make(design::sptr design,
 {
     return gnuradio::make_block_sptr<decoder_impl>(
         require_design(design), frame_bits, noise_var, options, packed, threads);
+}
+
+decoder::sptr decoder::make(design::sptr design,
+                            int frame_bits,
+                            default_noise_var_t,
+                            const decoder_options& options,
+                            bool packed,
+                            int threads)
+{
+    const sptr block = make(design, frame_bits, std::nullopt, options, packed, threads);
+    block->set_noise_var(default_noise_var);
+    return block;
 }
 
 } // namespace gr::tcmnoma

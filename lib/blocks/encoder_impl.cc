@@ -3,6 +3,7 @@
 
 #include "blocks/bit_packing.h"
 #include "blocks/frame_marks.h"
+#include "blocks/log.h"
 #include "blocks/plumbing.h"
 #include "blocks/tags.h"
 #include "blocks/user_ports.h"
@@ -21,7 +22,8 @@ namespace {
 
 constexpr uint64_t padding_seed = 0x70616464696e67; // unlike any that a user would choose
 
-//! Holds a frame inside, so that any frame length works with the scheduler's buffers.
+//! Buffers a whole frame itself, so that any frame length works with the scheduler's
+//! buffers.
 class encoder_impl : public encoder
 {
 public:
@@ -53,7 +55,7 @@ public:
         return allow_rewiring(*this, inputs, outputs);
     }
 
-    // The scheduler has dropped the items on both sides of the frame inside.
+    // The scheduler has dropped the items before and after the buffered frame.
     bool start() override
     {
         std::fill(d_filled.begin(), d_filled.end(), 0);
@@ -100,7 +102,7 @@ public:
     }
 
 private:
-    //! Takes input; true once every user has a whole frame or has ended.
+    //! Consumes input. Returns true once every user has a whole frame or has ended.
     bool fill(const gr_vector_int& available, const gr_vector_const_void_star& inputs)
     {
         bool complete = true;
@@ -127,11 +129,13 @@ private:
         std::copy_n(items, count, bits);
         if (std::accumulate(items, items + count, uint8_t{}, std::bit_or<uint8_t>()) <= 1)
             return true;
-        d_logger->error(
-            "input user{} got the value {}, which is not a bit: send 0 and 1 only, or "
-            "choose packed bytes. The encoder stops here.",
-            user,
-            int(*std::max_element(items, items + count)));
+        log_error(*d_logger,
+                  "input user",
+                  user,
+                  " got the value ",
+                  int(*std::max_element(items, items + count)),
+                  ", which is not a bit: send 0 and 1 only, or choose packed bytes. The "
+                  "encoder stops here.");
         d_failed = true;
         return false;
     }
@@ -143,28 +147,28 @@ private:
         return input->done() && input->items_available() == 0;
     }
 
-    //! True if the share has changed.
+    //! Returns whether the power allocation has changed.
     bool take_near_share()
     {
         const double share = d_near_share;
         if (share == d_mark.near_share)
             return false;
-        d_encoder = joint_encoder(regroup(*d_design, d_design->layers()->carried, share),
-                                  d_frame_bits[0],
-                                  d_encoder.near_far());
+        const group_view& group = *as_group(*d_design);
+        d_encoder = joint_encoder(
+            group.view(group.is_near(), share), d_frame_bits[0], d_encoder.near_far());
         d_mark.near_share = share;
         return true;
     }
 
-    // Constant bits change the signal's power, and a weak layer of them does not pass
-    // for noise. Plain designs were released with zeros after a stream's end.
+    // Constant bits change the signal's power, and make a weak layer unlike noise.
+    // Plain designs pad with zeros after a stream's end, which must stay as it is.
     void pad(size_t ports, int written)
     {
         std::vector<int32_t> zeros_from = d_frame_bits;
         for (size_t user = 0; user < d_filled.size(); user++) {
             uint8_t* rest = d_bits.data() + d_first_bit[user] + d_filled[user];
             const int count = d_frame_bits[user] - d_filled[user];
-            if (d_design->layers() || is_unconnected(*this, user)) {
+            if (d_design->kind().needs_random_bits || is_unconnected(*this, user)) {
                 seeded_bits(padding_seed, user).read(d_frames * count, count, rest);
             } else {
                 std::fill_n(rest, count, 0);
@@ -246,7 +250,9 @@ encoder::sptr encoder::make_near_far(design::sptr design, int frame_bits, bool p
             "design '",
             design->name(),
             "' has no layers: add a near and a far design first");
-    design = regroup(*design, layering::group::strong, design->layers()->weak_share);
+    layering layers = *design->layers();
+    layers.carried = layering::group::strong;
+    design = design::make(design->name(), design->spec().origin, layers);
     return gnuradio::make_block_sptr<encoder_impl>(
         design, joint_encoder(design, frame_bits, true), packed, 1);
 }

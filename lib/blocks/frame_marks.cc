@@ -26,13 +26,11 @@ frame_mark frame_mark::of(const design& design, int frame_bits)
                      frame_bits,
                      design.fingerprint(),
                      pmt::intern(design.name()) };
-    if (is_group(design)) {
-        const layering& layers = *design.layers();
-        mark.frame_bits =
-            (mark.time_units - design.tail_units()) * layers.strong->symbol_bits();
-        mark.fingerprint =
-            layers.strong->fingerprint() * 16777619u ^ layers.weak->fingerprint();
-        mark.near_share = layers.weak_share;
+    if (const group_view* group = as_group(design)) {
+        mark.frame_bits = group->far_bits(frame_bits);
+        mark.fingerprint = group->far_layer().fingerprint() * 16777619u ^
+                           group->near_layer().fingerprint();
+        mark.near_share = group->near_share();
     }
     return mark;
 }
@@ -51,7 +49,7 @@ std::optional<frame_mark> frame_mark::read(const tag_t& tag)
                  fingerprint = values[3], share = values[4];
     if (!(std::all_of(values, values + fields, [](double x) { return x >= 0; }) &&
           units >= 1 && std::max(units, bits) <= INT32_MAX && fingerprint <= UINT32_MAX &&
-          number * units < 0x1p60 && (share == 0 || is_near_share(share))))
+          number * units < 0x1p60 && (share == 0 || is_valid_share(share))))
         return {};
     return frame_mark{ uint64_t(number),
                        int(units),

@@ -12,7 +12,7 @@ namespace {
 
 constexpr int max_samples = 1 << 24;
 
-//! For each sample of a frame, its place in the output.
+//! For each sample of a frame, its position in the output.
 std::vector<uint32_t> destinations(int tones, int time_units, bool inverse, int columns)
 {
     std::vector<uint32_t> places(size_t(tones) * time_units);
@@ -61,7 +61,7 @@ public:
     {
         get_tags_in_window(d_tags, 0, 0, room);
         const auto step = d_tracker.next(d_tags, nitems_read(0), room);
-        for (tag_t& tag : d_tags) // those that hold from their item on outlive it
+        for (tag_t& tag : d_tags) // settings must survive the dropped items
             if (tag.offset < nitems_read(0) + step.broken &&
                 (pmt::eq(tag.key, noise_var_key()) || pmt::eq(tag.key, fading_key()))) {
                 tag.offset = nitems_written(0);

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/logger.h>
+#include "blocks/log.h"
+
 #include <pmt/pmt.h>
 
 #include <atomic>
@@ -26,26 +27,28 @@ inline void read_noise_var(const pmt::pmt_t& value,
     if (number > 0 && std::isfinite(number))
         noise_var = number;
     else
-        logger.warn("ignoring the noise_var tag {}: send a positive, finite number",
-                    pmt::write_string(value));
+        warn(logger,
+             "ignoring the noise_var tag ",
+             pmt::write_string(value),
+             ": send a positive, finite number");
 }
 
-//! On the first item of a faded signal whose gains the channel gives to no block.
+//! Marks the first item of a faded signal if the channel's CSI output is unconnected.
 inline const pmt::pmt_t& fading_key()
 {
     static const pmt::pmt_t key = pmt::intern("tcmnoma_fading");
     return key;
 }
 
-//! An s32vector on the first item of a padded frame: each user's bits that are not
-//! padding.
+//! An s32vector on the first item of a padded frame: for each user, the number of bits
+//! that are not padding.
 inline const pmt::pmt_t& valid_bits_key()
 {
     static const pmt::pmt_t key = pmt::intern("valid_bits");
     return key;
 }
 
-//! Beside valid_bits, and like it: each user's bits before padding that is all zeros.
+//! Accompanies valid_bits: for each user, the position from which all bits are zeros.
 inline const pmt::pmt_t& zeros_key()
 {
     static const pmt::pmt_t key = pmt::intern("tcmnoma_zeros");

@@ -23,9 +23,9 @@ inline io_signature::sptr user_streams(int users, size_t item_size = 1)
     return io_signature::make(1, users, item_size);
 }
 
-//! For check_topology() of a block with optional ports. unlock() would keep the buffers
-//! of the old wiring, and crash where an input has gone; without them it adds ports, and
-//! refuses to take an input away.
+//! For check_topology() of a block with optional ports. unlock() would reuse the buffers
+//! of the old connections, and crash if an input was removed. With those buffers dropped,
+//! it can add ports, and it refuses to remove an input.
 inline bool allow_rewiring(gr::block& block, int inputs, int outputs)
 {
     const block_detail_sptr detail = block.detail();

@@ -8,23 +8,30 @@
 
 namespace gr::tcmnoma {
 
-//! Tells the user why a receiving block gives garbage, each cause at a limited rate.
+//! Tells the user why a receiving block outputs garbage. Each warning is rate-limited.
 class wiring_warnings
 {
 public:
-    //! `own` is the mark that the block expects; its frame_bits are 0 if any will do.
+    //! `own` is the mark that the block expects; frame_bits = 0 accepts any value.
     wiring_warnings(gr::logger_ptr logger, frame_mark own)
         : d_logger(std::move(logger)),
           d_own(std::move(own))
     {
     }
 
-    void restart() { d_explained = false; }
+    void restart() { d_explained = d_relayed = false; }
+    //! For a scheme that works with any frame length, as SCMA does.
+    void expect_time_units(int time_units)
+    {
+        d_own.frame_bits = d_own.frame_bits / d_own.time_units * time_units;
+        d_own.time_units = time_units;
+    }
 
     //! Warns if a tag on the signal shows a mistake.
     void read(const tag_t& tag, bool has_gains);
-    //! Warns of a misfit, if there is one, unless a tag has shown the cause.
+    //! Warns of a mismatch that the fit check found, unless a tag has shown the cause.
     void report(const std::optional<misfit>& found, bool has_gains);
+    //! Silent behind a demodulator, where lost bursts are normal.
     void report_lost_frames();
     void report_bad_padding(size_t users);
 
@@ -37,6 +44,7 @@ private:
     gr::logger_ptr d_logger;
     frame_mark d_own;
     bool d_explained = false;
+    bool d_relayed = false; // the last mark came from a demodulator
     std::optional<clock::time_point> d_warned[causes];
 };
 

@@ -26,15 +26,6 @@ channel_settings::kind kind_of(const std::string& name)
     return channel_settings::kind(found - names.begin());
 }
 
-template <typename... Parts>
-std::string joined(const Parts&... parts)
-{
-    std::ostringstream text;
-    text.precision(3);
-    (text << ... << parts);
-    return text.str();
-}
-
 } // namespace
 
 channel_settings::channel_settings(int tones,

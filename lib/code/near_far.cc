@@ -5,25 +5,36 @@
 
 namespace gr::tcmnoma {
 
+group_view::group_view(layering layers) : layered_kind(std::move(layers))
+{
+    for (const design* part : { &far_layer(), &near_layer() })
+        require_layer(*part, !as_group(*part));
+    const design_spec& own = (is_near() ? near_layer() : far_layer()).spec();
+    set_users(own.mapping, own.symbol_bits);
+}
+
+std::array<layer, 2> group_view::split(int frame_bits) const
+{
+    std::array<layer, 2> parts = empty_layers(frame_bits);
+    parts[is_near()].carried = true;
+    parts[is_near()].used_bits = frame_bits;
+    return parts;
+}
+
+design::sptr group_view::view(bool near, double near_share) const
+{
+    const auto carried = near ? layering::group::weak : layering::group::strong;
+    return design::make(
+        spec.name, spec.origin, { d_layers.strong, d_layers.weak, near_share, carried });
+}
+
 double require_near_share(const design& design, double share)
 {
-    require(is_group(design),
+    require(as_group(design),
             "design '",
             design.name(),
             "' has no near and far users: use a NearFar");
-    require(is_near_share(share),
-            "near_share is ",
-            share,
-            ": use a value from 0.0001 to 0.5");
-    return share;
-}
-
-design::sptr regroup(const design& layered, layering::group carried, double near_share)
-{
-    layering layers = *layered.layers();
-    layers.carried = carried;
-    layers.weak_share = near_share;
-    return design::make(layered.name(), layered.spec().origin, layers);
+    return require_share("near_share", share);
 }
 
 joint_encoder::joint_encoder(design::sptr design, int frame_bits, bool near_far)
@@ -32,15 +43,12 @@ joint_encoder::joint_encoder(design::sptr design, int frame_bits, bool near_far)
         d_groups.emplace_back(group, bits);
         d_frame_bits.insert(d_frame_bits.end(), group->users(), bits);
     };
-    if (!near_far) {
-        add(design, frame_bits);
+    add(design, frame_bits);
+    if (!near_far)
         return;
-    }
-    const layering& layers = *design->layers();
-    add(regroup(*design, layering::group::strong, layers.weak_share), frame_bits);
-    add(regroup(*design, layering::group::weak, layers.weak_share),
-        (time_units() - design->tail_units()) * layers.weak->symbol_bits());
-    d_far_bits = size_t(layers.strong->users()) * frame_bits;
+    const group_view& far = *as_group(*design);
+    add(far.view(true, far.near_share()), far.split(frame_bits)[1].frame_bits);
+    d_far_bits = size_t(design->users()) * frame_bits;
     d_near_signal.resize(size_t(time_units()) * design->tones());
 }
 

@@ -8,18 +8,20 @@
 #include <numeric>
 
 namespace gr::tcmnoma {
-// A Fisher-Yates shuffle that draws again while its pick lies near a recent one.
+
+// An S-random interleaver: a Fisher-Yates shuffle that draws again while the value that
+// it picked is close to a recent one.
 std::vector<uint32_t> time_permutation(uint32_t seed, int length)
 {
-    constexpr int most_draws = 64;
-    constexpr int widest_spread = 32;
+    constexpr int max_draws = 64;
+    constexpr int max_spread = 32;
     std::vector<uint32_t> order(require_range("the length", length, 1, max_frame_bits));
     std::iota(order.begin(), order.end(), 0);
     if (seed == 0)
         return order;
 
     int spread = 0;
-    while (spread < widest_spread && 3 * (spread + 1) * (spread + 1) <= length)
+    while (spread < max_spread && 3 * (spread + 1) * (spread + 1) <= length)
         spread++;
     uint64_t outputs = 0;
     // For each value, offset by the spread, how many of the last picks lie within the
@@ -32,7 +34,7 @@ std::vector<uint32_t> time_permutation(uint32_t seed, int length)
     };
     for (int at = 0; at < length; at++) {
         int pick = at;
-        for (int draw = 0; draw < most_draws; draw++) {
+        for (int draw = 0; draw < max_draws; draw++) {
             pick = at + split_mix(seed, ++outputs) % (length - at);
             if (!near[order[pick] + spread])
                 break;
@@ -45,10 +47,10 @@ std::vector<uint32_t> time_permutation(uint32_t seed, int length)
     return order;
 }
 
-std::vector<std::vector<uint32_t>> edge_permutations(const design& design, int length)
+std::vector<std::vector<uint32_t>> edge_permutations(const design_spec& spec, int length)
 {
     std::vector<std::vector<uint32_t>> orders;
-    for (const tone_spec& tone : design.spec().tones)
+    for (const tone_spec& tone : spec.tones)
         for (const uint32_t seed : tone.permutation_seeds)
             orders.push_back(time_permutation(seed, length));
     return orders;

@@ -6,13 +6,14 @@
 namespace gr::tcmnoma {
 
 /*!
- * The order in which a tone sends a user's symbols: in time unit t it sends symbol
- * order[t]. Seed 0 gives the identity. The rule is part of the design file format
+ * The order in which a subcarrier sends a user's symbols: in time unit t it sends symbol
+ * order[t]. Seed 0 gives the identity. The algorithm is part of the design file format
  * (docs/designs.md) and must never change.
  */
 TCMNOMA_API std::vector<uint32_t> time_permutation(uint32_t seed, int length);
 
-//! The permutation of every edge, at [tone * users_per_tone + slot].
-std::vector<std::vector<uint32_t>> edge_permutations(const design& design, int length);
+//! The permutation of each user on each subcarrier, at [subcarrier * d_f + slot].
+TCMNOMA_API std::vector<std::vector<uint32_t>> edge_permutations(const design_spec& spec,
+                                                                 int length);
 
 } // namespace gr::tcmnoma

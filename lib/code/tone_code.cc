@@ -19,7 +19,7 @@ tone_code::tone_code(const design_spec& spec, int tone)
     read_codewords(spec.tones[tone], tone);
     const size_t seeds = spec.tones[tone].permutation_seeds.size();
     require(seeds == users.size(),
-            "tone ",
+            "subcarrier ",
             tone + 1,
             " has ",
             seeds,
@@ -33,7 +33,7 @@ void tone_code::read_bit_order(const design_spec& spec, int tone)
     const auto& order = spec.tones[tone].bit_order;
     const size_t word_bits = spec.symbol_bits * users.size();
     require(order.size() == word_bits,
-            "the bit order of tone ",
+            "the bit order of subcarrier ",
             tone + 1,
             " has ",
             order.size(),
@@ -48,14 +48,14 @@ void tone_code::read_bit_order(const design_spec& spec, int tone)
         const bool carried = slot < users.size() && bit >= 0 && bit < spec.symbol_bits;
         const unsigned mask = carried ? 1u << (slot * spec.symbol_bits + bit) : 0;
         require(mask & ~seen,
-                "the bit order of tone ",
+                "the bit order of subcarrier ",
                 tone + 1,
                 " has user ",
                 user + 1L,
                 ", bit ",
                 bit + 1L,
-                ", which is repeated or not on this tone: list each bit",
-                " of the tone's users once");
+                ", which is repeated or not on this subcarrier: list each bit",
+                " of its users once");
         seen |= mask;
         for (int word = 0; word < inputs; word++)
             if (word >> place & 1)
@@ -67,7 +67,7 @@ void tone_code::read_parity_checks(const std::vector<unsigned>& checks, int tone
 {
     const size_t word_bits = std::ilogb(inputs);
     require(checks.size() >= 2 && checks.size() <= word_bits + 1,
-            "tone ",
+            "subcarrier ",
             tone + 1,
             " has ",
             checks.size(),
@@ -75,7 +75,7 @@ void tone_code::read_parity_checks(const std::vector<unsigned>& checks, int tone
             word_bits,
             " more");
     require(checks[0] % 2 == 1 && checks[0] >= 3 && checks[0] < 2u << max_registers,
-            "h0 of tone ",
+            "h0 of subcarrier ",
             tone + 1,
             " is ",
             std::oct,
@@ -90,7 +90,7 @@ void tone_code::read_parity_checks(const std::vector<unsigned>& checks, int tone
         require(checks[i] % 2 == 0 && checks[i] < 2u << registers,
                 "h",
                 i,
-                " of tone ",
+                " of subcarrier ",
                 tone + 1,
                 " is ",
                 std::oct,
@@ -110,16 +110,16 @@ void tone_code::read_parity_checks(const std::vector<unsigned>& checks, int tone
                 d_steps_to_zero[state] = std::min(
                     d_steps_to_zero[state], d_steps_to_zero[drift(state) ^ step] + 1);
     require(shortest_tail() <= registers,
-            "the parity checks of tone ",
+            "the parity checks of subcarrier ",
             tone + 1,
-            " share a factor, so no tail can clear its encoder: choose others");
+            " share a factor, so no tail can terminate its trellis: choose others");
 }
 
 void tone_code::read_codewords(const tone_spec& spec, int tone)
 {
     const size_t labels = 2 * inputs;
     require(spec.codewords.size() == labels,
-            "tone ",
+            "subcarrier ",
             tone + 1,
             " has ",
             spec.codewords.size(),
@@ -132,7 +132,7 @@ void tone_code::read_codewords(const tone_spec& spec, int tone)
         require(parts.size() == users.size(),
                 "point ",
                 label,
-                " of tone ",
+                " of subcarrier ",
                 tone + 1,
                 " has ",
                 parts.size(),
@@ -143,7 +143,7 @@ void tone_code::read_codewords(const tone_spec& spec, int tone)
             require(std::abs(part) <= 1e6f,
                     "point ",
                     label,
-                    " of tone ",
+                    " of subcarrier ",
                     tone + 1,
                     " has the component ",
                     part,
@@ -159,7 +159,7 @@ void tone_code::read_codewords(const tone_spec& spec, int tone)
                        other,
                        " and ",
                        label,
-                       " of tone ",
+                       " of subcarrier ",
                        tone + 1,
                        " have the same sum: give each label its own position");
 
@@ -181,29 +181,30 @@ int tone_code::shortest_tail() const
     return *std::max_element(d_steps_to_zero.begin(), d_steps_to_zero.end());
 }
 
-// The parity bit may select the louder points, and states are equally likely only after
-// as many time units as there are registers.
+// The parity bit may select the points of higher power, and states are equally likely
+// only after as many time units as there are registers.
 double tone_code::frame_energy(int units) const
 {
     const int early = std::min(units, registers);
     double energy = units - early;
-    std::vector<double> chance(states());
-    chance[0] = 1;
+    std::vector<double> probability(states());
+    probability[0] = 1;
     for (int unit = 0; unit < early; unit++) {
         std::vector<double> next(states());
         for (int state = 0; state < states(); state++)
             for (int input = 0; input < inputs; input++) {
-                energy += chance[state] / inputs * std::norm(points[index(state, input)]);
-                next[drift(state) ^ push[input]] += chance[state] / inputs;
+                energy +=
+                    probability[state] / inputs * std::norm(points[index(state, input)]);
+                next[drift(state) ^ push[input]] += probability[state] / inputs;
             }
-        chance = next;
+        probability = next;
     }
     for (size_t at = 0; at < tail.size(); at++)
-        energy += chance[at / tail_units] * std::norm(points[tail[at]]);
+        energy += probability[at / tail_units] * std::norm(points[tail[at]]);
     return energy;
 }
 
-// Each tail unit sends the smallest word that still lets the state be cleared in time.
+// Each tail unit sends the smallest word that still reaches state 0 in time.
 void tone_code::plan_tail(int units)
 {
     tail_units = units;

@@ -14,14 +14,16 @@ TCMNOMA_API void check_mapping(const std::vector<std::vector<int>>& rows,
                                int symbol_bits);
 
 /*!
- * The trellis and signal set of one tone, as tables.
+ * The trellis and constellation of one subcarrier, as tables.
  *
- * An *input* is the symbols of the tone's users side by side, the first user in the low
- * bits. An *index* is parity * inputs + input. The parity bit is the state's low bit, and
- * the encoder is linear: the next state is drift(state) ^ push[input].
+ * An *input* is the concatenated symbols of the subcarrier's users, with the first user
+ * in the low bits. A *slot* is a user's position in it. An *index* is parity * inputs +
+ * input, where the parity bit is the state's low bit. The encoder is linear, so the next
+ * state is the zero-input response, drift(state), XOR the zero-state response,
+ * push[input].
  */
 struct tone_code {
-    //! Checks the tone's part of a design whose mapping has been checked.
+    //! Validates the subcarrier's part of a design whose mapping is valid.
     tone_code(const design_spec& spec, int tone);
 
     int states() const { return 1 << registers; }
@@ -31,10 +33,10 @@ struct tone_code {
         return (state & 1) * inputs + input;
     }
 
-    //! The fewest time units in which every state can be cleared.
+    //! The fewest time units that lead from every state to state 0.
     int shortest_tail() const;
     void plan_tail(int units);
-    //! The mean energy of so many time units of data and the tail.
+    //! The mean energy of this many time units of data and the tail.
     double frame_energy(int units) const;
 
     std::vector<int> users;
@@ -46,7 +48,7 @@ struct tone_code {
     std::vector<gr_complex> points;     //!< [index]
     std::vector<gr_complex> components; //!< [index][slot]
     int tail_units = 0;
-    std::vector<uint16_t> tail; //!< [state][tail unit]: the indices that clear the state
+    std::vector<uint16_t> tail; //!< [state][tail unit]: indices that lead to state 0
 
 private:
     void read_bit_order(const design_spec& spec, int tone);

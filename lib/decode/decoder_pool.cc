@@ -9,6 +9,22 @@
 namespace gr::tcmnoma {
 namespace {
 
+//! Whether all channel coefficients are 0, so that the frame holds no information.
+bool is_erased(const frame_job& job)
+{
+    return job.has_gains && std::all_of(job.gains.begin(),
+                                        job.gains.end(),
+                                        [](gr_complex h) { return h == gr_complex(0); });
+}
+
+void clear_results(frame_job& job)
+{
+    std::fill(job.bits.begin(), job.bits.end(), 0);
+    std::fill(job.llrs.begin(), job.llrs.end(), 0);
+    std::fill(job.branches.begin(), job.branches.end(), 0);
+    job.estimate = false;
+}
+
 //! Decodes frames, and checks some of them.
 class frame_worker
 {
@@ -27,8 +43,12 @@ public:
 
     void run(frame_job& job)
     {
-        if (is_group(*d_design) && job.near_share != d_design->layers()->weak_share) {
-            d_design = regroup(*d_design, d_design->layers()->carried, job.near_share);
+        job.verdict.reset();
+        if (is_erased(job))
+            return clear_results(job);
+        if (const group_view* group = as_group(*d_design);
+            group && job.near_share != group->near_share()) {
+            d_design = group->view(group->is_near(), job.near_share);
             build();
         }
         noisy_frame frame{ job.received.data(),
@@ -48,7 +68,6 @@ public:
         } else {
             d_model.decode(frame, output);
         }
-        job.verdict.reset();
         if (d_control.cancel || !d_control.checks.due())
             return;
         const std::optional<misfit> found = d_check->check(frame, &output);
@@ -102,7 +121,7 @@ decoder_pool make_decoder_pool(design::sptr design,
     job.bits.resize(size_t(design->users()) * frame_bits);
     job.llrs.resize(options.soft ? job.bits.size() : 0);
     job.branches.resize(frame_bits / design->symbol_bits());
-    // A queue lets the threads work on while the driving thread waits for a core.
+    // A queue lets the threads continue while the controlling thread waits for a core.
     const int queued = std::clamp(32 * default_frame_bits / frame_bits, 2, 512);
     return { threads,
              std::vector(queued * threads, job),

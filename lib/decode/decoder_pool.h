@@ -12,23 +12,23 @@ namespace gr::tcmnoma {
 struct frame_job {
     std::vector<gr_complex> received, gains;
     bool has_gains = false;
-    bool estimate = false; //!< The pool finds noise_var, rather than being told.
+    bool estimate = false; //!< The pool estimates noise_var.
     double noise_var = 1;
     double near_share = 0;       //!< Only for a group of near or far users.
     std::vector<int> zeros_from; //!< [user], as decoder_output::valid_bits; or empty.
 
-    // The pool only carries these three along.
+    // The pool does not use these three.
     uint64_t number = 0;
-    int attempt = 0;             //!< At finding where frames begin.
+    int attempt = 0;             //!< Counts tries at frame synchronisation.
     std::vector<int> valid_bits; //!< [user]
 
     std::vector<uint8_t> bits;
     std::vector<float> llrs;
     std::vector<uint32_t> branches;
-    std::optional<misfit> verdict; //!< Set on the last of a streak that did not fit.
+    std::optional<misfit> verdict; //!< Set after a run of frames that did not fit.
 };
 
-//! What a pool's threads share with their driver.
+//! What a pool's threads share with the thread that controls it.
 struct pool_control {
     std::atomic<bool> cancel{ false }; //!< Ends the jobs that have begun.
     fit_schedule checks;

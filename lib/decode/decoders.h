@@ -14,7 +14,7 @@ constexpr double memory_limit = 0x1p30; //!< In bytes, for one decoder.
 //! Refuses a decoder that would need more.
 void require_memory(double bytes, const char* remedy);
 
-//! Refuses an exact search of more than 2^32 branches a frame.
+//! Refuses an exact search of more than 2^32 branches per frame.
 void require_work(double branches, int frame_bits);
 
 std::unique_ptr<frame_decoder> make_two_layer_decoder(design::sptr design,

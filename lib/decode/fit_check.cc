@@ -14,51 +14,55 @@ std::optional<misfit> fit_check::check(const noisy_frame& frame,
     d_output.bits = d_bits.data();
     d_output.cancel = decoded ? decoded->cancel : nullptr;
     d_output.valid_bits = decoded ? decoded->valid_bits : nullptr;
-    const double left = decoded ? left_by(frame, *decoded) : left_after_decoding(frame);
+    const double residual =
+        decoded ? residual_of(frame, *decoded) : residual_after_decoding(frame);
     const uint8_t* bits = decoded ? decoded->bits : d_bits.data();
     const double ones = std::count(bits, bits + d_model.bits, 1) / double(d_model.bits);
-    const bool telling = d_model.samples >= 256; // a short frame can be anything
-    const bool constant = telling && std::abs(ones - 0.5) > 0.2;
-    std::optional<misfit> found = judge(frame, left);
-    // Its control has the same weakness, so such a frame is held to what random bits
-    // bear.
+    const bool reliable = d_model.samples >= 256; // short frames vary too much
+    const bool constant = reliable && std::abs(ones - 0.5) > 0.2;
+    std::optional<misfit> found = judge(frame, residual);
+    // A control with constant bits would fail too, so compare such a frame with the
+    // threshold for random bits.
     if (const noise_levels levels = d_model.levels(frame.gains);
         !found && constant && frame.noise_var < levels.threshold &&
-        left > levels.most + levels.interference)
+        residual > levels.most + levels.interference)
         found = measure(frame, levels, false);
     if (found) {
-        found->gross &= telling;
+        found->gross &= reliable;
         found->constant = constant;
     }
     return found;
 }
 
-std::optional<misfit> fit_check::judge(const noisy_frame& frame, double left)
+std::optional<misfit> fit_check::judge(const noisy_frame& frame, double residual)
 {
     constexpr double margin = 1.12, gross_margin = 4; // 0.5 and 6 dB
     const noise_levels levels = d_model.levels(frame.gains);
     const double noise = std::max(frame.noise_var, levels.least);
     const double expected = noise + levels.interference;
-    if (left > much() * expected && control_decodes(frame, margin * noise, left))
-        return measure(frame, levels, control_decodes(frame, gross_margin * noise, left));
-    if (left < levels.most + levels.interference) {
-        // It decoded, though no frame could under this N0. Others will not be so lucky.
-        const bool too_large = noise > levels.most && expected > much() * left;
+    if (residual > significance_ratio() * expected &&
+        control_decodes(frame, margin * noise, residual))
+        return measure(
+            frame, levels, control_decodes(frame, gross_margin * noise, residual));
+    if (residual < levels.most + levels.interference) {
+        // It decoded although this N0 is beyond Shannon's limit, so N0 must be too large.
+        const bool too_large =
+            noise > levels.most && expected > significance_ratio() * residual;
         return too_large ? std::optional(measure(frame, levels, true)) : std::nullopt;
     }
-    if (expected > much() * (levels.threshold + levels.interference) &&
-        much() * left_after_decoding(frame.with(levels.threshold)) <
-            std::min(left, expected))
+    if (expected > significance_ratio() * (levels.threshold + levels.interference) &&
+        significance_ratio() * residual_after_decoding(frame.with(levels.threshold)) <
+            std::min(residual, expected))
         return measure(frame, levels, true);
     return decodes_at_its_level(frame, levels)
                ? std::optional(measure(frame, levels, true))
                : std::nullopt;
 }
 
-//! The frame's amplitude over the expected one, as its power alone tells it.
+//! The frame's amplitude divided by the expected one, estimated from its power.
 float fit_check::rough_level(const noisy_frame& frame, const noise_levels& levels) const
 {
-    // An N0 that is far too large must not pass for a low level.
+    // An N0 that is far too large must not be mistaken for a low level.
     const double expected =
         levels.gain_power + std::min(frame.noise_var, levels.threshold);
     return std::sqrt(d_model.residual(frame.received, frame.gains, nullptr) / expected);
@@ -80,29 +84,31 @@ bool fit_check::decodes_at_its_level(const noisy_frame& frame, const noise_level
     if (!std::isnormal(gain) || about_one(gain) ||
         (!frame.estimated && about_one(power / (levels.gain_power + frame.noise_var))))
         return false;
-    // By rate-distortion theory, no code word comes closer than this to mere noise.
+    // By rate-distortion theory, no codeword is closer than this to pure noise.
     const double closest =
         power * (levels.most + levels.interference) / (levels.most + levels.gain_power);
-    return much() * left_after_decoding({ frame.received,
-                                          scaled_gains(frame, level),
-                                          gain * levels.threshold }) <
+    return significance_ratio() * residual_after_decoding({ frame.received,
+                                                            scaled_gains(frame, level),
+                                                            gain * levels.threshold }) <
            closest;
 }
 
-double fit_check::left_by(const noisy_frame& frame, const decoder_output& decoded)
+double fit_check::residual_of(const noisy_frame& frame, const decoder_output& decoded)
 {
     d_model.rebuild(frame, decoded, d_sent.data());
     return d_model.residual(frame.received, frame.gains, d_sent.data());
 }
 
-double fit_check::left_after_decoding(const noisy_frame& frame)
+double fit_check::residual_after_decoding(const noisy_frame& frame)
 {
     d_model.decode(frame, d_output);
-    return left_by(frame, d_output);
+    return residual_of(frame, d_output);
 }
 
-//! Whether the last rebuilt frame, under new noise, decodes far better than to `left`.
-bool fit_check::control_decodes(const noisy_frame& frame, double noise_var, double left)
+//! Whether the last re-encoded frame, with new noise, decodes to a much lower residual.
+bool fit_check::control_decodes(const noisy_frame& frame,
+                                double noise_var,
+                                double residual)
 {
     const auto gaussian = [this](float deviation) {
         size_t one = 1;
@@ -115,14 +121,15 @@ bool fit_check::control_decodes(const noisy_frame& frame, double noise_var, doub
         sample += gaussian(weaker);
         sample = sample * (frame.gains ? frame.gains[at] : 1) + gaussian(noise);
         if (!std::isfinite(std::norm(frame.received[at])))
-            sample = frame.received[at]; // erased alike
+            sample = frame.received[at]; // the same erasure
     }
     const double least = d_model.residual(d_control.data(), frame.gains, d_sent.data());
-    if (left <= much() * least)
+    if (residual <= significance_ratio() * least)
         return false;
     const double control =
-        left_after_decoding({ d_control.data(), frame.gains, frame.noise_var });
-    return control < much() * least && left > much() * control;
+        residual_after_decoding({ d_control.data(), frame.gains, frame.noise_var });
+    return control < significance_ratio() * least &&
+           residual > significance_ratio() * control;
 }
 
 misfit
@@ -139,8 +146,9 @@ fit_check::measure(const noisy_frame& frame, const noise_levels& levels, bool gr
             found.noise_var = noise.noise_var;
         if (!noise.decoded)
             continue;
-        // What is left is a parabola in the level, and its lowest point is the noise.
-        const double once = left_by({ frame.received, gains, noise.noise_var }, d_output);
+        // The residual is quadratic in the level, and its minimum is the noise.
+        const double once =
+            residual_of({ frame.received, gains, noise.noise_var }, d_output);
         const double none = d_model.residual(frame.received, gains, nullptr);
         const double twice = d_model.residual(
             frame.received, scaled_gains(frame, 2 * level), d_sent.data());
@@ -161,25 +169,25 @@ fit_check::measure(const noisy_frame& frame, const noise_levels& levels, bool gr
 bool fit_schedule::due()
 {
     const std::lock_guard lock(d_mutex);
-    if (d_resting == 0)
+    if (d_frames_to_skip == 0)
         return true;
-    d_resting--;
+    d_frames_to_skip--;
     return false;
 }
 
 std::optional<misfit> fit_schedule::record(const std::optional<misfit>& found)
 {
-    constexpr int streak = 16, gross_weight = 4, rest = 400, rest_after_verdict = 2000;
+    constexpr int needed = 16, gross_weight = 4, pause = 400, pause_after_verdict = 2000;
     const std::lock_guard lock(d_mutex);
-    if (d_resting > 0)
+    if (d_frames_to_skip > 0)
         return {};
     d_last = found;
     d_all_gross &= found && found->gross;
-    if (found && (d_evidence += found->gross ? gross_weight : 1) < streak)
+    if (found && (d_evidence += found->gross ? gross_weight : 1) < needed)
         return {};
     d_evidence = 0;
     d_all_gross = false;
-    d_resting = found ? rest_after_verdict : rest;
+    d_frames_to_skip = found ? pause_after_verdict : pause;
     return found;
 }
 
@@ -192,7 +200,7 @@ std::optional<misfit> fit_schedule::at_end()
 void fit_schedule::restart()
 {
     const std::lock_guard lock(d_mutex);
-    d_evidence = d_resting = 0;
+    d_evidence = d_frames_to_skip = 0;
     d_all_gross = true;
     d_last.reset();
 }

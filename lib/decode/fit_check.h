@@ -9,24 +9,25 @@
 
 namespace gr::tcmnoma {
 
-//! What was found in a frame that does not fit.
+//! Measurements of a frame that does not fit the decoder's settings.
 struct misfit {
     double assumed_noise_var;
-    double level; //!< Its amplitude over the expected one.
+    double level; //!< Its amplitude divided by the expected one.
     double noise_var;
     bool decodes;          //!< With that level and noise.
-    bool gross;            //!< Bad luck can hardly explain it.
-    bool constant = false; //!< Most of its bits came out alike.
+    bool gross;            //!< The mismatch is too large to be chance.
+    bool constant = false; //!< Most of its decoded bits have the same value.
 };
 
 /*!
- * Tells a frame that the scheme and N0 cannot explain from one that is merely too noisy.
+ * Distinguishes a frame that the scheme and N0 cannot explain from one with a low SNR.
  *
- * How much noise a scheme bears depends on its design, decoder and gains, so the check
- * finds out by trial. If much is left of a frame once its decoded bits are encoded again
- * and subtracted, it sends those bits through the same gains and a little more noise than
- * N0. The frame does not fit if that control decodes, or if the frame itself does with a
- * much lower N0 or at another level. Use an object from one thread only.
+ * A scheme's threshold depends on its design, decoder and channel, so the check finds it
+ * by experiment. If the residual is large after the decoded bits are re-encoded and
+ * subtracted, it makes a control frame: the same bits and channel coefficients, with
+ * slightly more noise than N0. The frame does not fit if the control decodes, or if the
+ * frame itself decodes with a much lower N0 or at another level. Use an object from one
+ * thread only.
  */
 class fit_check
 {
@@ -37,16 +38,16 @@ public:
     std::optional<misfit> check(const noisy_frame& frame, const decoder_output* decoded);
 
 private:
-    std::optional<misfit> judge(const noisy_frame& frame, double left);
-    double left_by(const noisy_frame& frame, const decoder_output& decoded);
-    double left_after_decoding(const noisy_frame& frame);
-    bool control_decodes(const noisy_frame& frame, double noise_var, double left);
+    std::optional<misfit> judge(const noisy_frame& frame, double residual);
+    double residual_of(const noisy_frame& frame, const decoder_output& decoded);
+    double residual_after_decoding(const noisy_frame& frame);
+    bool control_decodes(const noisy_frame& frame, double noise_var, double residual);
     float rough_level(const noisy_frame& frame, const noise_levels& levels) const;
     const gr_complex* scaled_gains(const noisy_frame& frame, float level);
     bool decodes_at_its_level(const noisy_frame& frame, const noise_levels& levels);
     misfit measure(const noisy_frame& frame, const noise_levels& levels, bool gross);
-    //! Powers differ by more than chance if one is so many times the other.
-    double much() const { return 1.5 + 3 / std::sqrt(d_model.samples); }
+    //! Two powers differ significantly if their ratio exceeds this.
+    double significance_ratio() const { return 1.5 + 3 / std::sqrt(d_model.samples); }
 
     frame_model d_model;
     noise_estimator d_estimator;
@@ -59,23 +60,24 @@ private:
 /*!
  * Chooses the frames to check, and gives the verdict. Threads may share an object.
  *
- * In a right chain a frame and its control are alike, so the one fails and the other
- * decodes in at most one case of four. A verdict takes a streak of such cases.
+ * In a correct flowgraph, a frame and its control have the same statistics, so the frame
+ * fails while the control decodes with a probability of at most 1/4. A verdict therefore
+ * needs a run of such cases.
  */
 class fit_schedule
 {
 public:
     //! Call it once for each frame.
     bool due();
-    //! Takes a check's result, and returns it if it completes a streak of misfits.
+    //! Takes a check's result, and returns it if it completes a run of misfits.
     std::optional<misfit> record(const std::optional<misfit>& found);
-    //! The verdict on a stream that was too short for a streak.
+    //! The verdict on a stream that was too short for a run.
     std::optional<misfit> at_end();
     void restart();
 
 private:
     std::mutex d_mutex;
-    int d_evidence = 0, d_resting = 0;
+    int d_evidence = 0, d_frames_to_skip = 0;
     bool d_all_gross = true;
     std::optional<misfit> d_last;
 };

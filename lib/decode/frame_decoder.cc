@@ -6,17 +6,10 @@
 #include <cmath>
 
 namespace gr::tcmnoma {
+namespace {
 
-std::string choose_algorithm(const design& design, const decoder_options& options)
+std::string choose_trellis_algorithm(const design& design, const decoder_options& options)
 {
-    if (const layering* layers = design.layers()) {
-        using group = layering::group;
-        const std::string strong = choose_algorithm(
-            *layers->strong, options_for_layer(options, layers->carried != group::weak));
-        return layers->carried == group::strong
-                   ? strong
-                   : choose_algorithm(*layers->weak, options);
-    }
     const std::string name = lower_case(options.algorithm);
     require(name == "auto" || name == "two-layer" || name == "mlsd" ||
                 name == "iterative",
@@ -24,13 +17,14 @@ std::string choose_algorithm(const design& design, const decoder_options& option
             options.algorithm,
             "': use auto, two-layer, mlsd or iterative");
     if (design.permuted()) {
-        require(name == "auto" || name == "iterative",
-                "the ",
-                name,
-                " decoder needs all tones to carry the same symbols at the same time, "
-                "but design '",
-                design.name(),
-                "' permutes them: use the iterative decoder");
+        require(
+            name == "auto" || name == "iterative",
+            "the ",
+            name,
+            " decoder needs all subcarriers to carry the same symbols at the same time, "
+            "but design '",
+            design.name(),
+            "' permutes them: use the iterative decoder");
         return "iterative";
     }
     require(name != "iterative",
@@ -43,6 +37,43 @@ std::string choose_algorithm(const design& design, const decoder_options& option
             design.name(),
             "': ask for bits, or use the design 'turbo'");
     return name == "auto" ? "two-layer" : name;
+}
+
+std::unique_ptr<frame_decoder>
+make_trellis_decoder(design::sptr design, int frame_bits, const decoder_options& options)
+{
+    const std::string algorithm = choose_trellis_algorithm(*design, options);
+    if (algorithm == "two-layer")
+        return make_two_layer_decoder(design, frame_bits, options);
+    require(options.radius == 0,
+            "the radius is ",
+            options.radius,
+            ", but the ",
+            algorithm,
+            " decoder has none: leave it out, or use the two-layer decoder");
+    if (algorithm == "mlsd")
+        return make_mlsd_decoder(design, frame_bits);
+    return make_iterative_decoder(design, frame_bits, options);
+}
+
+//! The decoders for one kind of design.
+struct decoder_family {
+    decltype(&choose_algorithm) choose;
+    decltype(&frame_decoder::make) make;
+};
+
+decoder_family family_of(const design& design)
+{
+    if (design.layers())
+        return { choose_layered_algorithm, make_layered_decoder };
+    return { choose_trellis_algorithm, make_trellis_decoder };
+}
+
+} // namespace
+
+std::string choose_algorithm(const design& design, const decoder_options& options)
+{
+    return family_of(design).choose(design, options);
 }
 
 void require_memory(double bytes, const char* remedy)
@@ -62,9 +93,9 @@ void require_work(double branches, int frame_bits)
     const long longest = std::floor(limit / branches * frame_bits);
     refuse("exact decoding of ",
            frame_bits,
-           " bits a user takes ",
+           " bits per user takes ",
            branches,
-           " branches a frame, and the limit is ",
+           " branches per frame, and the limit is ",
            limit,
            ": use the two-layer decoder with fewer survivors than joint states",
            longest ? ", or frames of at most " + std::to_string(longest) + " bits" : "");
@@ -80,20 +111,8 @@ frame_decoder::make(design::sptr design, int frame_bits, const decoder_options& 
             ": use 1 or more");
     require_range("the radius", options.radius, 0, 1000);
     require_range("the number of iterations", options.iterations, 1, 1000);
-    const std::string algorithm = choose_algorithm(*design, options);
-    if (design->layers())
-        return make_layered_decoder(design, frame_bits, options);
-    if (algorithm == "two-layer")
-        return make_two_layer_decoder(design, frame_bits, options);
-    require(options.radius == 0,
-            "the radius is ",
-            options.radius,
-            ", but the ",
-            algorithm,
-            " decoder has none: leave it out, or use the two-layer decoder");
-    if (algorithm == "mlsd")
-        return make_mlsd_decoder(design, frame_bits);
-    return make_iterative_decoder(design, frame_bits, options);
+    choose_algorithm(*design, options); // refuses an unsuitable one
+    return family_of(*design).make(design, frame_bits, options);
 }
 
 } // namespace gr::tcmnoma

@@ -12,24 +12,13 @@ namespace {
 
 double squared(double real, double imag) { return real * real + imag * imag; }
 
-//! A design with too many points to list is stood in for by its strong layer.
-std::vector<gr_complex> points_of(const design& design, int tone)
+//! The constant |h|^2 that has the same capacity as these channel coefficients, at the
+//! SNR where that capacity is `rate`, in nats per sample.
+double equivalent_gain(const gr_complex* gains, size_t samples, double mean, double rate)
 {
-    try {
-        return design.constellation(tone);
-    } catch (const std::invalid_argument&) {
-        if (!design.layers())
-            throw;
-        return points_of(*design.layers()->strong, tone);
-    }
-}
-
-//! The steady |h|^2 that carries as much as these gains do, at a rate in nats a sample.
-double steady_gain(const gr_complex* gains, size_t samples, double mean, double rate)
-{
-    const size_t stride = samples / 2048 | 1; // odd, so as to meet every tone
+    const size_t stride = samples / 2048 | 1; // odd, to visit every subcarrier
     double snr = std::expm1(rate) / mean;
-    for (int step = 0; step < 4; step++) { // Newton's, in the logarithm of the SNR
+    for (int step = 0; step < 4; step++) { // Newton's method on log(SNR)
         double capacity = 0, product = 1, slope = 0, count = 0;
         for (size_t at = 0; at < samples; at += stride, count++) {
             const double ratio = snr * squared(gains[at].real(), gains[at].imag());
@@ -46,13 +35,14 @@ double steady_gain(const gr_complex* gains, size_t samples, double mean, double 
     return std::expm1(rate) / snr;
 }
 
-//! Near users' decoders do not give the bits of the far users, so this decodes them anew.
+//! The near users' decoder does not output the far users' bits, so this decodes them
+//! again.
 class far_signal
 {
 public:
-    far_signal(const design& near, int time_units, decoder_options options)
-        : d_design(regroup(near, layering::group::strong, near.layers()->weak_share)),
-          d_frame_bits((time_units - near.tail_units()) * d_design->symbol_bits()),
+    far_signal(const group_view& near, int near_bits, decoder_options options)
+        : d_design(near.view(false, near.near_share())),
+          d_frame_bits(near.far_bits(near_bits)),
           d_options(std::move(options))
     {
         d_options.soft = false;
@@ -104,14 +94,16 @@ double frame_model::residual(const gr_complex* received,
 
 noise_levels frame_model::levels(const gr_complex* gains) const
 {
-    const double rate = std::log(2) * bits / samples, borne = power / std::expm1(rate);
+    const double rate = std::log(2) * bits / samples,
+                 shannon_noise = power / std::expm1(rate);
     const double measured = gains ? residual(gains, gains, nullptr) : 0;
     const double mean = measured > 0 ? measured : 1, least = 1e-6 * mean;
-    const double steady = measured > 0 ? steady_gain(gains, samples, mean, rate) : 1;
+    const double effective =
+        measured > 0 ? equivalent_gain(gains, samples, mean, rate) : 1;
     return { mean,
              least,
-             std::max(least, steady * (borne / gap - weaker_power)),
-             std::max(least, steady * (borne - weaker_power)),
+             std::max(least, effective * (shannon_noise / gap - weaker_power)),
+             std::max(least, effective * (shannon_noise - weaker_power)),
              mean * weaker_power };
 }
 
@@ -126,11 +118,10 @@ frame_model shape_of(const design& design, int frame_bits)
     model.bits = size_t(frame_bits) * design.users();
     if (design.permuted())
         model.gap = 1.45;
-    if (is_group(design)) {
-        const double share = design.layers()->weak_share;
-        const bool near = design.layers()->carried == layering::group::weak;
-        model.power = near ? share : 1 - share;
-        model.weaker_power = near ? 0 : share;
+    if (const group_view* group = as_group(design)) {
+        const double share = group->near_share();
+        model.power = group->is_near() ? share : 1 - share;
+        model.weaker_power = group->is_near() ? 0 : share;
     }
     return model;
 }
@@ -152,8 +143,8 @@ make_frame_model(design::sptr design, int frame_bits, const decoder_options& opt
         decoder->decode(frame.received, frame.gains, frame.noise_var, output);
     };
     std::shared_ptr<far_signal> far;
-    if (design->layers() && design->layers()->carried == layering::group::weak)
-        far = std::make_shared<far_signal>(*design, encoder->time_units(), options);
+    if (const group_view* group = as_group(*design); group && group->is_near())
+        far = std::make_shared<far_signal>(*group, frame_bits, options);
     model.rebuild = [encoder, far](const noisy_frame& frame,
                                    const decoder_output& output,
                                    gr_complex* sent) {
@@ -161,7 +152,9 @@ make_frame_model(design::sptr design, int frame_bits, const decoder_options& opt
         if (far)
             far->add(frame, output.cancel, sent);
     };
-    model.constellation = [design](int tone) { return points_of(*design, tone); };
+    model.constellation = [design](int tone) {
+        return design->kind().coarse_constellation(tone);
+    };
     return model;
 }
 

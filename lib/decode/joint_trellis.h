@@ -6,8 +6,9 @@
 namespace gr::tcmnoma {
 
 /*!
- * The super-trellis of section IV.B.1. A joint state holds the tones' states side by
- * side, and a joint word the users' symbols, so the cross-check holds by construction.
+ * The super-trellis of section IV.B.1. A joint state concatenates the subcarriers'
+ * states, and a joint word the users' symbols. So the paper's cross-check, that a user
+ * sends the same symbol on all of its subcarriers, holds by construction.
  */
 class joint_trellis
 {
@@ -17,7 +18,7 @@ public:
     int state_bits() const { return d_design->tones() * d_registers; }
     int word_bits() const { return d_users * d_symbol_bits; }
 
-    //! The tones' parity bits. States that share them have the same branch costs.
+    //! The subcarriers' parity bits. States that share them have the same branch costs.
     uint64_t pattern(uint64_t state) const { return state & d_parity_bits; }
     unsigned parity(uint64_t state, int tone) const
     {
@@ -32,7 +33,7 @@ public:
     }
     uint64_t push(uint64_t word) const;
 
-    //! The part of a joint word that a tone carries.
+    //! The part of a joint word that a subcarrier carries.
     unsigned input(uint64_t word, int tone) const;
 
     //! The cost of all tails; `tail` is the observations of the first tail unit.

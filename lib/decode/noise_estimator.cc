@@ -9,8 +9,8 @@
 namespace gr::tcmnoma {
 namespace {
 
-//! Each sample's squared distances to all points, counted in eight bins an octave, so
-//! that trying another N0 takes no pass over the points.
+//! A histogram of each sample's squared distances to all points, with eight bins per
+//! octave. The likelihood of any N0 then needs no further pass over the points.
 class distance_counts
 {
 public:
@@ -41,7 +41,7 @@ public:
         double total = 0;
         size_t at = 0;
         for (const size_t end : d_ends) {
-            double sum = 1e-12; // so that a few wild samples do not decide
+            double sum = 1e-12; // so that a few outliers do not dominate
             for (; at < end; at++)
                 sum += d_shares[at].share * density[d_shares[at].bin];
             total += std::log(sum);
@@ -68,13 +68,13 @@ blind_estimate estimate_blindly(const frame_model& model,
                                 const noisy_frame& frame,
                                 const noise_levels& levels)
 {
-    constexpr size_t most_samples = 4096, most_distances = 1 << 21;
+    constexpr size_t max_samples = 4096, max_distances = 1 << 21;
     const float scale = 1 / std::sqrt(levels.gain_power);
     const size_t units = model.samples / model.tones;
     distance_counts counts;
     for (int tone = 0; tone < model.tones; tone++) {
         const std::vector<gr_complex> points = model.constellation(tone);
-        const size_t wanted = std::min(most_samples, most_distances / points.size());
+        const size_t wanted = std::min(max_samples, max_distances / points.size());
         const size_t taken = std::clamp<size_t>(wanted / model.tones, 1, units);
         for (size_t index = 0; index < taken; index++) {
             const size_t at = index * units / taken * model.tones + tone;
@@ -121,17 +121,17 @@ noise_estimate noise_estimator::decode(const gr_complex* received,
     const noise_levels levels = d_model.levels(gains);
     noisy_frame frame{ received, gains, levels.threshold };
     d_sent.resize(d_model.samples);
-    const auto noise_left = [&] {
+    const auto residual_noise = [&] {
         d_model.decode(frame, output);
         d_model.rebuild(frame, output, d_sent.data());
         return d_model.residual(received, gains, d_sent.data()) - levels.interference;
     };
-    double left = noise_left();
+    double left = residual_noise();
     if (left > levels.most) {
         const blind_estimate blind = estimate_blindly(d_model, frame, levels);
         if (frame.noise_var < blind.lowest || frame.noise_var > blind.highest) {
             frame.noise_var = blind.likeliest;
-            left = noise_left();
+            left = residual_noise();
         }
         if (left > levels.most)
             return { frame.noise_var, blind.highest, false };
@@ -139,7 +139,7 @@ noise_estimate noise_estimator::decode(const gr_complex* received,
     left = std::max(left, levels.least);
     const double change =
         (left + levels.interference) / (frame.noise_var + levels.interference);
-    // LLRs scale with N0, and too small a one makes the two-layer decoder drop paths.
+    // LLRs scale with N0, and too small an N0 makes the two-layer decoder drop paths.
     if (change > 1.5 || (output.llrs && std::abs(change - 1) > 0.1))
         d_model.decode(frame.with(left), output);
     return { left, left, true };

@@ -7,17 +7,17 @@ namespace gr::tcmnoma {
 
 struct noise_estimate {
     double noise_var;
-    double upper_bound; //!< N0 is hardly larger than this.
-    bool decoded;       //!< The bits account for the frame.
+    double upper_bound; //!< N0 is very unlikely to be larger than this.
+    bool decoded;       //!< The decoded bits explain the received frame.
 };
 
 /*!
- * Decodes frames whose N0 is not known, and finds it. Each frame stands alone.
+ * Decodes frames with an unknown N0, and estimates it for each frame separately.
  *
- * It first assumes the N0 at which the scheme just works. What is left of a frame that
- * decoded, once it is encoded again and subtracted, is the noise itself. For any other
- * frame it takes the likeliest N0 if all points are sent equally often. That is rough
- * where the points lie closer together than the noise is wide.
+ * It first assumes the N0 of the scheme's threshold. If the frame decodes, the residual
+ * after re-encoding and subtracting it is the noise. Otherwise it takes the
+ * maximum-likelihood N0 for equally probable points. That estimate is coarse if the
+ * distance between points is below the noise's standard deviation.
  */
 class TCMNOMA_API noise_estimator
 {

@@ -24,8 +24,8 @@ HWY_INLINE void observe_vector(Tag d,
                                double precision,
                                observation* out)
 {
-    // Trusting no sample beyond 60 dB keeps single-precision rounding well under one N0.
-    const auto highest_snr = Set(d, 1e6), wildest_sample = Set(d, 1e15);
+    // Limiting each sample's SNR to 60 dB keeps float rounding errors well below N0.
+    const auto highest_snr = Set(d, 1e6), largest_metric = Set(d, 1e15);
     const hn::Rebind<float, Tag> narrow;
     const auto load = [&](const gr_complex* from, auto& real, auto& imag) {
         hn::Vec<decltype(narrow)> first, second;
@@ -44,7 +44,7 @@ HWY_INLINE void observe_vector(Tag d,
         scale = IfThenElse(strong, Div(highest_snr, power), scale);
     const auto offset = Mul(Add(Mul(y_re, y_re), Mul(y_im, y_im)), scale);
     const auto usable =
-        And(Lt(offset, wildest_sample), And(Gt(power, Zero(d)), Lt(power, Inf(d))));
+        And(Lt(offset, largest_metric), And(Gt(power, Zero(d)), Lt(power, Inf(d))));
     const auto kept = [&](auto value) {
         return DemoteTo(narrow, IfThenElseZero(usable, value));
     };

@@ -6,8 +6,8 @@
 namespace gr::tcmnoma {
 
 /*!
- * What one received sample says about the point x that was sent, as the coefficients of
- * |y - h x|^2 / N0. All zero is an erasure.
+ * The branch metric |y - h x|^2 / N0 of one received sample, as the coefficients of a
+ * polynomial in the transmitted point x. All zeros mean an erasure.
  */
 struct observation {
     float weight, real, imag, offset;
@@ -22,13 +22,13 @@ struct observation {
 //! Returns N0 if it is positive and finite.
 double require_noise_var(double noise_var);
 
-//! Fills `out` from as many samples. Its values are finite whatever the input.
-void observe(const gr_complex* received,
-             const gr_complex* gains,
-             double noise_var,
-             std::vector<observation>& out);
+//! Computes out.size() observations. Their values are finite for any input.
+TCMNOMA_API void observe(const gr_complex* received,
+                         const gr_complex* gains,
+                         double noise_var,
+                         std::vector<observation>& out);
 
-//! The cost of the tail from a state; `first` is the tone's first tail observation.
+//! The cost of the tail from a state; `first` is the subcarrier's first tail observation.
 float tail_cost(const tone_code& code,
                 unsigned state,
                 const observation* first,

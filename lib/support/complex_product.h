@@ -5,7 +5,7 @@
 
 namespace gr::tcmnoma {
 
-//! The product without std::complex's slow care for infinities.
+//! A complex product without the slow handling of infinities in std::complex.
 inline gr_complex times(gr_complex a, gr_complex b)
 {
     return { a.real() * b.real() - a.imag() * b.imag(),

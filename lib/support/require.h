@@ -7,13 +7,19 @@
 
 namespace gr::tcmnoma {
 
+template <typename... Parts>
+std::string joined(const Parts&... parts)
+{
+    std::ostringstream text;
+    (text << ... << parts);
+    return text.str();
+}
+
 //! Throws std::invalid_argument, with the parts joined as its message.
 template <typename... Parts>
 [[noreturn]] void refuse(const Parts&... parts)
 {
-    std::ostringstream message;
-    (message << ... << parts);
-    throw std::invalid_argument(message.str());
+    throw std::invalid_argument(joined(parts...));
 }
 
 template <typename... Parts>
@@ -32,7 +38,7 @@ T require_range(const char* name, T value, Bound low, Bound high)
     return value;
 }
 
-//! Returns the pointer to a design unless it is null, as Python's None makes it.
+//! Refuses a null pointer, which is what Python's None becomes.
 template <typename Pointer>
 const Pointer& require_design(const Pointer& design)
 {

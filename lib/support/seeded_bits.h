@@ -26,7 +26,7 @@ public:
     {
     }
 
-    //! Writes `count` bits, one a byte, from position `first` on.
+    //! Writes `count` bits, one per byte, from position `first` on.
     void read(uint64_t first, size_t count, uint8_t* bits) const
     {
         const uint64_t end = first + count;

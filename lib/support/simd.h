@@ -15,8 +15,8 @@
 namespace gr::tcmnoma {
 
 /*!
- * Chooses the kernels for objects made from now on: "best", "avx2" (nothing wider) or
- * "plain". The environment variable TCMNOMA_SIMD gives the first choice. Call it only
+ * Chooses the kernels for objects created from now on: "best", "avx2" (nothing wider) or
+ * "plain". The environment variable TCMNOMA_SIMD gives the initial choice. Call it only
  * while no kernel runs.
  */
 TCMNOMA_API void select_simd(const std::string& level);

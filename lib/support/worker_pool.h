@@ -12,16 +12,16 @@
 namespace gr::tcmnoma {
 
 /*!
- * Runs jobs on several threads, and hands them back in order. One thread drives it.
+ * Runs jobs on several threads, and returns them in order. One thread controls it.
  *
- * The jobs form a ring and are used again, so that their buffers are allocated once.
+ * The jobs form a ring and are reused, so that their buffers are allocated once.
  * With no workers there are no other threads, and submit() does the work.
  */
 template <typename Job>
 class worker_pool
 {
 public:
-    //! Is told which worker runs it, from 0, so that each can have its own scratch.
+    //! Gets the index of the worker that runs it, so that each can have its own buffers.
     using task = std::function<void(Job&, int worker)>;
 
     worker_pool(int workers, std::vector<Job> jobs, task work)
@@ -55,20 +55,20 @@ public:
         d_work_ready.notify_one();
     }
 
-    //! The oldest job if it is done within the time, or else null. Throws what it threw.
-    Job* oldest(std::chrono::microseconds patience = {})
+    //! The oldest job if it finishes within the time-out, or null. Rethrows its error.
+    Job* oldest(std::chrono::microseconds timeout = {})
     {
         if (empty())
             return nullptr;
         const size_t at = d_released % d_jobs.size();
         std::unique_lock lock(d_mutex);
-        if (patience.count() > 0) {
+        if (timeout.count() > 0) {
             // Waking for each job would take a tenth of the workers' time.
             const size_t middle = at + (d_submitted - d_released - 1) / 2;
             await(lock,
                   middle % d_jobs.size(),
-                  std::min(patience, full() ? batch_time : batch_time / 10));
-            await(lock, at, patience);
+                  std::min(timeout, full() ? batch_time : batch_time / 10));
+            await(lock, at, timeout);
         }
         if (d_outcomes[at].error)
             std::rethrow_exception(d_outcomes[at].error);
@@ -97,10 +97,10 @@ private:
     };
     using lock_type = std::unique_lock<std::mutex>;
 
-    bool await(lock_type& lock, size_t at, std::chrono::microseconds patience)
+    bool await(lock_type& lock, size_t at, std::chrono::microseconds timeout)
     {
         d_awaited = at;
-        return d_job_done.wait_for(lock, patience, [&] { return d_outcomes[at].done; });
+        return d_job_done.wait_for(lock, timeout, [&] { return d_outcomes[at].done; });
     }
 
     void run_next(lock_type& lock, int worker)
@@ -151,7 +151,7 @@ private:
     std::condition_variable d_work_ready, d_job_done;
     std::vector<outcome> d_outcomes; // [job]
     size_t d_submitted = 0, d_started = 0;
-    size_t d_awaited = 0; // the job that the driving thread wants to hear of
+    size_t d_awaited = 0; // the job that the controlling thread waits for
     bool d_closing = false;
 };
 

@@ -51,7 +51,7 @@ class receiver(gr.hier_block2):
         self,
         design: Design,
         frame_bits: int = 1000,
-        noise_var: float | None = 0.05,
+        noise_var: float | str | None = "auto",
         decoder: str | None = "auto",
         survivors: int = 25,
         radius: float | None = 0.0,
@@ -84,8 +84,8 @@ class receiver(gr.hier_block2):
         for user in range(design.users):
             self.connect((block, user), _internal.optional_port(item_size), (self, user))
 
-    def set_noise_var(self, noise_var: float | None) -> None:
-        """Set N0 (linear, not dB) for the next frames. None estimates it for each frame."""
+    def set_noise_var(self, noise_var: float | str | None) -> None:
+        """Set N0 (linear, not dB). "auto" suits the design; None estimates it for each frame."""
         self._decoder.set_noise_var(noise_var)
 
     def noise_var(self) -> float:

@@ -14,7 +14,7 @@ from .codec import decode, encode
 from .design.file import as_design
 from .design.layers import group_views
 from .design.report import as_html
-from .tcmnoma_python import Design
+from .tcmnoma_python import Design, _internal
 
 
 class NearFar:
@@ -32,9 +32,7 @@ class NearFar:
         near_share: float = 0.05,
     ) -> None:
         self._layers = as_design(far), as_design(near)
-        self._near_share = real("near_share", near_share)
-        if not 1e-4 <= self._near_share <= 0.5:
-            raise ValueError(f"near_share is {near_share}: use a value from 0.0001 to 0.5")
+        self._near_share = _internal.require_share("near_share", real("near_share", near_share))
         self._groups = group_views(*self._layers, self._near_share)
 
     def __repr__(self) -> str:

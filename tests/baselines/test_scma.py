@@ -4,10 +4,10 @@ import pickle
 
 import numpy as np
 import pytest
+import tcmnoma_testing
 from gnuradio import tcmnoma
 from gnuradio.tcmnoma import sim
 from gnuradio.tcmnoma.sim import codebook_search
-from gnuradio.tcmnoma.tcmnoma_python import _internal
 from scipy.special import logsumexp
 from streams import PUBLIC_CODEBOOKS, gaussian, tag, through
 
@@ -26,9 +26,9 @@ GRAPHS = {
 
 @pytest.fixture(params=["plain", "avx2", "best"])
 def kernel(request):
-    _internal.select_simd(request.param)
+    tcmnoma_testing.select_simd(request.param)
     yield
-    _internal.select_simd("best")
+    tcmnoma_testing.select_simd("best")
 
 
 def random_codewords(graph, size, rng):

@@ -3,23 +3,11 @@ import numpy as np
 import pytest
 from flowgraphs import finish
 from gnuradio import gr, tcmnoma
-from streams import through
+from streams import splitmix_bits, through
 
 
 def source_bits(users, seed, count, max_items=None):
     return through(tcmnoma.bit_source(users, seed, count), [], users, max_items=max_items)[0]
-
-
-def splitmix_bits(seed, user, count):
-    def mix(x):
-        x %= 2**64
-        x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9 % 2**64
-        x = (x ^ x >> 27) * 0x94D049BB133111EB % 2**64
-        return x ^ x >> 31
-
-    step = 0x9E3779B97F4A7C15
-    key = mix(mix(seed + step) + user)
-    return [mix(key + (i // 64 + 1) * step) >> i % 64 & 1 for i in range(count)]
 
 
 @pytest.mark.parametrize("max_items", [None, 1, 77])
@@ -45,16 +33,20 @@ def test_counter_agrees_with_numpy(reference, window, max_items):
     wrong[1, 300:360] = wrong[2, -1] = True
     counter = tcmnoma.error_counter(users, frame_bits, 9, reference, window)
     inputs = [*(sent ^ wrong), *(sent if reference else [])]
-    (live,), _ = through(counter, inputs, 1, np.float32, max_items=max_items)
+    (live, live_fer), _ = through(counter, inputs, 2, np.float32, max_items=max_items)
 
     in_frame = wrong[:, :-extra].reshape(users, frames, frame_bits).sum(axis=(0, 2))
     counts = counter.counts()
     assert (counts.bits, counts.bit_errors) == (wrong.size, wrong.sum())
     assert counts.user_errors == wrong.sum(axis=1).tolist()
     assert counts.frames == frames > counts.frame_errors == np.count_nonzero(in_frame)
+    by_user = wrong[:, :-extra].reshape(users, frames, frame_bits).any(axis=2).sum(axis=1)
+    assert counts.user_frame_errors == by_user.tolist()
     assert counts.squared_errors == np.sum(in_frame**2)
     means = [in_frame[: i + 1][-window:].mean() for i in range(frames)]
     assert live == pytest.approx(np.array(means) / (users * frame_bits))
+    failed = [(in_frame[: i + 1][-window:] > 0).mean() for i in range(frames)]
+    assert live_fer == pytest.approx(failed)
 
 
 def test_a_counter_without_output_counts_less_than_a_frame():

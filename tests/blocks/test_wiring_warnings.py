@@ -51,7 +51,7 @@ def warnings_of(capfd):
 def test_unwired_gains_are_named(name, warnings_of):
     sender, receiver = ends_for(name)
     (warning,) = warnings_of(sender, [channel(30, "rayleigh")], receiver, 2)
-    assert "gains input is not connected" in warning
+    assert "CSI input is not connected" in warning
 
 
 @pytest.mark.parametrize(

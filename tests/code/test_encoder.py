@@ -4,10 +4,10 @@ import zlib
 
 import numpy as np
 import pytest
+import tcmnoma_testing
 from flowgraphs import ROOT
 from gnuradio import tcmnoma
 from gnuradio.tcmnoma.design.parts import Parts
-from gnuradio.tcmnoma.tcmnoma_python import _internal
 from hypothesis import given
 from hypothesis import strategies as st
 from signals import built, preset
@@ -33,7 +33,9 @@ def test_labels_carry_the_bits_and_satisfy_the_parity_check_equation(name):
     for number, tone in enumerate(Parts.of(design).tones):
         users = np.flatnonzero(design.mapping[number]).tolist()
         for place, (user, bit) in enumerate(tone.bit_order, 1):
-            order = _internal.time_permutation(tone.permutation_seeds[users.index(user)], units)
+            order = tcmnoma_testing.time_permutation(
+                tone.permutation_seeds[users.index(user)], units
+            )
             assert np.array_equal(labels[:units, number] >> place & 1, bits[user, bit::q][order])
         # The sum of z_i(D) h_i(D) is zero to its last term only if the tail cleared the state.
         syndrome = sum(
@@ -101,7 +103,7 @@ def documented_permutation(seed, length):
 
 @given(st.integers(0, 2**32 - 1), st.integers(1, 300) | st.just(3500))
 def test_permutations_follow_the_documented_rule(seed, length):
-    order = _internal.time_permutation(seed, length)
+    order = tcmnoma_testing.time_permutation(seed, length)
     assert order == documented_permutation(seed, length)
     assert sorted(order) == list(range(length))
 

@@ -5,8 +5,8 @@ import functools
 
 import numpy as np
 import pytest
+import tcmnoma_testing
 from gnuradio import tcmnoma
-from gnuradio.tcmnoma.tcmnoma_python import _internal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from signals import built, every_frame, preset, simd, transmit
@@ -29,7 +29,7 @@ def run(design, frame, kernel, iterations, level="best"):
     """Returns messages [edge][symbol value][time] that sum to 1, and expected errors [pass]."""
     _, y, noise_var, gains = frame
     with simd(level):
-        messages, errors = _internal.run_passes(
+        messages, errors = tcmnoma_testing.run_passes(
             design, y, gains, noise_var, *KERNELS[kernel], iterations * design.tones
         )
     return messages / messages.sum(axis=1, keepdims=True), np.array(errors)

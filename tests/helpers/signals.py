@@ -6,10 +6,10 @@ import functools
 import itertools
 
 import numpy as np
+import tcmnoma_testing
 from gnuradio import tcmnoma
 from gnuradio.tcmnoma.design.build import Recipe, build_design
 from gnuradio.tcmnoma.design.mapping import generate_mapping
-from gnuradio.tcmnoma.tcmnoma_python import _internal
 
 preset = functools.cache(tcmnoma.load_design)
 
@@ -21,11 +21,11 @@ def built(tones=4, tones_per_user=2, users=None, **recipe):
 
 @contextlib.contextmanager
 def simd(level):
-    _internal.select_simd(level)
+    tcmnoma_testing.select_simd(level)
     try:
         yield
     finally:
-        _internal.select_simd("best")
+        tcmnoma_testing.select_simd("best")
 
 
 def gaussian(random, shape):

@@ -15,6 +15,27 @@ def tag(offset, key, value):
     return gr.tag_utils.python_to_tag((offset, pmt.intern(key), pmt.to_pmt(value)))
 
 
+def mark(offset, number, time_units, frame_bits=0, fingerprint=0):
+    """A frame mark without a name, as the demodulator makes it."""
+    fields = pmt.init_f64vector(5, [number, time_units, frame_bits, fingerprint, 0])
+    value = pmt.make_tuple(pmt.PMT_NIL, fields)
+    return gr.tag_utils.python_to_tag((offset, pmt.intern("tcmnoma_frame"), value))
+
+
+def splitmix_bits(seed, user, count, first=0):
+    """The bit source's sequence, from its definition."""
+
+    def mix(x):
+        x %= 2**64
+        x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        x = (x ^ x >> 27) * 0x94D049BB133111EB % 2**64
+        return x ^ x >> 31
+
+    step = 0x9E3779B97F4A7C15
+    key = mix(mix(seed + step) + user)
+    return [mix(key + (i // 64 + 1) * step) >> i % 64 & 1 for i in range(first, first + count)]
+
+
 def through(block, inputs, outputs, dtype=np.uint8, width=1, tags=(), max_items=None):
     """Return each output as an array, and the tags on the first as (offset, key, value)."""
     top = gr.top_block()

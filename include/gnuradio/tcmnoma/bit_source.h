@@ -6,17 +6,17 @@
 
 namespace gr::tcmnoma {
 
-//! Random bits, one an item, that an error_counter with the same seed can regenerate.
-//! The sequence begins again whenever the flowgraph is started or unlocked.
+//! Random bits, one per item, that an error_counter with the same seed can regenerate.
+//! The sequence restarts whenever the flowgraph is started or unlocked.
 class TCMNOMA_API bit_source : virtual public gr::sync_block
 {
 public:
     using sptr = std::shared_ptr<bit_source>;
 
     /*!
-     * \param users Outputs, 1 to 256.
+     * \param users The number of outputs, 1 to 256.
      * \param seed  The same seed gives the same bits, in every release.
-     * \param bits  Bits for each user, after which the streams end; 0 for no end.
+     * \param bits  Bits per user, after which the streams end; 0 for no end.
      */
     static sptr make(int users, uint64_t seed = 0, uint64_t bits = 0);
 };

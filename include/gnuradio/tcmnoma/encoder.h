@@ -7,13 +7,13 @@
 namespace gr::tcmnoma {
 
 /*!
- * \brief Codes the users' streams jointly into sparse codewords.
+ * \brief Encodes the users' streams jointly into sparse codewords.
  *
- * One input for each user. A user whose stream has ended is padded with zeros until all
- * have ended and the last frame is whole. A padded frame carries a "valid_bits" tag, with
- * which the decoder takes the padding off again. Layered designs pad with random bits.
- * The last inputs may stay unconnected, and count as empty streams with random padding.
- * "tcmnoma_frame" tags mark where frames begin.
+ * There is one input for each user. A stream that has ended is padded with zeros until
+ * all have ended and the last frame is complete. Layered designs pad with random bits. A
+ * padded frame has a "valid_bits" tag, with which the decoder removes the padding. The
+ * last inputs may stay unconnected, and count as empty streams with random padding.
+ * "tcmnoma_frame" tags, the frame marks, show where frames begin.
  */
 class TCMNOMA_API encoder : virtual public gr::block
 {
@@ -22,8 +22,8 @@ public:
 
     /*!
      * \param design     The design.
-     * \param frame_bits Bits for each user in a frame.
-     * \param packed     Inputs are bytes, high bit first, rather than one bit an item.
+     * \param frame_bits Bits per user and frame.
+     * \param packed     Inputs are bytes, high bit first, rather than one bit per item.
      * \param superposed One output with the sum, rather than one for each user.
      */
     static sptr make(design::sptr design,
@@ -40,7 +40,8 @@ public:
                               int frame_bits = default_frame_bits,
                               bool packed = false);
 
-    //! Only with near and far users. It holds from the next frame, whose mark tells it.
+    //! Sets the near users' fraction of the power from the next frame on. That frame's
+    //! mark passes the value to the receivers.
     virtual void set_near_share(double near_share) = 0;
 };
 

@@ -6,22 +6,32 @@
 
 namespace gr::tcmnoma {
 
-//! What an error_counter has seen. A frame holds `frame_bits` of every user.
+//! What an error_counter has counted. A frame holds `frame_bits` bits of every user.
 struct error_counts {
-    uint64_t bits = 0; //!< Of all users, as are the bit errors.
-    uint64_t bit_errors = 0;
-    uint64_t frames = 0;         //!< Whole frames.
-    uint64_t frame_errors = 0;   //!< Whole frames with an error for any user.
-    uint64_t squared_errors = 0; //!< Sum over whole frames of their errors squared.
-    std::vector<uint64_t> user_errors;
+    uint64_t bits = 0;                 //!< Of all users.
+    uint64_t bit_errors = 0;           //!< Of all users.
+    uint64_t frames = 0;               //!< Complete frames, including lost ones.
+    uint64_t frame_errors = 0;         //!< Complete frames with an error for any user.
+    uint64_t squared_errors = 0;       //!< The sum of the frames' squared bit errors.
+    std::vector<uint64_t> user_errors; //!< Each user's bit errors.
+    std::vector<uint64_t> user_frame_errors; //!< Each user's frames with an error.
+    uint64_t lost_frames = 0; //!< The frame errors whose frames never arrived.
 };
 
 /*!
- * \brief Counts bit and frame errors, for each user and in all.
+ * \brief Counts bit and frame errors, for each user and in total.
  *
- * One input of bits for each user; with `reference`, as many again with the bits that
- * were sent. Counting ends with the shortest input. The optional output is the bit error
- * rate, one float for each frame. The counts go on across interruptions of the flowgraph.
+ * There is one input of bits for each user and, with `reference`, one more with the bits
+ * that the user sent. Counting ends with the shortest input. The counts continue when the
+ * flowgraph is restarted.
+ *
+ * The counter follows the frame numbers that the receiver passes on. It starts at the
+ * first frame that arrives. A frame that is missing after that is a frame error for every
+ * user, with half of its bits wrong.
+ *
+ * For each frame that arrives, the optional outputs give one float: output 0 the bit
+ * error rate, and output 1 the frame error rate. The message port "frames" gives a PDU
+ * with the frame's number under "frame", and a u32vector of each user's bit errors.
  */
 class TCMNOMA_API error_counter : virtual public gr::block
 {
@@ -29,11 +39,11 @@ public:
     using sptr = std::shared_ptr<error_counter>;
 
     /*!
-     * \param users      Users, 1 to 256.
-     * \param frame_bits Bits for each user in a frame.
+     * \param users      The number of users, 1 to 256.
+     * \param frame_bits Bits per user and frame.
      * \param seed       The seed of the bit_source.
      * \param reference  Compare with further inputs, rather than with the seed's bits.
-     * \param window     The output covers this many of the latest frames, up to a
+     * \param window     The outputs cover this many of the latest frames, up to a
      *                   million; 0 for all of them.
      */
     static sptr make(int users,

@@ -13,10 +13,10 @@ struct decoder_options {
     std::string algorithm = "auto";
     int survivors = 25; //!< Two-layer: paths kept (lambda).
     double radius = 0; //!< Two-layer: the paper's fixed radius a; 0 derives one per step.
-    int iterations = 30; //!< Iterative: the most iterations.
-    bool soft = false;   //!< LLRs will be asked for, which takes the iterative decoder.
-    //! Iterative: stop early on a frame that will not come right. It suits a caller that
-    //! drops bad frames, and raises the bit error rate of those.
+    int iterations = 30; //!< Iterative: the maximum number of iterations.
+    bool soft = false;   //!< Prepare to output LLRs; iterative decoder only.
+    //! Iterative: stop early if a frame does not converge. This suits a caller that drops
+    //! wrong frames, and it raises the number of bit errors in them.
     bool give_up = false;
 };
 
@@ -25,14 +25,14 @@ struct decoder_output {
     uint8_t* bits = nullptr;      //!< [user][frame_bits]
     float* llrs = nullptr;        //!< [user][frame_bits], log(P(1) / P(0)); needs `soft`.
     uint32_t* branches = nullptr; //!< [data unit]: qualified branches; two-layer only.
-    float* iterations = nullptr;  //!< One value: those behind the result; iterative only.
-    //! Iterative only: called whenever `bits` are probably all right, to test a CRC or
-    //! the like. If it returns true, decoding ends there.
+    float* iterations = nullptr;  //!< One value: iterations run; iterative only.
+    //! Iterative only: called whenever `bits` are probably all correct, for example to
+    //! test a CRC. If it returns true, decoding ends.
     std::function<bool()> accept = nullptr;
     //! Once another thread sets this, decode() soon returns, with arbitrary results.
     const std::atomic<bool>* cancel = nullptr;
-    //! [user]: says that a user's bits after so many are zeros, which helps the iterative
-    //! decoder with a padded frame.
+    //! [user]: the position from which a user's bits are known to be zeros. This helps
+    //! the iterative decoder with a padded frame.
     const int* valid_bits = nullptr;
 };
 
@@ -49,8 +49,8 @@ public:
     virtual std::string algorithm() const = 0;
 
     /*!
-     * \param received  [time unit][tone]. Samples that are not finite count as erased.
-     * \param gains     The channel gains, laid out alike, or nullptr for gains of 1.
+     * \param received  [time unit][subcarrier]. Non-finite samples are erasures.
+     * \param gains     The channel coefficients in the same layout; nullptr for all 1.
      * \param noise_var N0, the total complex noise variance; positive and finite.
      * \param output    Where the results go.
      */

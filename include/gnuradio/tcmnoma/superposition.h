@@ -6,7 +6,7 @@
 
 namespace gr::tcmnoma {
 
-//! Adds the users' sparse codewords. The tags of the first input go on.
+//! Adds the users' sparse codewords. The first input's tags are passed on.
 class TCMNOMA_API superposition : virtual public gr::sync_block
 {
 public:

@@ -7,36 +7,36 @@ namespace gr::tcmnoma::HWY_NAMESPACE {
  * Quick arithmetic for the windowed kernel. With max_log or log_map below, it has the
  * members of sum_product.
  *
- * A value is a *cost*, minus the logarithm of a probability, in one byte. A product is
+ * A value is a *cost*: the negative logarithm of a probability, in one byte. A product is
  * then a sum, which saturates. A vector holds four times as many windows as with floats.
  */
 struct byte_costs {
     using numbers = byte_costs;
     using lane = uint8_t;
     static constexpr int lanes = 64;
-    static constexpr int reach = 12;
+    static constexpr int acquisition = 12;
     static constexpr int packing = 1;
     static constexpr hn::CappedTag<lane, lanes> d{};
     using vec = hn::Vec<decltype(d)>;
 
     static constexpr float steps_per_nat = 8;
     static constexpr lane certain = 0, impossible = 255;
-    //! What the best likelihood and state cost, so that log_map's sums stay above 0.
+    //! The costs of the best likelihood and state, so that log_map's sums stay above 0.
     static constexpr lane likelihood_bias = 20, state_bias = 10;
 
     static lane from_nats(float cost)
     {
         return std::clamp(0.5f + steps_per_nat * cost, 0.0f, 255.0f);
     }
-    static lane from_probability(float chance) { return from_nats(-std::log(chance)); }
+    static lane from_probability(float value) { return from_nats(-std::log(value)); }
     static float to_probability(lane cost)
     {
         static_assert(steps_per_nat == 8);
         static constexpr auto table = [] {
-            std::array<float, 256> chances{ 1 };
-            for (size_t at = 1; at < chances.size(); at++)
-                chances[at] = chances[at - 1] * 0.8824969026; // e^(-1/8)
-            return chances;
+            std::array<float, 256> probabilities{ 1 };
+            for (size_t at = 1; at < probabilities.size(); at++)
+                probabilities[at] = probabilities[at - 1] * 0.8824969026; // e^(-1/8)
+            return probabilities;
         }();
         return table[cost];
     }
@@ -58,8 +58,8 @@ struct byte_costs {
     static HWY_INLINE vec odd_likelihood(const vec* stored) { return stored[1]; }
 
     /*!
-     * Works in 16 bits, with the points as fractions of the loudest. A point and its
-     * opposite share all their products.
+     * Works in 16 bits, with the points scaled by the largest amplitude. A point and its
+     * negative share all their products.
      */
     class demapper
     {
@@ -144,8 +144,8 @@ struct byte_costs {
                 term[0] = Mul(term[0], Set(df, d_radius * d_radius));
                 term[1] = Mul(term[1], Set(df, d_radius));
                 term[2] = Mul(term[2], Set(df, d_radius));
-                // No cost exceeds twice the first term and the last. A sample so strong
-                // that this would overflow is trusted less.
+                // No cost exceeds twice the sum of the first and the last term. If that
+                // would overflow, the sample gets a lower weight.
                 const auto scale =
                     Div(Set(df, 16000),
                         Max(Add(term[0], term[3]), Set(df, 16000 / steps_per_nat)));
@@ -170,13 +170,13 @@ struct byte_costs {
 
     /*!
      * A symbol's *margin* is how much more its second-best value costs than its best, and
-     * it is wrong with a chance of about 1 / (1 + e^margin). A triangle of the same area
-     * stands for that curve, and the least margin for the tail that the triangle lacks.
+     * it is wrong with a probability of about 1 / (1 + e^margin). A triangle of equal
+     * area approximates that curve, and the smallest margin accounts for its tail.
      */
-    class tally
+    class error_estimator
     {
     public:
-        HWY_INLINE tally() : d_shortfall(Zero(du64)), d_least(Set(d, 255)) {}
+        HWY_INLINE error_estimator() : d_shortfall(Zero(du64)), d_least(Set(d, 255)) {}
 
         //! Returns the likeliest symbol.
         template <typename Bits, typename Symbols>
@@ -209,7 +209,7 @@ struct byte_costs {
         static constexpr hn::Repartition<uint64_t, decltype(d)> du64{};
         static constexpr lane base = 4 * M_LN2 * steps_per_nat; //!< Of the triangle.
         //! A higher cost may stem from a message that has saturated. Where two of those
-        //! contradict each other, their difference must not pass for a margin.
+        //! contradict each other, their difference must not count as a margin.
         static constexpr lane unsaturated = 150;
 
         hn::Vec<decltype(du64)> d_shortfall;
@@ -217,26 +217,25 @@ struct byte_costs {
     };
 };
 
-//! Takes a sum of probabilities to be its largest term.
+//! Approximates a sum of probabilities by its largest term.
 struct max_log : byte_costs {
     static constexpr bool pools_pairs = false;
     static HWY_INLINE vec plus(vec a, vec b) { return Min(a, b); }
     static HWY_INLINE vec times_plus(vec a, vec b, vec c) { return plus(times(a, b), c); }
     static HWY_INLINE vec scaled_state(vec value, vec scale) { return Sub(value, scale); }
-    //! Three quarters, because max-log overstates what it knows.
-    static HWY_INLINE vec trusted(vec message)
+    //! Extrinsic scaling by 3/4, because max-log overestimates reliabilities.
+    static HWY_INLINE vec scaled_extrinsic(vec message)
     {
         return Sub(message, hn::ShiftRight<2>(message));
     }
 };
 
 /*!
- * Also counts the smaller term. Two costs that differ by x together cost ln(1 + e^-x)
- * less than the lower, and a straight line of slope 1/2 stands for that curve. Its height
- * was tuned for the most frames solved.
+ * Linear log-MAP. The correction term for two costs that differ by x is ln(1 + e^-x),
+ * which a line of slope -1/2 approximates. Its intercept was tuned for the lowest FER.
  */
 struct log_map : byte_costs {
-    //! The two largest of many terms seldom share a pair.
+    //! Max-log suffices within pairs, since the two largest terms are rarely in one.
     static constexpr bool pools_pairs = true;
     static HWY_INLINE vec plus(vec a, vec b)
     {
@@ -247,7 +246,7 @@ struct log_map : byte_costs {
     {
         return Sub(value, SaturatedSub(scale, Set(d, state_bias)));
     }
-    static HWY_INLINE vec trusted(vec message) { return message; }
+    static HWY_INLINE vec scaled_extrinsic(vec message) { return message; }
 };
 
 } // namespace gr::tcmnoma::HWY_NAMESPACE

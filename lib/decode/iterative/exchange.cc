@@ -2,11 +2,9 @@
 #include "decode/iterative/exchange.h"
 
 #include "code/permutation.h"
-#include "support/require.h"
 #include "support/simd.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::tcmnoma {
 
@@ -46,47 +44,18 @@ void extrinsic_transfer(design::sptr design,
     std::vector<float> errors(design->users());
     observe(received, nullptr, noise_var, seen);
     const auto tones =
-        make_exchange(design, edge_permutations(*design, units), precision::exact);
+        make_exchange(design, edge_permutations(design->spec(), units), precision::exact);
     tones->load(seen.data(), {});
     for (int tone = 0; tone < design->tones(); tone++) {
         for (int edge = tone * slots; edge < (tone + 1) * slots; edge++)
             for (const int sibling : sibling_edges(*design, edge))
-                tones->assume(sibling, priors + user_on(*design, edge) * size);
+                tones->set_message(sibling, priors + user_on(*design, edge) * size);
         tones->update(tone, errors.data());
-        tones->update(tone, errors.data()); // now the windows know their neighbours
+        tones->update(tone, errors.data()); // now with the windows' boundary metrics
         for (int edge = tone * slots; edge < (tone + 1) * slots; edge++) {
             std::fill_n(messages + edge * size, size, 1);
-            tones->weigh(edge, messages + edge * size);
+            tones->multiply_beliefs(edge, messages + edge * size);
         }
-    }
-}
-
-void run_passes(design::sptr design,
-                int units,
-                const gr_complex* received,
-                const gr_complex* gains,
-                double noise_var,
-                precision kind,
-                size_t refine_at,
-                float* messages,
-                std::vector<float>& totals)
-{
-    const size_t size = size_t(units) << design->symbol_bits();
-    std::vector<observation> seen((units + design->tail_units()) * design->tones());
-    std::vector<float> errors(design->users(), units);
-    observe(received, gains, noise_var, seen);
-    const auto tones = make_exchange(design, edge_permutations(*design, units), kind);
-    require(tones != nullptr, "there is no quick kernel at this SIMD level");
-    tones->load(seen.data(), {});
-    for (size_t pass = 0; pass < totals.size(); pass++) {
-        if (pass == refine_at)
-            tones->refine();
-        tones->update(pass % design->tones(), errors.data());
-        totals[pass] = std::accumulate(errors.begin(), errors.end(), 0.0f);
-    }
-    for (int edge = 0; edge < design->tones() * design->users_per_tone(); edge++) {
-        std::fill_n(messages + edge * size, size, 1);
-        tones->weigh(edge, messages + edge * size);
     }
 }
 

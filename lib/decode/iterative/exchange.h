@@ -7,10 +7,10 @@
 
 namespace gr::tcmnoma {
 
-//! No message rules a symbol out by more than this ratio, so other tones can overrule it.
-constexpr float least_message = 1e-9f;
+//! The lower limit on a message's values, so that other subcarriers can override it.
+constexpr float min_message = 1e-9f;
 
-//! Beliefs start from this, which leaves room to multiply them by many messages.
+//! The initial value of beliefs, so that a product of many messages does not underflow.
 constexpr float belief_headroom = 1e18f;
 
 //! The caller's request to stop, which the kernels poll inside their long loops.
@@ -23,58 +23,60 @@ struct cancellation {
 };
 
 /*!
- * The tones' trellises and the extrinsic messages between them, for one frame.
+ * One frame's trellises, one per subcarrier, and the extrinsic messages between them.
  *
- * An *edge* is tone * users_per_tone + slot. Its message is what the tone says about each
- * of that user's symbols.
+ * An *edge* of the factor graph joins a subcarrier to one of its users, and has the
+ * number subcarrier * d_f + slot. Its *message* holds the extrinsic probabilities of that
+ * user's symbols. A *belief* is a product of messages.
  */
 class exchange
 {
 public:
     virtual ~exchange() = default;
 
-    //! Starts a frame, with every message flat. Once cancelled, calls return unfinished.
+    //! Starts a frame, with uniform messages. After cancellation, calls return early.
     virtual void load(const observation* frame, cancellation cancelled) = 0;
 
-    //! From now on, an edge takes its user's symbols to be 0, all but the first so many.
+    //! From now on, only the first `symbols` of an edge are unknown. The others are 0.
     virtual void set_unknown(int edge, int symbols) = 0;
 
     /*!
-     * One *pass*: runs BCJR on a tone, and renews its messages. For each of its users, it
-     * sets errors[user] to the expected number of wrong symbols, given all messages.
+     * One *pass*: runs BCJR on a subcarrier, and updates its messages. For each of its
+     * users, it sets errors[user] to the expected number of wrong symbols, given all
+     * messages.
      */
     virtual void update(int tone, float* errors) = 0;
 
-    //! Goes on with slower and better arithmetic until the next frame, if there is any.
+    //! Switches to more accurate arithmetic for the rest of the frame, if there is any.
     virtual bool refine() { return false; }
 
     //! Multiplies beliefs [symbol value][time] by an edge's message, in the user's order.
-    virtual void weigh(int edge, float* beliefs) const = 0;
+    virtual void multiply_beliefs(int edge, float* beliefs) const = 0;
 
-    //! Writes a user's bits if they are at hand, which is quicker than weighing messages.
+    //! Writes a user's bits if the kernel has them, which is faster than using messages.
     virtual bool copy_decisions(int /*user*/, uint8_t* /*bits*/) const { return false; }
 
-    //! Replaces an edge's message by positive beliefs, laid out alike.
-    virtual void assume(int edge, const float* beliefs) = 0;
+    //! Replaces an edge's message by positive beliefs, in the same layout.
+    virtual void set_message(int edge, const float* beliefs) = 0;
 };
 
-//! [edge][time unit]: the user's time that is sent then.
+//! [edge][time unit]: the index of the user's symbol that is sent in that time unit.
 using edge_orders = std::vector<std::vector<uint32_t>>;
 
 enum class precision {
     exact, //!< Sum-product on probabilities.
-    quick, //!< Max-log on costs of 8 bits, and log-MAP on them once refined.
+    quick, //!< Max-log on 8-bit metrics, and log-MAP after refine().
 };
 
-//! One of the two below, as the SIMD level says; null if that level has no quick kernel.
-std::unique_ptr<exchange>
+//! The plain or the windowed kernel, by SIMD level. Null if there is no quick kernel.
+TCMNOMA_API std::unique_ptr<exchange>
 make_exchange(design::sptr design, const edge_orders& orders, precision kind);
 
 //! Whole frames by sum-product in double precision: the reference.
 std::unique_ptr<exchange> make_plain_exchange(design::sptr design,
                                               const edge_orders& orders);
 
-//! Many windows of a frame at once.
+//! The SIMD kernel, which decodes many windows of a frame in parallel.
 std::unique_ptr<exchange>
 make_windowed_exchange(design::sptr design, const edge_orders& orders, precision kind);
 
@@ -84,7 +86,7 @@ int user_on(const design& design, int edge);
 std::vector<int> sibling_edges(const design& design, int edge);
 
 /*!
- * One point of an EXIT curve: what each tone says when it is told `priors`.
+ * One point of an EXIT curve: each subcarrier's extrinsic messages, given `priors`.
  *
  * \param priors   [user][symbol value][time]
  * \param messages [edge][symbol value][time]
@@ -95,22 +97,5 @@ TCMNOMA_API void extrinsic_transfer(design::sptr design,
                                     double noise_var,
                                     const float* priors,
                                     float* messages);
-
-/*!
- * Runs one kernel for so many passes, with no rule to stop it, for tests to compare.
- *
- * \param refine_at The first pass with refined arithmetic.
- * \param messages  [edge][symbol value][time], in any scale
- * \param totals    [pass]: the wrong symbols that are expected after it
- */
-TCMNOMA_API void run_passes(design::sptr design,
-                            int units,
-                            const gr_complex* received,
-                            const gr_complex* gains,
-                            double noise_var,
-                            precision kind,
-                            size_t refine_at,
-                            float* messages,
-                            std::vector<float>& totals);
 
 } // namespace gr::tcmnoma

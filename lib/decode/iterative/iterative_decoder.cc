@@ -13,16 +13,16 @@ namespace gr::tcmnoma {
 namespace {
 
 // The caller's check is worth its cost once fewer wrong symbols than this are expected.
-constexpr double promising = 0.5;
-// About as sure as two tones can make a bit.
+constexpr double accept_below = 0.5;
+// About the largest LLR that two subcarriers' messages can give a bit.
 constexpr float known_zero_llr = -40;
 
 /*!
- * Passes messages from tone to tone until the symbols are sure, or nothing moves.
+ * Passes messages between the subcarriers until the frame converges or stalls.
  *
- * The quick kernel tries first, unless LLRs are wanted, and its result stands if it is
- * sure. Otherwise the exact kernel starts afresh, so the attempt costs time but no
- * errors.
+ * Unless LLRs are wanted, the quick kernel runs first, and its result is used if it
+ * converges. Otherwise the exact kernel decodes the frame from the start, so a failed
+ * attempt costs time but adds no errors.
  */
 class iterative_decoder : public frame_decoder
 {
@@ -39,7 +39,7 @@ public:
           d_beliefs(d_units << design->symbol_bits()),
           d_sums(2 * d_units)
     {
-        const edge_orders orders = edge_permutations(*design, d_units);
+        const edge_orders orders = edge_permutations(design->spec(), d_units);
         d_exact = make_exchange(design, orders, precision::exact);
         if (!options.soft)
             d_quick = make_exchange(design, orders, precision::quick);
@@ -58,7 +58,7 @@ public:
     }
 
 private:
-    //! Returns whether the frame needs nothing more.
+    //! Returns false if the exact kernel must decode the frame.
     bool decode_quickly(const decoder_output& output)
     {
         progress frame = start(*d_quick, output);
@@ -69,19 +69,19 @@ private:
         do { // max-log
             if (iterate(*d_quick, frame, output))
                 return true;
-        } while (frame.brisk() && frame.iterations() < d_iterations);
-        if (!frame.brisk() && frame.far_from_solved() && too_weak(output))
+        } while (frame.improving_fast() && frame.iterations() < d_iterations);
+        if (!frame.improving_fast() && frame.far_from_converged() && snr_too_low(output))
             return d_give_up && dropped();
 
         d_quick->refine();
-        frame.forget_fewest();
+        frame.reset_best();
         for (bool first = true; frame.iterations() < d_iterations; first = false) {
             if (iterate(*d_quick, frame, output))
                 return true;
-            if (first && frame.far_from_solved() && !frame.brisk() &&
+            if (first && frame.far_from_converged() && !frame.improving_fast() &&
                 d_agreement.tones_unrelated(*d_quick, precision::quick))
                 return dropped();
-            if (frame.slow_iterations() > (frame.far_from_solved() ? 0 : 1))
+            if (frame.slow_iterations() > (frame.far_from_converged() ? 0 : 1))
                 break;
         }
         return false;
@@ -89,22 +89,22 @@ private:
 
     void decode_exactly(const decoder_output& output)
     {
-        // A short frame may wander for long and still come right, at little cost.
-        const double patience = std::max(5.0, 4000 / symbols());
-        const auto hopeless = [&](const progress& frame) {
-            if (frame.iterations() == 2 && !frame.brisk())
-                return (d_give_up && too_weak(output)) ||
+        // A short frame can stall for long and still converge, and iterating is cheap.
+        const double max_slow_iterations = std::max(5.0, 4000 / symbols());
+        const auto cannot_converge = [&](const progress& frame) {
+            if (frame.iterations() == 2 && !frame.improving_fast())
+                return (d_give_up && snr_too_low(output)) ||
                        d_agreement.tones_unrelated(*d_exact, precision::exact);
-            return d_give_up && frame.slow_iterations() >= patience;
+            return d_give_up && frame.slow_iterations() >= max_slow_iterations;
         };
         progress frame = start(*d_exact, output);
         while (!iterate(*d_exact, frame, output))
-            if (frame.iterations() == d_iterations || frame.at_standstill() ||
-                (frame.far_from_solved() && hopeless(frame)))
+            if (frame.iterations() == d_iterations || frame.stalled() ||
+                (frame.far_from_converged() && cannot_converge(frame)))
                 return decide(*d_exact, output);
     }
 
-    bool too_weak(const decoder_output& output) const
+    bool snr_too_low(const decoder_output& output) const
     {
         double bits = 0;
         for (int user = 0; user < d_design->users(); user++)
@@ -146,7 +146,7 @@ private:
             const bool done = frame.end_pass(errors);
             if (output.iterations)
                 *output.iterations = float(frame.passes()) / tones;
-            if (done || (output.accept && errors < promising)) {
+            if (done || (output.accept && errors < accept_below)) {
                 decide(kernel, output);
                 if (done || output.accept())
                     return true;
@@ -179,7 +179,7 @@ private:
         std::fill(d_beliefs.begin(), d_beliefs.end(), belief_headroom);
         for (int edge = 0; edge < d_design->tones() * slots; edge++)
             if (user_on(*d_design, edge) == user)
-                kernel.weigh(edge, d_beliefs.data());
+                kernel.multiply_beliefs(edge, d_beliefs.data());
 
         const float *zero = d_sums.data(), *one = zero + units;
         for (int bit = 0; bit < symbol_bits; bit++) {

@@ -7,20 +7,21 @@ namespace gr::tcmnoma {
 
 merged_trellis::merged_trellis(const tone_code& code) : states(code.states())
 {
-    // The pushes are closed under XOR. Sorted, the ith XOR the jth is the (i ^ j)th.
+    // The zero-state responses form a group under XOR. Once they are sorted, element i
+    // XOR element j is element i ^ j.
     std::vector<uint8_t> destinations = code.push;
     std::sort(destinations.begin(), destinations.end());
     destinations.erase(std::unique(destinations.begin(), destinations.end()),
                        destinations.end());
     branches = destinations.size();
-    // Only a state of odd parity drifts to the upper half of the states.
+    // Only a state of odd parity has its zero-input response in the upper half.
     parity_bit = destinations.back() < states / 2 ? states / 2 : branches / 2;
 
     const auto number_of = [&](unsigned state) -> size_t {
         return std::find(destinations.begin(), destinations.end(), state) -
                destinations.begin();
     };
-    // Doubling the list with each state that it lacks keeps that rule.
+    // Adding the coset of each missing state keeps that property.
     for (int state = 0; state < states; state++)
         if (const size_t known = destinations.size(); number_of(state) == known)
             for (size_t at = 0; at < known; at++)

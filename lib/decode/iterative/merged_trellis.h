@@ -6,8 +6,8 @@
 namespace gr::tcmnoma {
 
 /*!
- * A tone's trellis with its parallel branches merged, and its states numbered so that the
- * SIMD kernels find a branch's end with one XOR.
+ * A subcarrier's trellis with its parallel branches merged, and its states numbered so
+ * that the SIMD kernels find a branch's end with one XOR.
  *
  * A state has one number as the *source* of a step, and another as its *destination*.
  * Branch b leads from source k to destination k ^ b. The encoder is linear, so such

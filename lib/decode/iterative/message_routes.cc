@@ -40,7 +40,7 @@ void message_routes::set_unknown(int edge, int symbols)
              time++)
             route[sent[edge][time] - edge * d_cells] = time >= symbols ? certain()
                                                        : siblings.empty()
-                                                           ? flat()
+                                                           ? uniform()
                                                            : sent[siblings[sender]][time];
     }
 }

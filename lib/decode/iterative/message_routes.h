@@ -7,10 +7,11 @@
 namespace gr::tcmnoma {
 
 /*!
- * Where the windowed kernels keep each message, and where each tone finds its priors.
+ * Where the windowed kernels keep each message, and where each subcarrier finds its
+ * priors.
  *
- * Messages are numbered [edge][cell], the order in which their tones write them. Two
- * constant ones follow.
+ * Messages are numbered [edge][cell], the order in which their subcarriers write them.
+ * Two constant ones follow.
  */
 class message_routes
 {
@@ -19,17 +20,17 @@ public:
                    const window_layout& layout,
                    const edge_orders& orders);
 
-    //! Has an edge take its user's symbols for 0, after so many.
+    //! As in `exchange`.
     void set_unknown(int edge, int symbols);
 
-    //! What padding reads: symbol 0 for certain.
+    //! The prior of padding: symbol 0 with probability 1.
     uint32_t certain() const { return edge_messages; }
-    //! What a user on a single tone reads: nothing.
-    uint32_t flat() const { return edge_messages + 1; }
+    //! The prior of a user who is on only one subcarrier: uniform.
+    uint32_t uniform() const { return edge_messages + 1; }
     uint32_t messages() const { return edge_messages + 2; }
 
     uint32_t edge_messages;
-    int senders;                                 //!< The messages that make up a prior.
+    int senders;                                 //!< Messages per prior.
     std::vector<std::vector<uint32_t>> sent;     //!< [edge][user's time]
     std::vector<std::vector<uint32_t>> received; //!< [edge * senders + sender][cell]
 

@@ -7,7 +7,7 @@ namespace gr::tcmnoma::HWY_NAMESPACE {
  * Keeps the messages and decisions of the windowed kernel, and carries them through the
  * permutations.
  *
- * In a vector, each lane belongs to another message. In the store, the values of one
+ * In a vector, each lane belongs to a different message. In the store, the values of one
  * message lie together, so that one copy moves it. Where a symbol has more than four
  * values, they are split into *parts* of four, each stored like a message of its own.
  */
@@ -34,17 +34,17 @@ public:
         float probabilities[1 << max_symbol_bits] = { 1 };
         put(d_routes.certain(), probabilities);
         std::fill_n(probabilities, d_symbols, 1.0f / d_symbols);
-        put(d_routes.flat(), probabilities);
+        put(d_routes.uniform(), probabilities);
     }
 
-    //! Makes every message flat.
+    //! Makes every message uniform.
     void clear()
     {
         const size_t width = d_part_values / Numbers::packing;
-        const vec flat = Set(d, d_values[d_routes.flat() * width]);
+        const vec uniform = Set(d, d_values[d_routes.uniform() * width]);
         for (int part = 0; part < d_symbols / d_part_values; part++)
             for (size_t at = 0; at < d_routes.edge_messages * width; at += Lanes(d))
-                StoreU(flat, d, &d_values[part * d_part_size + at]);
+                StoreU(uniform, d, &d_values[part * d_part_size + at]);
     }
 
     //! Writes priors [step][slot][symbol] for the vector of windows from `window` on.
@@ -57,7 +57,7 @@ public:
                 receive<4>(tone * d_slots + slot, window, priors + slot * d_symbols);
     }
 
-    //! Stores messages, laid out like the priors, and decisions [step][slot].
+    //! Stores messages, in the priors' layout, and decisions [step][slot].
     void send(int tone, int window, const vec* messages, const vec* decisions)
     {
         if (d_part_values == 2)
@@ -70,7 +70,7 @@ public:
 
     void set_unknown(int edge, int symbols) { d_routes.set_unknown(edge, symbols); }
 
-    void weigh(int edge, float* beliefs) const
+    void multiply_beliefs(int edge, float* beliefs) const
     {
         const size_t units = d_routes.sent[edge].size();
         for (int first = 0; first < d_symbols; first += Numbers::packing)
@@ -84,7 +84,7 @@ public:
             }
     }
 
-    void assume(int edge, const float* beliefs)
+    void set_message(int edge, const float* beliefs)
     {
         const size_t units = d_routes.sent[edge].size();
         for (size_t time = 0; time < units; time++)
@@ -138,8 +138,8 @@ private:
         }
     }
 
-    //! Through a general register, which is quicker than a gather instruction, and than
-    //! what the compiler makes of a loop of plain copies.
+    //! Copies through a general register. This is faster than a gather instruction, and
+    //! than the compiler's code for a loop of plain copies.
     template <size_t Bytes>
     static HWY_INLINE void copy_word(const lane* from, lane* to)
     {
@@ -157,7 +157,7 @@ private:
         constexpr int width = Values / Numbers::packing;
         for (int sender = 0; sender < d_routes.senders; sender++)
             for (int first = 0; first < symbols; first += Values) {
-                HWY_ALIGN lane copies[window_layout::longest][lanes * width];
+                HWY_ALIGN lane copies[window_layout::max_length][lanes * width];
                 const lane* part = &d_values[place(0, first)];
                 const uint32_t* route =
                     &d_routes.received[edge * d_routes.senders + sender]
@@ -176,7 +176,7 @@ private:
                     });
                 }
             }
-        if (d_routes.senders > 1) // or a product over many tones would underflow
+        if (d_routes.senders > 1) // or a product over many subcarriers would underflow
             for (int step = 0; step < length; step++, priors += stride) {
                 const vec scale = scale_of<Numbers>(symbols, priors);
                 for (int symbol = 0; symbol < symbols; symbol++)

@@ -64,14 +64,14 @@ public:
         backward(tone, errors);
     }
 
-    void assume(int edge, const float* beliefs) override
+    void set_message(int edge, const float* beliefs) override
     {
         for (int time = 0; time < d_units; time++)
             for (int symbol = 0; symbol < d_symbols; symbol++)
                 d_messages[place(edge, time) + symbol] = beliefs[symbol * d_units + time];
     }
 
-    void weigh(int edge, float* beliefs) const override
+    void multiply_beliefs(int edge, float* beliefs) const override
     {
         for (int time = 0; time < d_units; time++)
             for (int symbol = 0; symbol < d_symbols; symbol++)
@@ -175,7 +175,8 @@ private:
         }
     }
 
-    //! Stores one extrinsic message, and returns the chance that its symbol is wrong.
+    //! Stores one extrinsic message, and returns the probability that its symbol is
+    //! wrong.
     double send(int tone, int slot, int unit, const double* posterior)
     {
         const int edge = tone * d_slots + slot;
@@ -186,7 +187,7 @@ private:
         const double* known = priors(unit, slot);
         for (int symbol = 0; symbol < d_symbols; symbol++)
             message[symbol] /= known[symbol];
-        normalise(message, d_symbols, least_message);
+        normalise(message, d_symbols, min_message);
 
         double sum = 0, best = 0;
         for (int symbol = 0; symbol < d_symbols; symbol++) {

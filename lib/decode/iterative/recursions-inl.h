@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The half of BCJR that knows of states and branches, and not of users.
+// The part of BCJR that works on states and branches. It is independent of the users.
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::tcmnoma::HWY_NAMESPACE {
@@ -25,12 +25,12 @@ HWY_INLINE typename Math::vec sum_of_products(Count count, const A& a, const B& 
     return sum;
 }
 
-//! What brings an even count of values back into range.
+//! The normalisation factor for an even number of values.
 template <typename Numbers, typename Count>
 HWY_INLINE typename Numbers::vec scale_of(Count count,
                                           const typename Numbers::vec* values)
 {
-    auto even = values[0], odd = values[1]; // two chains, which overlap
+    auto even = values[0], odd = values[1]; // two dependency chains run in parallel
     repeat(count, [&](int at) {
         if (at > 1 && at % 2 == 0) {
             even = Numbers::pooled(even, values[at]);
@@ -41,10 +41,10 @@ HWY_INLINE typename Numbers::vec scale_of(Count count,
 }
 
 /*!
- * The forward and backward recursions of one tone, over a vector of windows.
+ * The forward and backward recursions of one subcarrier, over a vector of windows.
  *
- * Each window starts from the result that its neighbour last left in `handed`, and leaves
- * its own there.
+ * Each window starts from the metrics that its neighbour last stored in `boundary`, and
+ * stores its own there.
  */
 template <typename Numbers>
 class recursions
@@ -63,14 +63,14 @@ public:
      * \param alphas [step][state], which it writes
      */
     virtual void
-    forward(int length, const vec* gammas, vec* alphas, results handed) const = 0;
+    forward(int length, const vec* gammas, vec* alphas, results boundary) const = 0;
 
     /*!
      * Given `alphas`, it also replaces each gamma by its *context*: alpha times beta,
      * summed over the branches that have this gamma.
      */
     virtual void
-    backward(int length, vec* gammas, const vec* alphas, results handed) const = 0;
+    backward(int length, vec* gammas, const vec* alphas, results boundary) const = 0;
 };
 
 //! For codes of these sizes in Ungerboeck's form, or with sizes of 0 for any code.
@@ -99,13 +99,14 @@ public:
     }
 
     HWY_FLATTEN void
-    forward(int length, const vec* gammas, vec* alphas, results handed) const override
+    forward(int length, const vec* gammas, vec* alphas, results boundary) const override
     {
         repeat(d_states, [&](int source) {
-            alphas[source] = LoadU(Math::d, handed.first + source * handed.stride - 1);
+            alphas[source] =
+                LoadU(Math::d, boundary.first + source * boundary.stride - 1);
         });
         for (int step = 0;; step++, gammas += 2 * d_branches) {
-            vec next[most_states];
+            vec next[max_states];
             repeat(d_states, [&](int destination) {
                 next[destination] = sum_of_products<Math>(
                     d_branches,
@@ -119,7 +120,7 @@ public:
                 return repeat(d_states, [&](int destination) {
                     Store(Math::scaled_state(next[destination], scale),
                           Math::d,
-                          handed.first + d_sources[destination] * handed.stride);
+                          boundary.first + d_sources[destination] * boundary.stride);
                 });
             alphas += d_states;
             repeat(d_states, [&](int destination) {
@@ -130,40 +131,40 @@ public:
     }
 
     HWY_FLATTEN void
-    backward(int length, vec* gammas, const vec* alphas, results handed) const override
+    backward(int length, vec* gammas, const vec* alphas, results boundary) const override
     {
-        vec onward[most_states]; // beta, by destination
+        vec betas[max_states]; // beta, by destination
         repeat(d_states, [&](int destination) {
-            onward[destination] =
-                LoadU(Math::d, handed.first + d_sources[destination] * handed.stride + 1);
+            betas[destination] = LoadU(
+                Math::d, boundary.first + d_sources[destination] * boundary.stride + 1);
         });
         for (int step = length - 1;; step--) {
             vec* now = gammas + step * 2 * d_branches;
-            vec earlier[most_states];
+            vec earlier[max_states];
             repeat(d_states, [&](int source) {
                 earlier[source] = sum_of_products<Math>(
                     d_branches,
-                    [&](int branch) { return onward[source ^ branch]; },
+                    [&](int branch) { return betas[source ^ branch]; },
                     [&](int branch) { return gamma(now, source, branch); });
             });
             const vec scale = scale_of<Math>(d_states, earlier);
             if (alphas)
-                write_contexts(alphas + step * d_states, onward, now);
+                write_contexts(alphas + step * d_states, betas, now);
             if (step == 0)
                 return repeat(d_states, [&](int source) {
                     Store(Math::scaled_state(earlier[source], scale),
                           Math::d,
-                          handed.first + source * handed.stride);
+                          boundary.first + source * boundary.stride);
                 });
             repeat(d_states, [&](int destination) {
-                onward[destination] = Math::scaled_state(
+                betas[destination] = Math::scaled_state(
                     *at_offset(earlier, d_offsets[destination]), scale);
             });
         }
     }
 
 private:
-    static constexpr int most_states = States ? States : 1 << max_registers;
+    static constexpr int max_states = States ? States : 1 << max_registers;
 
     HWY_INLINE vec gamma(const vec* gammas, int source, int branch) const
     {
@@ -171,7 +172,7 @@ private:
     }
 
     HWY_INLINE void
-    write_contexts(const vec* alpha, const vec* onward, vec* HWY_RESTRICT contexts) const
+    write_contexts(const vec* alpha, const vec* betas, vec* HWY_RESTRICT contexts) const
     {
         repeat(constant<2>(), [&](int parity) {
             const auto source = [&](int nth) { // of this parity
@@ -181,7 +182,7 @@ private:
                 contexts[parity * d_branches + branch] = sum_of_products<Math>(
                     d_half,
                     [&](int nth) { return alpha[source(nth)]; },
-                    [&](int nth) { return onward[source(nth) ^ branch]; });
+                    [&](int nth) { return betas[source(nth) ^ branch]; });
             });
         });
     }
@@ -190,7 +191,7 @@ private:
     size_type<States / 2> d_half, d_parity_bit;
     size_type<Branches> d_branches;
     // [destination]: the same state's number as a source, and its offset in bytes
-    uint32_t d_sources[most_states], d_offsets[most_states];
+    uint32_t d_sources[max_states], d_offsets[max_states];
 };
 
 template <typename Math>

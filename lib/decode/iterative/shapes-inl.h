@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// What lets one kernel serve both constant sizes, for which its loops unroll, and any
-// others. Like the other -inl.h files here, it is included once for each SIMD target,
-// after hwy/highway.h.
+// These let one kernel template serve both compile-time sizes, for which its loops are
+// unrolled, and run-time sizes. Like the other -inl.h files here, it is included once for
+// each SIMD target, after hwy/highway.h.
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::tcmnoma::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-// Unrolled kernels take long to compile, so the targets of old processors go without.
+// Unrolled kernels take long to compile, so older instruction sets do not get them.
 constexpr bool tuned_target =
     HWY_TARGET != HWY_SCALAR && HWY_TARGET != HWY_EMU128 && HWY_TARGET != HWY_SSE4;
 
@@ -46,7 +46,7 @@ HWY_INLINE void repeat(int count, const Body& body)
     while (++at < count);
 }
 
-//! The element so many bytes into an array. Tables hold bytes to save a shift.
+//! The element at a byte offset. Tables hold byte offsets, to save a shift.
 template <typename T>
 HWY_INLINE T* at_offset(T* array, size_t bytes)
 {

@@ -20,19 +20,20 @@ bool progress::end_pass(double errors)
     const bool last_tone = ++d_passes % d_tones == 0;
     if (last_tone)
         end_iteration(errors);
-    d_sure_passes = errors < 1e-8 * d_symbols ? d_sure_passes + 1 : 0;
-    if (d_kind == precision::exact) // which has the last word, even if only nearly sure
-        return d_sure_passes > 0 || (last_tone && errors < 0.01 && errors > d_before / 2);
-    // After many iterations, a few wrong symbols may hold each other up for a pass or
-    // two.
-    return d_sure_passes >= std::clamp(iterations() - 2, 1, d_tones);
+    d_converged_passes = errors < 1e-8 * d_symbols ? d_converged_passes + 1 : 0;
+    if (d_kind == precision::exact) // no kernel follows, so almost certain is enough
+        return d_converged_passes > 0 ||
+               (last_tone && errors < 0.01 && errors > d_before / 2);
+    // After many iterations, a few wrong symbols can reinforce each other for one or two
+    // passes.
+    return d_converged_passes >= std::clamp(iterations() - 2, 1, d_tones);
 }
 
 void progress::end_iteration(double errors)
 {
     d_before = d_errors;
     d_errors = errors;
-    d_still = std::abs(errors - d_before) < 1e-3 * d_before ? d_still + 1 : 0;
+    d_unchanged = std::abs(errors - d_before) < 1e-3 * d_before ? d_unchanged + 1 : 0;
     d_slow = errors > 0.97 * d_fewest ? d_slow + 1 : 0;
     if (d_slow == 0)
         d_fewest = errors;
@@ -49,11 +50,12 @@ agreement_test::agreement_test(const design& design, int units)
 }
 
 /*
- * A symbol's *agreement* is how much likelier than chance it is that a value drawn from
- * one tone's message equals one drawn from the other tones'. If the tones are unrelated,
- * the agreements sum to 0, with the sum of their squares for a variance. If they hold a
- * frame, and N0 is right, the sum is at least half that of the squares. An understated N0
- * inflates the squares, so the bounds leave room.
+ * Draw one value of a symbol from one subcarrier's message, and another from the other
+ * subcarriers' messages. The *agreement* is the probability that they are equal, divided
+ * by that for uniform messages, minus 1. For unrelated subcarriers, the sum of agreements
+ * has mean 0, and its variance is the sum of their squares. For a real frame with the
+ * correct N0, the sum is at least half the sum of squares. Too low an N0 inflates the
+ * squares, so the thresholds have a margin.
  */
 bool agreement_test::tones_unrelated(const exchange& kernel, precision kind)
 {
@@ -63,7 +65,8 @@ bool agreement_test::tones_unrelated(const exchange& kernel, precision kind)
         std::fill(d_first.begin(), d_first.end(), 1);
         std::fill(d_others.begin(), d_others.end(), belief_headroom);
         for (const int edge : edges)
-            kernel.weigh(edge, edge == edges[0] ? d_first.data() : d_others.data());
+            kernel.multiply_beliefs(edge,
+                                    edge == edges[0] ? d_first.data() : d_others.data());
         for (size_t time = 0; time < d_units; time++) {
             float first = 0, others = 0, both = 0;
             for (size_t at = time; at < d_first.size(); at += d_units) {
@@ -78,7 +81,7 @@ bool agreement_test::tones_unrelated(const exchange& kernel, precision kind)
         if (sum > 4 * std::sqrt(squares))
             return false;
     }
-    // The quick kernel overstates faint messages, so only strong ones count there.
+    // The quick kernel overestimates weak messages, so only strong ones count there.
     const double least = kind == precision::quick ? 0.15 * d_units * d_edges.size() : 0;
     return squares > std::max(least, 300.0) && sum < 0.1 * squares;
 }

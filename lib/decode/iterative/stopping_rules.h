@@ -5,26 +5,26 @@
 
 namespace gr::tcmnoma {
 
-//! Follows the number of symbols that are expected to be wrong, as a kernel works.
+//! Tracks the expected number of symbol errors from pass to pass.
 class progress
 {
 public:
     progress(double symbols, int tones, precision kind);
 
-    //! Takes the errors expected after a pass, and returns whether the frame is solved.
+    //! Takes the expected errors after a pass. Returns whether the frame has converged.
     bool end_pass(double errors);
-    //! For when the arithmetic changes, and its estimates with it.
-    void forget_fewest() { d_fewest = d_symbols; }
+    //! Call this when the arithmetic changes, since its estimates then change too.
+    void reset_best() { d_fewest = d_symbols; }
 
     int passes() const { return d_passes; }
     int iterations() const { return d_passes / d_tones; }
-    bool far_from_solved() const { return d_errors > 0.05 * d_symbols; }
-    //! Whether the last iteration removed a good part of the errors.
-    bool brisk() const { return d_errors < 0.6 * d_before; }
-    //! For how many iterations in a row the fewest errors so far have hardly been beaten.
+    bool far_from_converged() const { return d_errors > 0.05 * d_symbols; }
+    //! Whether the last iteration removed at least 40% of the expected errors.
+    bool improving_fast() const { return d_errors < 0.6 * d_before; }
+    //! Consecutive iterations that did not improve on the best one by 3%.
     int slow_iterations() const { return d_slow; }
-    //! Nothing moves. Short of that, a frame may still be creeping towards its solution.
-    bool at_standstill() const { return d_still >= 3; }
+    //! The messages are at a fixed point. Until then, a frame may still converge slowly.
+    bool stalled() const { return d_unchanged >= 3; }
 
 private:
     void end_iteration(double errors);
@@ -33,16 +33,16 @@ private:
     int d_tones;
     precision d_kind;
     double d_errors, d_fewest, d_before = 0; // at the ends of iterations
-    int d_passes = 0, d_sure_passes = 0, d_still = 0, d_slow = 0;
+    int d_passes = 0, d_converged_passes = 0, d_unchanged = 0, d_slow = 0;
 };
 
-//! Tells noise, another design or a misplaced frame from a frame that is merely weak.
+//! Distinguishes noise, another design or a wrong frame start from a frame at low SNR.
 class agreement_test
 {
 public:
     agreement_test(const design& design, int units);
 
-    //! Whether the tones agree no better than chance, though a frame would have shown.
+    //! Whether the subcarriers' messages are strong, but agree no better than chance.
     bool tones_unrelated(const exchange& kernel, precision kind);
 
 private:
@@ -51,7 +51,7 @@ private:
     std::vector<float> d_first, d_others;  // [symbol value][time]
 };
 
-//! Whether so many bits exceed Shannon's capacity, at the samples' gains and N0.
+//! Whether this many bits exceed the Shannon capacity at the samples' SNRs.
 bool beyond_capacity(const std::vector<observation>& frame, double bits);
 
 } // namespace gr::tcmnoma

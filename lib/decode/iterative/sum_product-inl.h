@@ -10,26 +10,26 @@ namespace gr::tcmnoma::HWY_NAMESPACE {
  * keeps a frame in the cache and halves the copying.
  */
 struct sum_product {
-    using numbers = sum_product; //!< What arithmetics that share a store have in common.
+    using numbers = sum_product; //!< The number format, which arithmetics can share.
     using lane = float;
     static constexpr int lanes = 16;
-    static constexpr int reach = 24;
+    static constexpr int acquisition = 24;
     static constexpr int packing = 2; //!< Stored values in a lane.
     static constexpr hn::CappedTag<lane, lanes> d{};
     using vec = hn::Vec<decltype(d)>;
 
     static constexpr lane certain = 1, impossible = 0;
     static lane from_nats(float cost) { return std::exp(-std::min(cost, 35.0f)); }
-    static lane from_probability(float chance) { return chance; }
+    static lane from_probability(float value) { return value; }
     static float to_probability(lane value) { return value; }
 
-    //! Whether a long sum is quicker if its terms are first pooled in pairs.
+    //! Whether a long sum may first combine its terms in pairs with pooled().
     static constexpr bool pools_pairs = false;
     static HWY_INLINE vec times(vec a, vec b) { return Mul(a, b); }
     static HWY_INLINE vec plus(vec a, vec b) { return Add(a, b); }
     static HWY_INLINE vec times_plus(vec a, vec b, vec c) { return MulAdd(a, b, c); }
 
-    //! Values are pooled to find the scale that the three functions after these apply.
+    //! A cheap sum. It gives the normalisation factor that the scaled...() functions use.
     static HWY_INLINE vec pooled(vec a, vec b) { return Add(a, b); }
     static HWY_INLINE vec scale_for(vec pool)
     {
@@ -42,10 +42,10 @@ struct sum_product {
     }
     static HWY_INLINE vec scaled_message(vec value, vec scale)
     {
-        return MulAdd(value, scale, Set(d, least_message));
+        return MulAdd(value, scale, Set(d, min_message));
     }
-    //! The part of a message that other tones are to believe.
-    static HWY_INLINE vec trusted(vec message) { return message; }
+    //! Scales an extrinsic message before other subcarriers use it.
+    static HWY_INLINE vec scaled_extrinsic(vec message) { return message; }
 
     static HWY_INLINE vec pack(const vec* values)
     {
@@ -60,11 +60,11 @@ struct sum_product {
         values[1] = second_of(pair);
     }
 
-    //! An input's likelihood for each parity. The second's bits move the first by 0.4%.
+    //! An input's likelihood for each parity. The packing changes the first by 0.4%.
     static HWY_INLINE vec even_likelihood(const vec* stored) { return *stored; }
     static HWY_INLINE vec odd_likelihood(const vec* stored) { return second_of(*stored); }
 
-    //! Turns observations into the stored likelihoods of a tone's inputs.
+    //! Turns observations into the stored likelihoods of a subcarrier's inputs.
     class demapper
     {
     public:
@@ -100,7 +100,7 @@ struct sum_product {
                                      Set(d, xs[index]),
                                      MulAdd(imag, Set(d, ys[index]), start)));
             };
-            // Positive floats order as integers do, and those leave the multipliers free.
+            // Positive floats can be compared as integers, which spares the FP units.
             const auto write = [&](auto bits_of) {
                 const auto least = BitCast(di, Set(d, one - 60 * octave));
                 auto best = least;
@@ -116,8 +116,8 @@ struct sum_product {
             const vec start = MulAdd(offset, scale, Set(d, one));
             const vec best = write([&](int index) { return score(index, start); });
 
-            // A sample far from every point, as when N0 is understated, is scaled to its
-            // nearest.
+            // A sample far from every point, as when N0 is too low, is normalised by the
+            // likelihood of the nearest point.
             const auto far = Or(Lt(best, Set(d, one - 20 * octave)),
                                 Gt(best, Set(d, one + 4 * octave)));
             if (AllFalse(d, far))
@@ -137,18 +137,19 @@ struct sum_product {
         int d_inputs;
     };
 
-    //! Decides a user's symbols, and sums the chances that they are wrong.
-    class tally
+    //! Decides a user's symbols, and sums the probabilities that they are wrong.
+    class error_estimator
     {
     public:
-        HWY_INLINE tally() : d_errors(Zero(d)) {}
+        HWY_INLINE error_estimator() : d_errors(Zero(d)) {}
 
         //! Returns the symbol made of the likelier value of each bit.
         template <typename Bits, typename Symbols>
         HWY_INLINE vec
         add(Bits bits, Symbols symbols, const vec* prior, const vec* message)
         {
-            // All but the best are summed apart, to be accurate even when they are tiny.
+            // All but the best are summed separately, to be accurate even when they are
+            // tiny.
             vec best = Set(d, 1e-36f), rest = Zero(d);
             repeat(symbols, [&](int symbol) {
                 const auto belief = BitCast(di, Mul(prior[symbol], message[symbol]));

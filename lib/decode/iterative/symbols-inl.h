@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The half of BCJR that knows of users and their symbols, and not of states.
+// The part of BCJR that works on the users' symbols. It is independent of the states.
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::tcmnoma::HWY_NAMESPACE {
 
-//! Goes from the symbols of a tone's users to its branches and back, over a vector of
-//! windows.
+//! Computes branch metrics from symbol priors, and extrinsic messages from the results of
+//! the recursions, for a vector of windows.
 template <typename Numbers>
 class symbol_kernel
 {
@@ -20,27 +20,30 @@ public:
      * \param priors      [step][slot][symbol]
      * \param gammas      [step][parity][branch]
      */
-    virtual void
-    weigh(int length, const vec* likelihoods, const vec* priors, vec* gammas) const = 0;
+    virtual void compute_gammas(int length,
+                                const vec* likelihoods,
+                                const vec* priors,
+                                vec* gammas) const = 0;
 
     /*!
      * Replaces each prior by the extrinsic message, and decides each symbol.
      *
      * \param upcoming  Likelihoods to bring into the cache meanwhile, or null.
      * \param decisions [step][slot]
-     * \param tallies   [slot]
+     * \param estimators   [slot]
      */
-    virtual void conclude(int length,
-                          const vec* likelihoods,
-                          const vec* upcoming,
-                          const vec* contexts,
-                          vec* priors,
-                          vec* decisions,
-                          typename Numbers::tally* tallies) const = 0;
+    virtual void
+    compute_extrinsics(int length,
+                       const vec* likelihoods,
+                       const vec* upcoming,
+                       const vec* contexts,
+                       vec* priors,
+                       vec* decisions,
+                       typename Numbers::error_estimator* estimators) const = 0;
 };
 
 /*!
- * For so many bits a symbol and users a tone, or with sizes of 0 for any.
+ * For fixed numbers of bits per symbol and users per subcarrier; 0 allows any number.
  *
  * An input is taken as a *head*, the symbols of all slots but the last, and then the last
  * slot's symbol, so that inputs share the products of their priors.
@@ -71,14 +74,14 @@ public:
             d_branch_offsets.push_back(branch * sizeof(vec));
     }
 
-    HWY_FLATTEN void weigh(int length,
-                           const vec* likelihoods,
-                           const vec* priors,
-                           vec* HWY_RESTRICT gammas) const override
+    HWY_FLATTEN void compute_gammas(int length,
+                                    const vec* likelihoods,
+                                    const vec* priors,
+                                    vec* HWY_RESTRICT gammas) const override
     {
         const int branches = d_branches, parallels = inputs() / branches;
         for (int step = 0; step < length; step++) {
-            vec heads[most_heads];
+            vec heads[max_heads];
             head_priors(priors, heads);
             const vec* last = priors + (d_slots - 1) * d_symbols;
             const member* next = d_members.data();
@@ -101,19 +104,21 @@ public:
         }
     }
 
-    HWY_FLATTEN void conclude(int length,
-                              const vec* likelihoods,
-                              const vec* upcoming,
-                              const vec* contexts,
-                              vec* priors,
-                              vec* decisions,
-                              typename Math::tally* tallies) const override
+    HWY_FLATTEN void
+    compute_extrinsics(int length,
+                       const vec* likelihoods,
+                       const vec* upcoming,
+                       const vec* contexts,
+                       vec* priors,
+                       vec* decisions,
+                       typename Math::error_estimator* estimators) const override
     {
-        // The last likelihoods that were weighed are the likeliest to be in the cache.
+        // Run backwards, since the likelihoods that were used last are still in the
+        // cache.
         for (int step = length; step-- > 0;) {
             const size_t first = size_t(step) * inputs() * per_input;
             vec* known = priors + step * d_slots * d_symbols;
-            vec messages[most_values];
+            vec messages[max_values];
             extrinsics(likelihoods + first,
                        upcoming ? upcoming + first : nullptr,
                        contexts + step * 2 * d_branches,
@@ -127,9 +132,9 @@ public:
                     message[symbol] = Math::scaled_message(message[symbol], scale);
                 });
                 decisions[step * d_slots + slot] =
-                    tallies[slot].add(d_bits, d_symbols, prior, message);
+                    estimators[slot].add(d_bits, d_symbols, prior, message);
                 repeat(d_symbols, [&](int symbol) {
-                    prior[symbol] = Math::trusted(message[symbol]);
+                    prior[symbol] = Math::scaled_extrinsic(message[symbol]);
                 });
             });
         }
@@ -139,15 +144,15 @@ private:
     static constexpr int per_input = 2 / Math::packing; //!< Vectors of likelihoods.
     static constexpr int fixed_symbols = Bits ? 1 << Bits : 0,
                          fixed_heads = Bits ? 1 << Bits * (Slots - 1) : 0;
-    static constexpr int most_symbols = Bits ? fixed_symbols : 1 << max_symbol_bits,
-                         most_heads = Bits ? fixed_heads : 1 << (max_word_bits - 1),
-                         most_values =
-                             Bits ? Slots * fixed_symbols
-                                  : max_word_bits / max_symbol_bits * most_symbols;
+    static constexpr int max_symbols = Bits ? fixed_symbols : 1 << max_symbol_bits,
+                         max_heads = Bits ? fixed_heads : 1 << (max_word_bits - 1),
+                         max_values = Bits
+                                          ? Slots * fixed_symbols
+                                          : max_word_bits / max_symbol_bits * max_symbols;
 
     static HWY_INLINE vec impossible() { return Set(Math::d, Math::impossible); }
     int inputs() const { return d_heads * d_symbols; }
-    //! The place among [slot][symbol] of a slot's symbol in a head.
+    //! The index into [slot][symbol] of a slot's symbol in a head.
     int value_in(int head, int slot) const
     {
         return slot * d_symbols + (head >> slot * d_bits & (d_symbols - 1));
@@ -174,7 +179,7 @@ private:
         const int last = (d_slots - 1) * d_symbols;
         const uint32_t* branch_offsets = d_branch_offsets.data();
         const vec* odd_contexts = contexts + d_branches;
-        vec heads[most_heads], head_sums[most_heads], last_sums[most_symbols];
+        vec heads[max_heads], head_sums[max_heads], last_sums[max_symbols];
         head_priors(priors, heads);
         repeat(d_symbols, [&](int symbol) { last_sums[symbol] = impossible(); });
         for (int head = 0; head < d_heads; head++) {

@@ -7,7 +7,7 @@
 namespace gr::tcmnoma {
 
 /*!
- * How a frame is cut into *windows* of successive time units, which run side by side in
+ * How a frame is cut into *windows* of successive time units, which run in parallel in
  * SIMD lanes.
  *
  * A *group* is as many successive windows as the widest vector has lanes. A *row* holds
@@ -17,15 +17,16 @@ namespace gr::tcmnoma {
  */
 struct window_layout {
     //! Longer windows would outgrow the cache.
-    static constexpr int longest = 32;
+    static constexpr int max_length = 32;
 
-    //! \param reach The time units that a recursion should cross in each pass.
-    window_layout(int units, int lanes, int reach)
+    //! \param acquisition The acquisition length: time units that a recursion crosses per
+    //! pass.
+    window_layout(int units, int lanes, int acquisition)
         : lanes(lanes),
-          groups((units - 1) / (lanes * longest) + 1),
+          groups((units - 1) / (lanes * max_length) + 1),
           length((units - 1) / (lanes * groups) + 1),
           padding(lanes * groups * length - units),
-          lead_ins((std::min(reach, units) - 1) / length)
+          acquisition_runs((std::min(acquisition, units) - 1) / length)
     {
     }
 
@@ -43,9 +44,9 @@ struct window_layout {
     int groups;
     int length; //!< Of a window.
     int padding;
-    //! How often a pass runs the bare recursions first, each time handing their results
-    //! on to the next window, because the windows are shorter than the reach.
-    int lead_ins;
+    //! Extra forward and backward recursions before each pass, which carry the boundary
+    //! metrics across windows that are shorter than the acquisition length.
+    int acquisition_runs;
 };
 
 } // namespace gr::tcmnoma

@@ -36,11 +36,11 @@ namespace gr::tcmnoma::HWY_NAMESPACE {
 
 /*!
  * The schedule of a pass. Each lane runs BCJR over its own window, from the alphas and
- * betas that its neighbours last handed on. The arithmetics share their numbers, and each
- * refines the one before.
+ * betas that its neighbours last computed at its boundaries. The arithmetics share one
+ * number format, and each is more accurate than the one before.
  *
- * A narrow vector takes a group in several *slices*. They run in such an order that none
- * sees what another has just written, so the result does not depend on the width.
+ * A narrow vector processes a group in several *slices*. Their order ensures that none
+ * reads what another has just written, so the result does not depend on the width.
  */
 template <typename Numbers, typename... Arithmetics>
 class windowed_exchange : public exchange
@@ -53,7 +53,7 @@ public:
         : d_design(design),
           d_units(orders[0].size()),
           d_states(design->code(0).states()),
-          d_layout(d_units, Numbers::lanes, Numbers::reach),
+          d_layout(d_units, Numbers::lanes, Numbers::acquisition),
           d_messages(*design, d_layout, orders),
           d_step_likelihoods(2 * design->code(0).inputs / Numbers::packing),
           d_likelihoods(
@@ -86,7 +86,7 @@ public:
             each = { take(priors), take(gammas), take(alphas), take(length * slots) };
     }
 
-    //! Roughly, and without the orders.
+    //! The approximate memory use, without the permutations.
     static double bytes(const design& design, int units)
     {
         const double edges = design.tones() * design.users_per_tone();
@@ -112,12 +112,12 @@ public:
     void update(int tone, float* errors) override
     {
         [[maybe_unused]] const flush_to_zero guard;
-        typename Numbers::tally tallies[max_word_bits];
+        typename Numbers::error_estimator estimators[max_word_bits];
         for (int group = 0; group < d_layout.groups && !d_cancelled; group++)
-            update_group(tone, group * Numbers::lanes, tallies);
+            update_group(tone, group * Numbers::lanes, estimators);
         const std::vector<int>& members = d_design->code(tone).users;
         for (size_t slot = 0; slot < members.size(); slot++) {
-            errors[members[slot]] = tallies[slot].total();
+            errors[members[slot]] = estimators[slot].total();
             d_latest_edge[members[slot]] = tone * members.size() + slot;
         }
     }
@@ -129,13 +129,13 @@ public:
 
     bool refine() override { return d_level + 1 < levels && ++d_level; }
 
-    void weigh(int edge, float* beliefs) const override
+    void multiply_beliefs(int edge, float* beliefs) const override
     {
-        d_messages.weigh(edge, beliefs);
+        d_messages.multiply_beliefs(edge, beliefs);
     }
-    void assume(int edge, const float* beliefs) override
+    void set_message(int edge, const float* beliefs) override
     {
-        d_messages.assume(edge, beliefs);
+        d_messages.set_message(edge, beliefs);
     }
     bool copy_decisions(int user, uint8_t* bits) const override
     {
@@ -155,8 +155,8 @@ private:
         std::unique_ptr<symbol_kernel<Numbers>> symbols[levels];
         std::unique_ptr<recursions<Numbers>> trellis[levels];
         std::vector<uint8_t> source_of_state;
-        //! [state][window]: what each window hands on. A spare group before the alphas
-        //! and one after the betas hold the frame's ends.
+        //! [state][window]: each window's boundary metrics. A spare group before the
+        //! alphas and one after the betas hold the frame's ends.
         aligned_array<lane> alphas, betas;
     };
     //! The working space of a slice. Each array starts with [step].
@@ -164,8 +164,8 @@ private:
         vec *priors, *gammas, *alphas, *decisions;
     };
 
-    //! Those of the slice that starts at a window. After a tone's last come the next
-    //! tone's.
+    //! The likelihoods of the slice that starts at a window. Past the last window, these
+    //! are the next subcarrier's.
     vec* likelihoods(int tone, int window)
     {
         const size_t before = (tone * d_layout.windows() + window) %
@@ -178,7 +178,7 @@ private:
     {
         const int tones = d_design->tones();
         const window_layout layout = d_layout;
-        HWY_ALIGN observation seen[window_layout::longest][width];
+        HWY_ALIGN observation seen[window_layout::max_length][width];
         for (int each = 0; each < width; each++)
             for (int step = 0; step < layout.length; step++) {
                 const int unit = layout.unit(window + each, step);
@@ -189,7 +189,8 @@ private:
             d_tones[tone].demapper.write(seen[step], out);
     }
 
-    //! State 0 up to the frame's start, the tail at its end, and nothing known between.
+    //! Sets state 0 at the frame's start, the tail at its end, and uniform metrics
+    //! between.
     void reset_recursions(int tone, const observation* frame)
     {
         const int tones = d_design->tones();
@@ -211,7 +212,7 @@ private:
         }
     }
 
-    void update_group(int tone, int first, typename Numbers::tally* tallies)
+    void update_group(int tone, int first, typename Numbers::error_estimator* estimators)
     {
         tone_state& own = d_tones[tone];
         const symbol_kernel<Numbers>& symbols = *own.symbols[d_level];
@@ -235,26 +236,27 @@ private:
             const int window = first + at * width;
             const slice& now = d_slices[at];
             d_messages.receive(tone, window, now.priors);
-            symbols.weigh(length, likelihoods(tone, window), now.priors, now.gammas);
+            symbols.compute_gammas(
+                length, likelihoods(tone, window), now.priors, now.gammas);
         }
-        for (int round = 0; round <= d_layout.lead_ins; round++) {
+        for (int round = 0; round <= d_layout.acquisition_runs; round++) {
             for (int at = slices; at-- > 0;)
                 forward(at);
-            for (int at = 0; at < slices && round < d_layout.lead_ins; at++)
+            for (int at = 0; at < slices && round < d_layout.acquisition_runs; at++)
                 backward(at, nullptr);
         }
         for (int at = 0; at < slices; at++) {
             const int window = first + at * width;
             const slice& now = d_slices[at];
             backward(at, now.alphas);
-            symbols.conclude(length,
-                             likelihoods(tone, window),
-                             d_prefetch ? likelihoods(tone, window + Numbers::lanes)
-                                        : nullptr,
-                             now.gammas,
-                             now.priors,
-                             now.decisions,
-                             tallies);
+            symbols.compute_extrinsics(
+                length,
+                likelihoods(tone, window),
+                d_prefetch ? likelihoods(tone, window + Numbers::lanes) : nullptr,
+                now.gammas,
+                now.priors,
+                now.decisions,
+                estimators);
             d_messages.send(tone, window, now.priors, now.decisions);
         }
     }
@@ -264,7 +266,7 @@ private:
     window_layout d_layout;
     message_store<Numbers> d_messages;
     int d_step_likelihoods;            // vectors in a step
-    aligned_array<lane> d_likelihoods; // [tone][slice][step][input][lane]
+    aligned_array<lane> d_likelihoods; // [subcarrier][slice][step][input][lane]
     bool d_prefetch;
     size_t d_stride; // of the alphas and betas
     std::vector<tone_state> d_tones;
@@ -284,7 +286,7 @@ make_for_target(design::sptr design, const edge_orders& orders, precision kind)
     if (kind == precision::exact)
         return std::make_unique<exact>(design, orders);
 #if HWY_TARGET != HWY_SCALAR
-    // A decoder can do without the quick kernel, but not without the exact one beside it.
+    // The quick kernel is optional, so it is left out if both would need too much memory.
     using quick = windowed_exchange<byte_costs, max_log, log_map>;
     if (exact::bytes(*design, units) + quick::bytes(*design, units) <= memory_limit)
         return std::make_unique<quick>(design, orders);

@@ -2,6 +2,7 @@
 #include "decode/layered/layered_decoder.h"
 
 #include "code/layers.h"
+#include "decode/decoders.h"
 #include "decode/observation.h"
 #include "support/complex_product.h"
 
@@ -15,7 +16,19 @@
 namespace gr::tcmnoma {
 namespace {
 
-//! One layer's decoder and what it found.
+std::array<layer, 2> layers_of(const design& design, int frame_bits)
+{
+    return dynamic_cast<const layered_kind&>(design.kind()).split(frame_bits);
+}
+
+//! A layer that is only cancelled needs no LLRs.
+decoder_options options_for_layer(decoder_options options, bool carried)
+{
+    options.soft &= carried;
+    return options;
+}
+
+//! One layer's decoder and its results.
 struct layer_decoder : layer {
     layer_decoder(const layer& part, const decoder_options& options)
         : layer(part),
@@ -28,7 +41,7 @@ struct layer_decoder : layer {
     {
     }
 
-    //! Copies the layer's bits and LLRs to their places among `stride` for each user.
+    //! Copies the layer's bits and LLRs to the output, which has `stride` per user.
     void deliver(const decoder_output& output, size_t stride) const
     {
         for (size_t user = 0; carried && user < size_t(code->users()); user++) {
@@ -48,7 +61,7 @@ struct layer_decoder : layer {
     frame_encoder encoder;
     std::vector<uint8_t> mask, bits;
     std::vector<float> llrs;
-    std::vector<gr_complex> sent; // its bits, encoded again
+    std::vector<gr_complex> sent; // its re-encoded bits
 };
 
 class layered_decoder : public frame_decoder
@@ -80,11 +93,11 @@ public:
         require_noise_var(noise_var);
         if (output.iterations)
             *output.iterations = 0;
-        run(d_strong, gains, bury_weak(received, gains, noise_var), output);
+        run(d_strong, gains, treat_weak_as_noise(received, gains, noise_var), output);
         if (!d_weak || !decode_weak(received, gains, noise_var, output))
             return;
-        // The strong layer stays near its waterfall, and now and then settles on a few
-        // wrong bits. Without the weak layer in the way they come right.
+        // The strong layer always works near its threshold, so it sometimes converges
+        // with a few wrong bits. Decoding it again without the weak layer corrects them.
         const double left = cancel_weak(received, gains, noise_var);
         if (left > noise_var) {
             run(d_strong, gains, left / (1 - d_weak_share), output);
@@ -93,7 +106,7 @@ public:
     }
 
 private:
-    //! Returns whether more work on the frame could be of use.
+    //! Returns whether another round of SIC could improve the frame.
     bool decode_weak(const gr_complex* received,
                      const gr_complex* gains,
                      double noise_var,
@@ -109,8 +122,9 @@ private:
     }
 
     //! Prepares the samples for the strong layer, and returns their noise variance.
-    double
-    bury_weak(const gr_complex* received, const gr_complex* gains, double noise_var)
+    double treat_weak_as_noise(const gr_complex* received,
+                               const gr_complex* gains,
+                               double noise_var)
     {
         const float amplitude = d_strong.amplitude;
         if (!gains) {
@@ -129,9 +143,9 @@ private:
     }
 
     /*!
-     * Prepares the samples for the weak layer, and returns the variance of all else in
-     * them. That is N0, unless far more power is left than the weak layer explains. The
-     * strong layer was wrong then, and the weak one's LLRs must not claim to be sure.
+     * Prepares the samples for the weak layer, and returns their noise variance. That is
+     * N0, unless the residual is much larger than the weak layer explains. The strong
+     * layer was then decoded wrongly, and the weak layer's LLRs must be made smaller.
      */
     double
     cancel_strong(const gr_complex* received, const gr_complex* gains, double noise_var)
@@ -143,7 +157,7 @@ private:
             const double expected = noise_var + d_weak_share * gain;
             if (const double more = d_weak_share * power(d_received[at]) - expected;
                 std::isfinite(more) && gain > 0) {
-                // One wild sample must not pass for a wrong frame.
+                // One outlier must not be mistaken for a wrong frame.
                 excess += std::min(more, 20 * expected);
                 spread += expected * expected;
                 count++;
@@ -155,14 +169,14 @@ private:
 
     /*!
      * Prepares the samples for the strong layer again, and returns the variance that
-     * neither layer explains. It returns N0 if both fit, or if so much is left that the
-     * weak layer was wrong too.
+     * neither layer explains. It returns N0 if both layers fit, or if the residual is so
+     * large that the weak layer must be wrong too.
      */
     double
     cancel_weak(const gr_complex* received, const gr_complex* gains, double noise_var)
     {
         subtract(*d_weak, d_strong, received, gains);
-        double left = 0, heard = 0, count = 0;
+        double left = 0, channel_power = 0, count = 0;
         for (size_t at = 0; at < d_received.size(); at++) {
             const gr_complex sent = d_strong.sent[at];
             const double gain = gains ? power(gains[at]) : 1;
@@ -170,18 +184,18 @@ private:
                     power(d_received[at] - (gains ? times(gains[at], sent) : sent));
                 std::isfinite(rest) && gain > 0) {
                 left += rest;
-                heard += gain;
+                channel_power += gain;
                 count++;
             }
         }
-        // Right frames pass the first test once in a hundred, which costs only time.
+        // One correct frame in 100 passes the first test, which only costs time.
         const double excess = (1 - d_weak_share) * left - count * noise_var;
-        const bool mendable = excess > 2.3 * std::sqrt(count) * noise_var &&
-                              excess < d_weak_share * heard / 8;
-        return mendable ? noise_var + excess / count : noise_var;
+        const bool correctable = excess > 2.3 * std::sqrt(count) * noise_var &&
+                                 excess < d_weak_share * channel_power / 8;
+        return correctable ? noise_var + excess / count : noise_var;
     }
 
-    //! Takes a decoded layer out of the samples, and brings the other to power 1.
+    //! Subtracts a decoded layer from the samples, and scales the other to power 1.
     void subtract(layer_decoder& known,
                   const layer& other,
                   const gr_complex* received,
@@ -240,6 +254,14 @@ private:
 };
 
 } // namespace
+
+std::string choose_layered_algorithm(const design& design, const decoder_options& options)
+{
+    const auto [strong, weak] = layers_of(design, 1);
+    const std::string first =
+        choose_algorithm(*strong.code, options_for_layer(options, strong.carried));
+    return weak.carried ? choose_algorithm(*weak.code, options) : first;
+}
 
 std::unique_ptr<frame_decoder>
 make_layered_decoder(design::sptr design, int frame_bits, const decoder_options& options)

@@ -5,14 +5,11 @@
 
 namespace gr::tcmnoma {
 
-//! The options for one layer's decoder: a layer that is only cancelled needs no LLRs.
-inline decoder_options options_for_layer(decoder_options options, bool carried)
-{
-    options.soft &= carried;
-    return options;
-}
+//! The algorithm of the last layer that is decoded. Refuses unsuitable options.
+std::string choose_layered_algorithm(const design& design,
+                                     const decoder_options& options);
 
-//! Decodes a layered design by cancellation, with a decoder for each layer.
+//! Successive interference cancellation (SIC), with one decoder for each layer.
 std::unique_ptr<frame_decoder>
 make_layered_decoder(design::sptr design, int frame_bits, const decoder_options& options);
 

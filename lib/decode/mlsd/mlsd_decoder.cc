@@ -38,14 +38,15 @@ private:
     const std::atomic<bool>* d_cancel = nullptr;
     std::vector<observation> d_observations;
 
-    // Words with the same push are parallel branches: only the cheapest can survive.
+    // Words with the same zero-state response (push) are parallel branches, of which only
+    // the best can survive.
     std::vector<uint32_t> d_pushes;    // [branch]
     std::vector<int> d_branch_of_push; // [state], or -1
     std::vector<uint32_t> d_branch;    // [word]
-    std::vector<uint8_t> d_inputs;     // [word][tone]
+    std::vector<uint8_t> d_inputs;     // [word][subcarrier]
     std::vector<double> d_cost;        // [branch]
     std::vector<uint32_t> d_word;      // [branch]
-    std::vector<double> d_distances;   // [tone][input]
+    std::vector<double> d_distances;   // [subcarrier][input]
 
     std::map<uint64_t, std::vector<uint32_t>> d_states_by_pattern;
     std::vector<double> d_metrics; // [time unit][state]
@@ -143,8 +144,7 @@ void mlsd_decoder::advance(int unit)
     }
 }
 
-// Finds the winning branch into `state` again, which spares the forward pass all
-// pointers.
+// Recomputes the best branch into `state`, so that the forward pass stores no decisions.
 uint32_t mlsd_decoder::trace_back(int unit, size_t& state)
 {
     const size_t target = state;

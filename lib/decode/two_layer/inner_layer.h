@@ -6,8 +6,8 @@
 
 namespace gr::tcmnoma {
 
-//! The inner layer of Algorithm 2: finds the branches of a time unit that are near
-//! enough.
+//! The inner layer of Algorithm 2: a sphere search for the qualified branches of a time
+//! unit, which are those close enough to the received samples.
 class inner_layer
 {
 public:
@@ -20,7 +20,6 @@ public:
     virtual void extend(const path* survivors,
                         size_t count,
                         const observation* tones,
-
                         outer_layer& outer) = 0;
 };
 
@@ -31,7 +30,7 @@ public:
 std::unique_ptr<inner_layer>
 make_tree_search(design::sptr design, float radius, bool exhaustive);
 
-//! For four tones with a 2-bit user on each pair of them; null for other designs.
+//! For four subcarriers with a 2-bit user on each pair of them; null for other designs.
 std::unique_ptr<inner_layer> make_six_user_search(design::sptr design);
 
 } // namespace gr::tcmnoma

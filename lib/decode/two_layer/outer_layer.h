@@ -13,15 +13,15 @@ struct path {
     uint64_t state;
     uint64_t word;   //!< Of its last branch.
     float metric;    //!< In units of N0.
-    uint32_t parent; //!< Place among the survivors that it extends.
+    uint32_t parent; //!< The index of the survivor that it extends.
 };
 
 /*!
  * The outer layer of Algorithm 2 for one time unit: extends survivors by qualified
  * branches, merges paths that meet, and keeps the best.
  *
- * Its limit tells the inner layer how long a path may be and still matter. That is the
- * derived radius: it shrinks as better paths turn up and as the list fills.
+ * Its limit is the largest path metric that can still survive, and the inner layer uses
+ * it as its radius. It shrinks as better paths are found and as the list fills.
  */
 class outer_layer
 {
@@ -37,7 +37,7 @@ public:
     }
 
     /*!
-     * \param margin    Paths this far behind the best are dropped.
+     * \param margin    Paths whose metric exceeds the best by this much are dropped.
      * \param count_all Never lower the limit, so that every branch is counted.
      */
     void begin(float margin, bool count_all)
@@ -52,10 +52,10 @@ public:
 
     float limit() const { return d_count_all ? no_limit : d_threshold; }
 
-    //! Announces a path that will be offered, so that much longer ones need not be.
+    //! Announces a path that will be offered, which lowers the limit early.
     void expect(float metric)
     {
-        // The relative term keeps the path itself in when rounding swallows the margin.
+        // The relative term keeps the path itself if the margin is lost in rounding.
         d_threshold = std::min(d_threshold, metric + std::abs(metric) * 1e-6f + d_margin);
     }
 
@@ -74,8 +74,8 @@ public:
     {
         if (d_size > d_survivors)
             keep_best();
-        // A long list is sorted, so that the next limit falls early. A short one is not
-        // worth it.
+        // Sorting lowers the next time unit's limit early, which pays only for long
+        // lists.
         if (d_size > 16)
             std::sort(begin(), end(), better);
         size_t first = 0;

@@ -8,11 +8,11 @@
 namespace gr::tcmnoma {
 
 /*!
- * The tables of the tuned inner layer, for four tones with one 2-bit user on each pair.
+ * The tables of the tuned inner layer, for four subcarriers with a 2-bit user per pair.
  *
- * The first tone, the *lead*, carries users a, b and c; the *rest* are d, e and f. In
- * base 4, the digits of a point's place are (c, b, a) on the lead tone, and (a, d, e),
- * (b, d, f) and (c, e, f) on the other three. Those of a rest word are (d, e, f).
+ * The first subcarrier, the *lead*, carries users a, b and c; the *rest* are d, e and f.
+ * In base 4, the digits of a point's index are (c, b, a) on the lead, and (a, d, e), (b,
+ * d, f) and (c, e, f) on the other three. Those of a rest word are (d, e, f).
  */
 struct six_user_layout {
     static constexpr size_t words = 64;
@@ -27,7 +27,7 @@ struct six_user_layout {
     static std::optional<six_user_layout> of(design::sptr design);
 
     joint_trellis trellis;
-    table tables[8]; //!< [tone][parity]
+    table tables[8]; //!< [subcarrier][parity]
     uint64_t lead_word[words], lead_push[words];
     uint64_t rest_word[words], rest_push[words];
 };

@@ -17,10 +17,11 @@ std::unique_ptr<inner_layer> make_search(const six_user_layout&) { return nullpt
 #else
 
 /*!
- * Bounds all 64 words of the lead tone at once, and for each that may matter screens all
- * 64 words of the rest at once. Screening uses costs rounded down to bytes, so it never
- * loses a branch; what passes is priced exactly. Loops run over flat lists, because
- * mispredicted jumps would cost more than the arithmetic.
+ * Computes lower bounds for all 64 words of the lead subcarrier in parallel. For each
+ * word within the limit, it then screens all 64 words of the other users in parallel.
+ * Screening uses costs rounded down to bytes, so it never loses a branch. Branches that
+ * pass get their exact metric. Loops run over flat lists, because mispredicted jumps
+ * would cost more than the arithmetic.
  */
 class six_user_search : public inner_layer
 {
@@ -48,7 +49,7 @@ public:
         while (true) {
             prepare(survivors, std::min(batch, count));
             outer.expect(probe());
-            // The bytes must span the limit, and should not span much more.
+            // A byte's range must cover the limit, but not much more.
             const float span = outer.limit() * d_scale;
             if (span <= 250 && (span > 100 || d_scale == finest_scale))
                 break;
@@ -66,7 +67,7 @@ public:
 private:
     static constexpr size_t words = six_user_layout::words;
     static constexpr size_t batch = 16;      // survivors that are prepared together
-    static constexpr float finest_scale = 4; // steps of a byte for each N0
+    static constexpr float finest_scale = 4; // quantisation steps per N0
     using tag = hn::CappedTag<uint8_t, words>;
     using bytes = hn::Vec<tag>;
     static constexpr tag d{};
@@ -243,7 +244,7 @@ private:
 
     HWY_INLINE void search(size_t sources, size_t first_parent, outer_layer& outer)
     {
-        constexpr size_t plenty = 24; // leads worth a new look at the limit
+        constexpr size_t refresh = 24; // lead words between updates of the limit
         const auto room = [](int limit, const source& from) {
             return Set(d, std::max(limit - from.coarse, 0));
         };
@@ -253,7 +254,7 @@ private:
             leads[from] = at_most([&](size_t at) { return bounds(d_sources[from], at); },
                                   room(limit, d_sources[from]));
 
-        word_set rests[plenty + words];
+        word_set rests[refresh + words];
         word_set* end = rests;
         for (size_t from = 0; from < sources; from++) {
             const source start = d_sources[from];
@@ -265,7 +266,7 @@ private:
                 *end = { near, from * words + lead };
                 end += near != 0;
             }
-            if (from + 1 == sources || end >= rests + plenty) {
+            if (from + 1 == sources || end >= rests + refresh) {
                 offer(rests, end, first_parent, outer);
                 end = rests;
                 limit = coarse_limit(outer);
@@ -314,7 +315,7 @@ private:
         }
     }
 
-    tone_costs d_costs[8]; // [tone][parity]
+    tone_costs d_costs[8]; // [subcarrier][parity]
     // For each word: two of its digits as a place among 16, and each digit's place in
     // `least`.
     HWY_ALIGN_MAX uint8_t d_top_middle[words], d_top_low[words], d_digit[3][words];

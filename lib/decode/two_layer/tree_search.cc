@@ -9,8 +9,8 @@ constexpr long nodes_per_unit = 1 << 16; // and as many more for each 32 survivo
 constexpr int max_symbols = 16;
 
 /*!
- * Chooses symbols user by user, cheapest first. A tone whose users are not all chosen yet
- * counts with the least cost that it can still reach.
+ * A depth-first branch-and-bound search over the users' symbols, lowest cost first. A
+ * subcarrier with undecided users contributes the lowest cost that is still possible.
  */
 class tree_search : public inner_layer
 {
@@ -33,7 +33,7 @@ private:
     };
     struct edge {
         int tone;
-        int shift; // of the user's symbol in the tone's input
+        int shift; // of the user's symbol in the subcarrier's input
     };
 
     void prepare(int tone, unsigned parity);

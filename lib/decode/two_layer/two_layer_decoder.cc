@@ -6,9 +6,9 @@
 namespace gr::tcmnoma {
 namespace {
 
-// A path this many N0 behind the best is e^-18 times as likely, and is dropped. Each N0
-// less makes decoding about 8% faster, and losing the right path e times as likely.
-// Past 25 survivors the list loses paths ever more rarely, so the margin must keep up.
+// A path whose metric exceeds the best by 18 N0 is e^-18 times as likely, and is dropped.
+// Each N0 less makes decoding about 8% faster, and the loss of the correct path e times
+// as likely. A list of over 25 survivors loses that path less often, so the margin grows.
 float margin_for(int survivors)
 {
     return 18 + 3 * std::log(std::max(survivors / 25.0f, 1.0f));
@@ -32,7 +32,7 @@ public:
 private:
     struct step {
         uint64_t word;
-        uint32_t previous; // place in the history
+        uint32_t previous; // index into the history
     };
 
     //! Leaves the time unit's paths in the outer layer, and returns its qualified

@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
-#include "code/permutation.h"
 #include "decode/decoders.h"
 #include "decode/iterative/exchange.h"
 #include "decode/noise_estimator.h"
 #include "support/require.h"
-#include "support/simd.h"
 
 #include <gnuradio/tcmnoma/frame_encoder.h>
 
@@ -100,34 +98,6 @@ array<float> transfer(design::sptr design,
     return messages;
 }
 
-//! Returns one frame's messages after so many passes, and the errors expected after each.
-py::tuple passes(design::sptr design,
-                 const array<gr_complex>& received,
-                 const std::optional<array<gr_complex>>& gains,
-                 double noise_var,
-                 bool quick,
-                 size_t refine_at,
-                 size_t count)
-{
-    const py::ssize_t units = received.size() / design->tones() - design->tail_units();
-    require(units > 0 && (!gains || gains->size() == received.size()),
-            "wrong shape of samples");
-    array<float> messages({ py::ssize_t(design->tones() * design->users_per_tone()),
-                            py::ssize_t(1) << design->symbol_bits(),
-                            units });
-    std::vector<float> totals(count);
-    run_passes(design,
-               units,
-               received.data(),
-               gains ? gains->data() : nullptr,
-               noise_var,
-               quick ? precision::quick : precision::exact,
-               refine_at,
-               messages.mutable_data(),
-               totals);
-    return py::make_tuple(messages, totals);
-}
-
 } // namespace
 
 void bind_codec(py::module&, py::module& internal)
@@ -147,9 +117,5 @@ void bind_codec(py::module&, py::module& internal)
                  "exact"_a = false,
                  "valid_bits"_a = py::none());
     internal.def("extrinsic_transfer", &transfer);
-    internal.def("run_passes", &passes);
     internal.def("choose_algorithm", &choose_algorithm);
-    internal.def("time_permutation", &time_permutation);
-    internal.def("select_simd", &select_simd);
-    internal.def("simd_target", &simd_target);
 }

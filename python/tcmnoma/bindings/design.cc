@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 
+#include "code/layers.h"
 #include "code/tone_code.h"
 #include "support/require.h"
 
@@ -82,7 +83,8 @@ void bind_design(py::module& module, py::module& internal)
 {
     py::class_<design, design::sptr>(
         module, "Design", "A TCM-NOMA design. Make one with load_design().")
-        .def_property_readonly("name", &design::name)
+        .def_property_readonly(
+            "name", &design::name, "The name, for labels and messages.")
         .def_property_readonly(
             "origin",
             [](const design& self) { return self.spec().origin; },
@@ -90,19 +92,25 @@ void bind_design(py::module& module, py::module& internal)
         .def_property_readonly(
             "mapping",
             [](const design& self) { return self.spec().mapping; },
-            "F: a row of 0 and 1 for each tone.")
-        .def_property_readonly("users", &design::users, "J")
-        .def_property_readonly("tones", &design::tones, "K")
-        .def_property_readonly("symbol_bits", &design::symbol_bits, "q")
-        .def_property_readonly("users_per_tone", &design::users_per_tone, "d_f")
-        .def_property_readonly("registers", &design::registers, "V")
+            "The mapping matrix F (subcarriers, users), of 0 and 1.")
+        .def_property_readonly("users", &design::users, "J, the number of users.")
+        .def_property_readonly("tones", &design::tones, "K, the number of subcarriers.")
         .def_property_readonly(
-            "tail_units", &design::tail_units, "Time units that end a frame.")
+            "symbol_bits", &design::symbol_bits, "q, the bits per user and time unit.")
         .def_property_readonly(
-            "permuted", &design::permuted, "Whether any edge is permuted in time.")
-        .def_property_readonly("fingerprint",
-                               &design::fingerprint,
-                               "Equal for designs that send the same signal.")
+            "users_per_tone", &design::users_per_tone, "d_f, the users per subcarrier.")
+        .def_property_readonly(
+            "registers", &design::registers, "V: each trellis has 2**V states.")
+        .def_property_readonly("tail_units",
+                               &design::tail_units,
+                               "Time units that terminate the trellis after each frame.")
+        .def_property_readonly("permuted",
+                               &design::permuted,
+                               "Whether any user's symbols are permuted in time.")
+        .def_property_readonly(
+            "fingerprint",
+            &design::fingerprint,
+            "A hash that is equal for designs that send the same signal.")
         .def_property_readonly(
             "layers",
             [](const design& self) {
@@ -116,15 +124,15 @@ void bind_design(py::module& module, py::module& internal)
             [](const design& self) {
                 return self.layers() ? self.layers()->weak_share : 0;
             },
-            "The weak layer's share of the power; 0 without layers.")
+            "The weak layer's fraction of the power; 0 without layers.")
         .def("time_units",
              &design::time_units,
              "frame_bits"_a = default_frame_bits,
-             "Time units in a frame, tail included.")
+             "Time units per frame of `frame_bits` bits per user, including the tail.")
         .def("energy_per_bit",
              &design::energy_per_bit,
              "frame_bits"_a = default_frame_bits,
-             "Eb: a frame's mean energy, tail included, over its information bits.")
+             "Eb: a frame's mean energy, including the tail, per information bit.")
         .def(
             "constellation",
             [](const design& self, int tone) {
@@ -132,15 +140,16 @@ void bind_design(py::module& module, py::module& internal)
                 return array<gr_complex>(points.size(), points.data());
             },
             "tone"_a,
-            "The summed signal of a tone (from 0) for each label, at mean power 1.")
+            "The points (labels,) of a subcarrier, counted from 0, at mean power 1.")
         .def("__repr__",
              [](const design& self) {
-                 return py::str("<Design {!r}: {} users on {} tones>")
+                 return py::str("<Design {!r}: {} users on {} subcarriers>")
                      .format(self.name(), self.users(), self.tones());
              })
         .def(py::pickle(&state_of, &from_state));
     internal.def("design_from_tuple", &from_tuple);
     internal.def("design_from_layers", &from_layers);
     internal.def("design_to_tuple", &to_tuple);
+    internal.def("require_share", &require_share);
     internal.def("check_mapping", &check_mapping);
 }
