@@ -47,4 +47,5 @@ def run_stages(stages: Sequence[Stage]) -> None:
 def to_counts(seen: Any, scheme: str) -> Counts:
     """Convert the counts of an error counter block."""
     totals = seen.bits, seen.bit_errors, seen.frames, seen.frame_errors, seen.squared_errors
-    return Counts(*totals, tuple(seen.user_errors), can_lose_frames(scheme))
+    loses_frames = can_lose_frames(scheme)
+    return Counts(*totals, tuple(seen.user_errors), loses_frames, tuple(seen.user_frame_errors))
