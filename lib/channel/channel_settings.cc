@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iomanip>
 
 namespace gr::tcmnoma {
 namespace {
@@ -87,6 +88,7 @@ std::vector<std::string> channel_settings::warnings(int frame_units) const
     std::vector<std::string> found;
     if (doppler > 0 && doppler * frame_units < 1)
         found.push_back(joined(
+            std::setprecision(3),
             "with a Doppler shift of ",
             doppler,
             " cycles per time unit, fades outlast frames of ",
@@ -97,6 +99,7 @@ std::vector<std::string> channel_settings::warnings(int frame_units) const
             ", or the block or a TDL channel, which are independent for each frame"));
     if (time_domain && (model == rayleigh || model == rician))
         found.push_back(joined(
+            std::setprecision(3),
             "pilots cannot estimate fading that is independent between subcarriers, so "
             "through OFDM this channel has ",
             profile.paths.size(),
@@ -105,13 +108,15 @@ std::vector<std::string> channel_settings::warnings(int frame_units) const
     const char* effect = time_domain ? " can cause an error floor"
                                      : " is simulated only through the OFDM blocks";
     if (const double late = profile.power_after(prefix); late > 0.003)
-        found.push_back(joined(100 * late,
+        found.push_back(joined(std::setprecision(3),
+                               100 * late,
                                "% of the channel's power arrives after the cyclic "
                                "prefix. The inter-symbol interference",
                                effect,
                                ". To avoid it, use a longer prefix or a lower rate"));
     if (const double ratio = doppler_hz * fft_size / rate; ratio > 0.04)
-        found.push_back(joined("the Doppler shift is ",
+        found.push_back(joined(std::setprecision(3),
+                               "the Doppler shift is ",
                                100 * ratio,
                                "% of the subcarrier spacing. The inter-carrier "
                                "interference",
