@@ -17,11 +17,11 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr, tcmnoma
 from gnuradio.tcmnoma import radio
-from gnuradio.tcmnoma.cli.link.reception import Reception
 from gnuradio.tcmnoma.design.presets import MCS
 from gnuradio.tcmnoma.files.assembly import Assembler
 from gnuradio.tcmnoma.files.transfer import DEFAULT_FRAME_BITS, Transfer, packet_file_bytes
 from gnuradio.tcmnoma.radio.blocks import widen_buffer
+from gnuradio.tcmnoma.radio.reception import Reception
 from gnuradio.tcmnoma.tcmnoma_python import _internal
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests" / "helpers"))
@@ -59,7 +59,7 @@ def mixed_bursts(folder: Path) -> list[np.ndarray]:
 
 
 def receiving(design: Any, samples: np.ndarray, folder: Path, limiter: Any) -> tuple[Any, Any]:
-    reception = Reception(Assembler(folder), RATE)
+    reception = Reception(Assembler(folder))
     top, receiver = gr.top_block(), radio.receiver(design, on_burst=reception.take)
     widen_buffer(limiter)
     top.connect(blocks.vector_source_c(samples, repeat=True), limiter, receiver)

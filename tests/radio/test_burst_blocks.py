@@ -4,11 +4,11 @@
 import queue
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pmt
 import pytest
-from burst_tags import split_bursts
 from flowgraphs import ends, finish, wait_until
 from gnuradio import blocks, channels, gr, pdu, tcmnoma
 from gnuradio.tcmnoma import radio
@@ -16,6 +16,7 @@ from gnuradio.tcmnoma.design.build import Recipe, build_design
 from gnuradio.tcmnoma.design.mapping import generate_mapping
 from gnuradio.tcmnoma.tcmnoma_python import _internal
 from impairments import ECHOES, OCCUPIED, POWER, impair, traffic
+from tagged import bursts_in
 
 TURBO = tcmnoma.load_design("turbo")
 
@@ -106,9 +107,8 @@ def test_bursts_are_whole_and_tagged(max_items):
     assert all(transmitter.send(packets) for packets in bursts)
     transmitter.finish()
     finish(top, max_items)
-    tags = [(tag.offset, str(tag.key), pmt.to_python(tag.value)) for tag in sink.tags()]
     encoder = _internal.BurstEncoder(TURBO, backoff_db=6)
-    sent = split_bursts(np.array(sink.data(), np.complex64), tags, "burst_len")
+    sent = bursts_in(sink)
     for samples, packets in zip(sent, bursts, strict=True):
         np.testing.assert_array_equal(samples, encoder.encode(packets))
     assert transmitter.clipped() == encoder.clipped() > 0
@@ -124,9 +124,80 @@ def test_send_holds_the_sender_back():
         transmitter.send([b"x"] * 6)
 
 
+@pytest.mark.parametrize("cause", ["the senders ended", "the sink ended"])
+def test_a_burst_after_the_end_is_refused_and_counted(cause):
+    top, transmitter = gr.top_block(), radio.transmitter()
+    packet_source(top, transmitter, 0, [b"only"])
+    limit = 100 if cause == "the sink ended" else 10**9
+    top.connect(transmitter, blocks.head(gr.sizeof_gr_complex, limit), blocks.vector_sink_c())
+    finish(top)
+    assert (transmitter.send([b"late"] * 6, timeout=1000), transmitter.dropped()) == (False, 1)
+
+
+def test_the_end_releases_a_sender_that_waits_for_room():
+    def send_until_refused():
+        while transmitter.send([bytes(3900)] * 6, timeout=1000):
+            pass
+
+    top, transmitter = gr.top_block(), radio.transmitter()
+    top.connect(transmitter, blocks.head(gr.sizeof_gr_complex, 100), blocks.vector_sink_c())
+    assert all(transmitter.send([bytes(3900)] * 6) for _ in range(64))
+    sender = ThreadPoolExecutor().submit(send_until_refused)
+    finish(top)
+    sender.result(timeout=30)
+    assert transmitter.dropped() == 1
+
+
+def test_a_stopped_flowgraph_keeps_a_burst_for_its_next_start():
+    top, transmitter, sink = gr.top_block(), radio.transmitter(), blocks.vector_sink_c()
+    top.connect(transmitter, sink)
+    for step in top.start, top.stop, top.wait:
+        step()
+    assert transmitter.send([b"x"] * 6)
+    transmitter.finish()
+    finish(top)
+    assert (len(bursts_in(sink)), transmitter.dropped()) == (1, 0)
+
+
+def test_pdus_and_sent_bursts_leave_in_the_order_of_their_arrival():
+    def send_more(report):
+        if report.sequence == 0:  # the PDUs are queued by now, and the buffers hold only a few
+            transmitter.send([b"last"] * 6, 0)
+            transmitter.finish()
+        heard.append(report.packets[:2])
+
+    top, heard = gr.top_block(), []
+    transmitter = _internal.burst_transmitter(TURBO, 128, 16, 12, 0)
+    top.connect(transmitter, radio.receiver(on_burst=send_more))
+    transmitter.send([b"first"] * 6, 0)
+    for port, count in ("user0", 50), ("user1", 2):
+        for number in range(count):
+            transmitter._post(pmt.intern(port), as_pdu([number]))
+    finish(top)
+    pdus = [[bytes([n]), bytes([n]) if n < 2 else None] for n in range(50)]
+    assert heard == [[b"first"] * 2, *pdus, [b"last"] * 2]
+
+
+@pytest.mark.parametrize("max_items", [None, 3])
+def test_only_a_burst_after_idle_time_has_a_lead_in(max_items):
+    """At 10 ksample/s the lead-in is 10 samples, and a burst lasts for 1.4 s."""
+    top, sink, packets = gr.top_block(), blocks.vector_sink_c(), [bytes(494)] * 6
+    transmitter = radio.transmitter(sample_rate=1e4)
+    top.connect(transmitter, sink)
+    assert transmitter.send(packets) and transmitter.send(packets)
+    top.start(max_items or 10**6)
+    wait_until(transmitter._block.idle)
+    transmitter.send(packets)
+    transmitter.finish()
+    assert ends(top, 60)
+    encoder = _internal.BurstEncoder(TURBO)
+    for samples, zeros in zip(bursts_in(sink), [10, 0, 10], strict=True):
+        np.testing.assert_array_equal(samples, np.pad(encoder.encode(packets), (zeros, 0)))
+
+
 def test_bad_and_surplus_messages_are_dropped_and_counted():
     top, sink = gr.top_block(), blocks.vector_sink_c()
-    transmitter = _internal.burst_transmitter(TURBO, 128, 16, 12)
+    transmitter = _internal.burst_transmitter(TURBO, 128, 16, 12, 0)
     top.connect(transmitter, blocks.head(gr.sizeof_gr_complex, 1000), sink)
     floats = pmt.cons(pmt.PMT_NIL, pmt.init_f32vector(1, [1.0]))
     bad = [pmt.PMT_NIL, pmt.intern("text"), pmt.cons(pmt.PMT_T, pmt.PMT_T), floats]
@@ -151,6 +222,8 @@ def test_missed_bursts_count_as_lost_and_a_failing_handler_stops_nothing(caplog)
 def test_bad_parameters():
     with pytest.raises(ValueError, match="FFT size is 96"):
         radio.transmitter(fft_size=96)
+    with pytest.raises(ValueError, match="sample rate is -1"):
+        radio.transmitter(sample_rate=-1)
     with pytest.raises(ValueError, match="sample rate is 0"):
         radio.receiver(sample_rate=0)
     with pytest.raises(ValueError, match="nonesuch"):
@@ -224,8 +297,7 @@ def test_an_interrupted_burst_is_sent_again_whole():
     head.set_length(10**9)
     transmitter.finish()
     finish(top)
-    tags = [(tag.offset, str(tag.key), pmt.to_python(tag.value)) for tag in sink.tags()]
-    (samples,) = split_bursts(np.array(sink.data(), np.complex64), tags, "burst_len")
+    (samples,) = bursts_in(sink)
     np.testing.assert_array_equal(samples, _internal.BurstEncoder(TURBO).encode([bytes(3900)] * 6))
 
 

@@ -10,13 +10,20 @@ import tarfile
 import threading
 import wave
 import zipfile
+from contextlib import ExitStack
 
 import numpy as np
+import pmt
 import pytest
 import sigmf
 from desk import contents
 from flowgraphs import ROOT
+from gnuradio import blocks, gr
 from gnuradio.tcmnoma.cli.link import rx, tx
+from gnuradio.tcmnoma.radio.capture import open_capture
+from gnuradio.tcmnoma.radio.feed import Feed
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from impairments import noise, shift
 from scipy import signal
 from scipy.io import wavfile
@@ -24,12 +31,13 @@ from scipy.io import wavfile
 FILES = contents(2000)
 RAW = {"cf32": ("<f4", 1, 0), "ci16": ("<i2", 32767, 0), "ci8": ("i1", 127, 0)}
 RAW["cu8"] = ("u1", 127.5, 127.5)
+RAW |= {"cf64": ("<f8", 1, 0), "ci32": ("<i4", 2**31 - 1, 0)}
 
 
 def raw(samples, name):
     kind, scale, zero = RAW[name]
     parts = samples.astype(np.complex64).view(np.float32) * scale + zero
-    return (parts if name == "cf32" else np.rint(parts)).astype(kind).tobytes()
+    return (parts if kind[1] == "f" else np.rint(parts)).astype(kind).tobytes()
 
 
 def recorded(samples, up=1, down=1, cycles=0.0):
@@ -95,6 +103,79 @@ def test_a_wav_file_with_a_centre_and_no_true_size(desk, sent):
     samples = raw(recorded(sent, 2, 1, 0.2), "ci16")
     (desk.folder / "x.wav").write_bytes(b"RIFF\0\0\0\0WAVE" + header + samples)
     assert decodes(desk, "x.wav", "--frequency", 915e6)
+
+
+def chunk(name, body, size=None):
+    return name + struct.pack("<I", len(body) if size is None else size) + body
+
+
+def wav(*chunks, bits=16):
+    form = struct.pack("<HHIIHH", 1, 2, 10**6, 10**6 * bits // 4, bits // 4, bits)
+    return chunk(b"RIFF", b"WAVE" + chunk(b"fmt ", form) + b"".join(chunks))
+
+
+def bytes_read(path):
+    with ExitStack() as files:
+        return b"".join(open_capture(path, None, files).pieces)
+
+
+@settings(max_examples=40)
+@given(
+    st.lists(st.tuples(st.integers(0, 6000), st.integers(0, 11)), min_size=1, max_size=5),
+    st.sampled_from(["true", "stale", "too large", "two files"]),
+)
+def test_every_sample_of_a_wav_file_is_read_and_nothing_else(tmp_path_factory, layout, sizes):
+    """Each `data` chunk is followed by another chunk, unless its recorder was killed."""
+    rng, path = np.random.default_rng(1), tmp_path_factory.getbasetemp() / "chunks.wav"
+    parts = [rng.bytes(4 * count) for count, _ in layout]
+    chunks = [
+        chunk(b"data", part) + chunk(b"kiwi", bytes(extra + extra % 2), extra)
+        for part, (_, extra) in zip(parts, layout, strict=True)
+    ]
+    if sizes in ("stale", "too large"):
+        size = len(parts[-1]) // 3 if sizes == "stale" else 2**32 - 1
+        chunks[-1] = chunk(b"data", parts[-1], size)
+    copies = 2 if sizes == "two files" else 1
+    path.write_bytes(wav(*chunks) * copies)
+    assert bytes_read(path) == b"".join(parts) * copies
+
+
+def test_a_wav_file_whose_size_field_has_wrapped_is_read_to_its_end(tmp_path):
+    path = tmp_path / "sparse.wav"
+    with open(path, "wb") as file:
+        file.write(wav(chunk(b"data", b"", 400_000)))
+        file.seek(2**32 + 400_000 - 4, os.SEEK_CUR)
+        file.write(b"last")
+    with ExitStack() as files:
+        ends = [(len(piece), piece[-4:]) for piece in open_capture(path, None, files).pieces]
+    assert sum(size for size, _ in ends) == 2**32 + 400_000
+    assert b"".join(end for _, end in ends).endswith(b"last")
+
+
+def test_signed_bytes_behind_a_wav_header(desk, sent):
+    (desk.folder / "x.wav").write_bytes(wav(chunk(b"data", raw(recorded(sent), "ci8")), bits=8))
+    assert play(desk, "x.wav") == 1
+    assert desk.errors.endswith("bursts appear with --format ci8\n")
+    assert decodes(desk, "x.wav", "--format", "ci8")
+    assert play(desk, "x.wav", "--format", "ci16") == 2
+
+
+@pytest.mark.parametrize("killed", [False, True])
+def test_a_file_meta_sink_gives_its_rate_and_centre(killed, desk, sent):
+    samples, path = recorded(sent, 2, 1, 0.2).astype(np.complex64), desk.folder / "meta.dat"
+    extras = pmt.dict_add(pmt.make_dict(), pmt.intern("rx_freq"), pmt.from_double(914.6e6))
+    sink = blocks.file_meta_sink(8, str(path), 2e6, 1, blocks.GR_FILE_FLOAT, True, 9000, extras)
+    top = gr.top_block()
+    top.connect(blocks.vector_source_c(samples), sink)
+    top.run()
+    sink.close()
+    if killed:  # the size of the last segment was never filled in
+        head, key, tail = path.read_bytes().rpartition(b"\x05bytes\x0b")
+        path.write_bytes(head + key + bytes(8) + tail[8:])
+    assert bytes_read(path) == samples.tobytes()
+    assert decodes(desk, path, "--frequency", 915e6)
+    os.truncate(path, 100)
+    assert play(desk, path) == 2 and "File Meta Sink header is damaged" in desk.errors
 
 
 @pytest.mark.parametrize(("up", "down"), [(256, 125), (8, 1), (9, 10)])
@@ -169,6 +250,16 @@ def test_metadata_as_an_editor_saves_it(encoding, desk):
     assert desk.run(rx, "--sigmf", desk.meta, "--output-dir", desk.out) == 0
 
 
+@pytest.mark.parametrize("error", [RuntimeError("no luck"), SystemExit("no luck")])
+def test_an_exception_in_the_source_block_ends_the_run(error, desk, sent, monkeypatch):
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr(Feed, "_give", fail)
+    assert desk.receive() == 2
+    assert "no luck" in desk.errors
+
+
 def test_one_app_pipes_into_the_other(desk):
     flags = ["--capture", "-", "--format", "ci8", "--capture-rate", "2e6"]
     apps = [[sys.executable, ROOT / "apps" / f"tcmnoma_{end}.py", *flags] for end in ("tx", "rx")]
@@ -214,8 +305,35 @@ def test_a_silent_capture_is_described_with_a_remedy_that_works(kind, change, re
 
 
 @pytest.mark.parametrize(
+    ("kind", "taken"),
+    [("cu8", "cf32"), ("cu8", "ci8"), ("ci8", "cu8"), ("cf64", "cf32"), ("ci32", "ci16")],
+)
+def test_the_format_hint_is_the_one_that_gives_packets(kind, taken, desk, sent):
+    """A byte with the wrong sign still gives headers, but no packets."""
+    (desk.folder / "x").write_bytes(raw(recorded(sent), kind))
+    assert play(desk, "x", "--format", taken) == 1
+    assert desk.errors.endswith(f"bursts appear with --format {kind}\n")
+    assert "SNR" not in desk.errors
+
+
+def test_the_format_is_found_when_the_bursts_come_late(desk, sent):
+    (desk.folder / "x.ci8").write_bytes(raw(recorded(np.pad(sent, (600_000, 0))), "ci16"))
+    assert play(desk, "x.ci8") == 1
+    assert desk.errors.endswith("bursts appear with --format ci16\n")
+
+
+def test_no_format_is_advised_if_no_packet_passes_with_it(desk, sent):
+    weak = sent + noise(np.random.default_rng(1), len(sent), 0.03)
+    (desk.folder / "x").write_bytes(raw(weak / 2, "ci16"))
+    assert play(desk, "x") == 1
+    assert "bursts appear" not in desk.errors
+    assert play(desk, "x", "--format", "ci16") == 1
+    assert "bursts: 2, packets good 0" in desk.output and "needs less SNR" in desk.errors
+
+
+@pytest.mark.parametrize(
     ("level", "seen"),
-    [(0, "all zero"), (1, "-20 dB of full scale, with a flat"), (np.nan, "not num")],
+    [(0, "all zero"), (1, "-20 dBFS, with a flat"), (np.nan, "not num")],
 )
 def test_a_capture_without_a_signal_is_described(level, seen, desk):
     (desk.folder / "x").write_bytes(

@@ -2,9 +2,9 @@
 #include "bindings.h"
 #include "link/burst_decoder.h"
 #include "link/burst_encoder.h"
+#include "packets.h"
 
 #include <gnuradio/tcmnoma/burst_receiver.h>
-#include <gnuradio/tcmnoma/burst_transmitter.h>
 #include <pybind11/functional.h>
 
 using namespace gr::tcmnoma;
@@ -14,20 +14,7 @@ void bind_ofdm(py::module& internal);
 
 namespace {
 
-using python_packets = std::vector<std::optional<py::bytes>>;
 using sample_array = py::array_t<gr_complex, py::array::c_style | py::array::forcecast>;
-
-burst_packets from_python(const python_packets& given)
-{
-    burst_packets packets(given.size());
-    for (size_t user = 0; user < given.size(); ++user) {
-        if (given[user]) {
-            const std::string_view bytes = *given[user];
-            packets[user].emplace(bytes.begin(), bytes.end());
-        }
-    }
-    return packets;
-}
 
 python_packets packets_of(const burst_report& report)
 {
@@ -125,18 +112,7 @@ void bind_link(py::module&, py::module& internal)
     bind_kernels(internal);
     bind_ofdm(internal);
 
-    block_class<burst_transmitter, gr::sync_block>(internal, "burst_transmitter")
-        .def(py::init(&burst_transmitter::make))
-        .def("send",
-             [](burst_transmitter& block, const python_packets& given, double timeout) {
-                 const auto packets = from_python(given);
-                 const py::gil_scoped_release release;
-                 return block.send(packets, timeout);
-             })
-        .def("set_design", &burst_transmitter::set_design)
-        .def("finish", &burst_transmitter::finish)
-        .def("clipped", &burst_transmitter::clipped)
-        .def("dropped", &burst_transmitter::dropped);
+    bind_burst_transmitter(internal);
 
     block_class<burst_receiver, gr::sync_block>(internal, "burst_receiver")
         .def(py::init([](design::sptr design,

@@ -4,7 +4,7 @@
 import functools
 import logging
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from gnuradio import gr
@@ -40,56 +40,6 @@ def _presets() -> tuple[Design, ...]:
 
 def _samples(ports: int) -> gr.io_signature:
     return gr.io_signature(ports, ports, ports * gr.sizeof_gr_complex)
-
-
-class transmitter(gr.hier_block2):
-    """PDUs on the ports "user0", "user1", ... in; tagged OFDM bursts out.
-
-    `design` is a design, a preset's name or a path. `fft_size` and `prefix` are in samples.
-    `backoff_db` is how far the mean power lies below full scale.
-    """
-
-    def __init__(
-        self,
-        design: DesignLike = DESIGN,
-        fft_size: int = FFT_SIZE,
-        prefix: int = PREFIX,
-        backoff_db: float = BACKOFF_DB,
-    ) -> None:
-        super().__init__("tcmnoma_radio_transmitter", _samples(0), _samples(1))
-        design = as_design(design)
-        self._block = _internal.burst_transmitter(design, fft_size, prefix, backoff_db)
-        self.connect(self._block, self)
-        for user in range(design.users):
-            port = f"user{user}"
-            self.message_port_register_hier_in(port)
-            self.msg_connect(self, port, self._block, port)
-
-    def send(self, packets: Sequence[bytes | None], timeout: float = 1.0) -> bool:
-        """Queue one burst, with a packet or None for each user.
-
-        Waits while the queue is full, and returns False if it still is after `timeout` seconds.
-        """
-        return self._block.send(packets, timeout)
-
-    def set_design(self, design: DesignLike) -> None:
-        """Change the design from the next burst on. It must have as many users.
-
-        Bursts that send() has queued keep the design that they were queued with.
-        """
-        self._block.set_design(as_design(design))
-
-    def finish(self) -> None:
-        """End the stream once all that is queued has left."""
-        self._block.finish()
-
-    def clipped(self) -> int:
-        """Samples whose magnitude was brought down to 1."""
-        return self._block.clipped()
-
-    def dropped(self) -> int:
-        """Messages that were not PDUs of bytes, were too long, met a full queue or came late."""
-        return self._block.dropped()
 
 
 def _guarded(on_burst: Callable[[Any], None]) -> Callable[[Any], None]:

@@ -1,28 +1,31 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Reading captures of raw samples and I/Q WAV files, from a file or a pipe."""
+"""Reading raw samples, I/Q WAV files and File Meta Sink files, from a file or a pipe."""
 
+import itertools
 import math
+import re
 import select
 import struct
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
 from .samples import FORMATS, INT24
 
-PIECE_SAMPLES = 2**17
-
+_PIECE_BYTES = 2**19
 _SUFFIXES = {
+    "cf64": (".cf64", ".fc64"),
+    "ci32": (".ci32", ".cs32", ".sc32"),
     "ci16": (".ci16", ".cs16", ".sc16"),
     "ci8": (".ci8", ".cs8", ".sc8"),
     "cu8": (".cu8",),
 }
-_WAV_PARTS: dict[tuple[int, int], np.dtype] = {  # by the format's code and the bits
+_WAV_PARTS: dict[tuple[int, int], np.dtype] = {  # by format code and bits per sample
     (1, 8): np.dtype("u1"),
     (1, 16): np.dtype("<i2"),
     (1, 24): INT24,
@@ -31,7 +34,12 @@ _WAV_PARTS: dict[tuple[int, int], np.dtype] = {  # by the format's code and the 
     (3, 64): np.dtype("<f8"),
 }
 _WAV_EXTENSIBLE = 0xFFFE
-_MAX_WAV_HEADER_BYTES = 2**24
+_MAX_HEADER_BYTES = 2**24
+
+# Each segment of a File Meta Sink file has a header: a serialised PMT dictionary, then extras.
+_META_START = b"\x09\x07\x02\x00"
+_META_BYTES = 149
+_META_FORMATS = {0: "ci8", 1: "ci16", 2: "ci32", 5: "cf32", 6: "cf64"}  # by gr_file_types
 
 
 @dataclass
@@ -42,8 +50,8 @@ class Capture:
     part: np.dtype
     pieces: Iterator[bytes]
     rate: float | None = None
-    frequencies: tuple[float, ...] = ()  # the different centres that its metadata names
-    raw: bool = False
+    frequencies: tuple[float, ...] = ()  # the centre frequencies in its metadata, in Hz
+    formats: tuple[str, ...] = ()  # the names in FORMATS that its samples could have
 
 
 def format_for(path: Path) -> str:
@@ -52,47 +60,85 @@ def format_for(path: Path) -> str:
     return next(named, "cf32")
 
 
-def read_pieces(
-    stream: IO[bytes], part: np.dtype, limit: float = math.inf, start: bytes = b""
-) -> Iterator[bytes]:
-    """Whole samples from `start`, and from up to `limit` bytes of the stream."""
-    sample_bytes, live = 2 * part.itemsize, not stream.seekable()
-    while True:
-        whole = len(start) - len(start) % sample_bytes
-        yield start[:whole]
-        start = start[whole:]
+def read_bytes(stream: IO[bytes], limit: float = math.inf) -> Iterator[bytes]:
+    """Up to `limit` bytes in pieces, with empty pieces while a pipe has no data."""
+    live = not stream.seekable()
+    while limit > 0:
         if live and not select.select([stream], [], [], 0.05)[0]:
-            continue
-        data = stream.read(int(min(limit, PIECE_SAMPLES * sample_bytes)))
-        if not data:
+            yield b""
+        elif data := stream.read(int(min(limit, _PIECE_BYTES))):
+            limit -= len(data)
+            yield data
+        else:
             return
-        start += data
-        limit -= len(data)
+
+
+def whole_samples(pieces: Iterable[bytes], part: np.dtype) -> Iterator[bytes]:
+    """Join small pieces, and cut them only between samples."""
+    held = b""
+    for data in itertools.chain(pieces, [b""]):
+        held += data
+        if not data or len(held) >= 2**14:
+            whole = len(held) - len(held) % (2 * part.itemsize)
+            yield held[:whole]
+            held = held[whole:]
+
+
+def _append(held: bytearray, stream: IO[bytes], count: int) -> Iterator[bytes]:
+    """Read up to `count` bytes into `held`. It yields only empty pieces, while it waits."""
+    for data in read_bytes(stream, count):
+        held += data
+        if not data:
+            yield data
 
 
 def _read(stream: IO[bytes], count: int) -> bytes:
-    """A pipe may give less than it is asked for."""
-    data = b""
-    while len(data) < count and (more := stream.read(count - len(data))):
-        data += more
-    return data
+    return b"".join(read_bytes(stream, count))
 
 
 def _wav_chunks(stream: IO[bytes]) -> tuple[dict[bytes, bytes], int]:
-    """The chunks before the samples, and the samples' size in bytes."""
+    """The chunks before the first `data` chunk, and its size in bytes."""
     chunks: dict[bytes, bytes] = {}
-    room = _MAX_WAV_HEADER_BYTES
+    room = _MAX_HEADER_BYTES
     while True:
         name, size = struct.unpack("<4sI", _read(stream, 8))
         if name == b"data":
             return chunks, size
         room -= 8 + size
         if room < 0:
-            raise ValueError(f"its header is larger than {_MAX_WAV_HEADER_BYTES} bytes")
+            raise ValueError(f"its header is larger than {_MAX_HEADER_BYTES} bytes")
         chunks[name] = _read(stream, size + size % 2)
 
 
-def _open_wav(name: str, stream: IO[bytes]) -> Capture:
+def _wav_samples(stream: IO[bytes], size: int) -> Iterator[bytes]:
+    """The bytes of all `data` chunks, of which the first has `size` bytes.
+
+    A size field is wrong if the recorder streamed, was killed or passed 4 GiB. So unless valid
+    chunks follow the samples, the rest of the file is read as samples too.
+    """
+    yield from read_bytes(stream, size)
+    held = bytearray()  # all that was read after the last sample
+    while True:
+        start = len(held)
+        yield from _append(held, stream, 8)
+        if len(held) == start:
+            return
+        name, size = held[start : start + 4], int.from_bytes(held[start + 4 :], "little")
+        size = 4 if name == b"RIFF" else size  # a second file follows: read its chunks too
+        if name == b"data":
+            held.clear()
+            yield from read_bytes(stream, size)
+            continue
+        if re.fullmatch(rb"[\w ]{4}", name) and start + size <= _MAX_HEADER_BYTES:
+            yield from _append(held, stream, size + size % 2)
+            if len(held) >= start + 8 + size:
+                continue
+        yield bytes(held)
+        yield from read_bytes(stream)
+        return
+
+
+def _open_wav(name: str, stream: IO[bytes], sample_format: str | None) -> Capture:
     try:
         chunks, size = _wav_chunks(stream)
         code, channels, rate, _, _, bits = struct.unpack_from("<HHIIHH", chunks[b"fmt "])
@@ -108,14 +154,48 @@ def _open_wav(name: str, stream: IO[bytes]) -> Capture:
             f"cannot use {name}: {reason}; give an uncompressed WAV file with I and Q as its "
             "two channels, such as a recording of the baseband"
         ) from None
-    # SDR programs put two times and then the centre here; some put XML.
+    # SDR programs store two times and then the centre frequency here; some store XML instead.
     extra = chunks.get(b"auxi", b"")
     centre = 0 if b"<" in extra[:4] else int.from_bytes(extra[32:36], "little")
-    # Writers that stream, are interrupted or pass 2 GiB leave no true size.
-    limit = size if 0 < size < 0x7FFF0000 else math.inf
     part = _WAV_PARTS[code, bits]
-    pieces = read_pieces(stream, part, limit)
-    return Capture(name, part, pieces, rate or None, (centre,) if centre else ())
+    # Some recorders write signed bytes, for example, although the header says unsigned.
+    formats = tuple(key for key, other in FORMATS.items() if other.itemsize == part.itemsize)
+    part = FORMATS[sample_format] if sample_format in formats else part
+    pieces = whole_samples(_wav_samples(stream, size), part)
+    return Capture(name, part, pieces, rate or None, (centre,) if centre else (), formats)
+
+
+def _meta_field(header: bytes, key: str, code: str) -> Any:
+    """A number from a serialised dictionary, or 0. Its key and a type byte come before it."""
+    value = header.partition(_META_START + bytes([len(key)]) + key.encode())[2][1:]
+    return struct.unpack_from(code, value.ljust(8, b"\0"))[0]
+
+
+def _meta_samples(stream: IO[bytes], held: bytearray) -> Iterator[bytes]:
+    """A killed recorder leaves a last size of 0, so whatever is not a header is samples."""
+    while _META_BYTES <= (start := _meta_field(bytes(held), "strt", ">Q")) <= _MAX_HEADER_BYTES:
+        yield from _append(held, stream, start - len(held))
+        yield from read_bytes(stream, _meta_field(bytes(held), "bytes", ">Q"))
+        held.clear()
+        yield from _append(held, stream, _META_BYTES)
+    yield bytes(held)
+    yield from read_bytes(stream)
+
+
+def _open_meta(name: str, stream: IO[bytes], header: bytes) -> Capture:
+    header += _read(stream, _META_BYTES - len(header))
+    start, kind = _meta_field(header, "strt", ">Q"), _meta_field(header, "type", ">i")
+    header += _read(stream, min(start, _MAX_HEADER_BYTES) - len(header))
+    if len(header) != start or kind not in _META_FORMATS:
+        raise ValueError(
+            f"cannot use {name}: its File Meta Sink header is damaged, or the samples are 64-bit "
+            "integers; give the samples' file if the header is detached, or record it again"
+        )
+    rate, centre = (_meta_field(header, key, ">d") for key in ("rx_rate", "rx_freq"))
+    part = FORMATS[_META_FORMATS[kind]]
+    pieces = whole_samples(_meta_samples(stream, bytearray(header)), part)
+    centres = (centre,) if 0 < centre <= 1e12 else ()
+    return Capture(name, part, pieces, rate if 1 < rate <= 1e12 else None, centres)
 
 
 def open_capture(path: Path | None, sample_format: str | None, files: ExitStack) -> Capture:
@@ -132,6 +212,9 @@ def open_capture(path: Path | None, sample_format: str | None, files: ExitStack)
     if not start:
         raise ValueError(f"{name} is empty: record it again")
     if start[:4] in (b"RIFF", b"RF64") and start[8:] == b"WAVE":
-        return _open_wav(name, stream)
+        return _open_wav(name, stream, sample_format)
+    if start.startswith(_META_START + b"\x04strt"):
+        return _open_meta(name, stream, start)
     part = FORMATS[sample_format or format_for(Path(name))]
-    return Capture(name, part, read_pieces(stream, part, start=start), raw=True)
+    pieces = whole_samples(itertools.chain([start], read_bytes(stream)), part)
+    return Capture(name, part, pieces, formats=tuple(FORMATS))

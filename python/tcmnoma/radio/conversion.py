@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Between the link's samples and those of a capture or radio with another rate or centre."""
+"""Resampling and frequency shifting between the link and a capture or a radio."""
 
 import math
 from dataclasses import dataclass
@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-OCCUPIED = 0.77  # the share of the link's rate that its carriers take
+DEFAULT_RATE = 1e6  # of the link, in Hz
+OCCUPIED = 0.77  # the link's occupied bandwidth, as a fraction of its sample rate
 MAX_RATIO = 1000
 
-_PASSBAND = 0.42  # of the link's rate, to each side: the carriers, and room for an offset
+_PASSBAND = 0.42  # of the link's rate, on each side: the subcarriers and a margin for CFO
 _STOPBAND_DB = 65
 
 
@@ -26,18 +27,19 @@ def _resample(samples: np.ndarray, ratio: Fraction) -> np.ndarray:
     return signal.resample(padded, periods * ratio.numerator)[: math.ceil(len(samples) * ratio)]
 
 
-@lru_cache(1)  # a transfer's bursts are equally long
-def _carrier(count: int, cycles: float) -> np.ndarray:
-    return np.exp(2j * np.pi * cycles * np.arange(count)).astype(np.complex64)
+@lru_cache(1)  # the bursts of a transfer are equally long
+def _oscillator(count: int, frequency: float) -> np.ndarray:
+    return np.exp(2j * np.pi * frequency * np.arange(count)).astype(np.complex64)
 
 
-def _shift(samples: np.ndarray, cycles: float) -> np.ndarray:
-    return samples * _carrier(len(samples), cycles) if cycles else samples
+def _shift(samples: np.ndarray, frequency: float) -> np.ndarray:
+    """The frequency is a fraction of the sample rate."""
+    return samples * _oscillator(len(samples), frequency) if frequency else samples
 
 
 @dataclass(frozen=True)
 class Conversion:
-    """In the outer samples, which come at `rate`, the link lies `offset` Hz above the centre."""
+    """A capture or radio runs at `rate` Hz, and the link is `offset` Hz above its centre."""
 
     link_rate: float
     rate: float
@@ -47,7 +49,8 @@ class Conversion:
     def check(self) -> "Conversion":
         if not OCCUPIED <= self.rate / self.link_rate <= MAX_RATIO:
             raise ValueError(
-                f"{self.rate:.10g} samples a second do not suit a link of {self.link_rate:.10g}: "
+                f"sample rates of {self.rate:.10g} Hz and, for the link, {self.link_rate:.10g} Hz "
+                "do not suit each other: "
                 f"make --capture-rate {OCCUPIED} to {MAX_RATIO} times --rate"
             )
         if abs(self.offset) >= self.rate / 2:
@@ -59,12 +62,12 @@ class Conversion:
 
     @property
     def width(self) -> float:
-        """The band around the outer centre that holds all of the link's carriers."""
+        """The bandwidth in Hz around the centre frequency that contains all subcarriers."""
         return OCCUPIED * self.link_rate + 2 * abs(self.offset)
 
     @cached_property
     def _ratio(self) -> Fraction:
-        """Outer samples for each of the link's. The receiver takes any error as clock offset."""
+        """The resampling ratio `rate / link_rate`. The receiver tracks its error as SFO."""
         exact = Fraction(self.rate) / Fraction(self.link_rate)
         for digits in range(15):
             ratio = exact.limit_denominator(2**digits)
@@ -73,7 +76,7 @@ class Conversion:
         return ratio
 
     def _taps(self) -> np.ndarray:
-        """A low-pass filter with a gain of 1, at the rate that both rates divide."""
+        """A low-pass filter with a gain of 1, at the resampler's interpolated rate."""
         from scipy import signal
 
         lower = min(1, float(self._ratio))
@@ -93,7 +96,7 @@ class Conversion:
     def blocks(self) -> list[Any]:
         from gnuradio import blocks
 
-        # Swapping I and Q conjugates, but for a phase that the receiver does not mind.
+        # Swapping I and Q is conjugation and a constant phase, which the receiver removes.
         chain = [blocks.conjugate_cc()] if self.swap_iq else []
         if self.offset:
             chain.append(blocks.rotator_cc(-2 * math.pi * self.offset / self.rate))

@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """SigMF recordings: a pair of files, or an archive.
 
-The sigmf package names the files, knows the types and writes the metadata. Its reader is not
-used for the samples, as it unpacks a compressed archive into memory, and reads the bytes before
-a capture segment as samples.
+The sigmf package provides the file names and the sample types, and writes the metadata. We do not
+use its reader for the samples, because it unpacks a compressed archive into memory, and reads the
+header bytes before a capture segment as samples.
 """
 
 import json
@@ -13,23 +13,25 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
 from tempfile import NamedTemporaryFile
 from typing import IO, Any
 
 import numpy as np
 
+from ..durable import replacing, write_failure
 from ..text import read_text
-from .capture import Capture, read_pieces
+from .capture import Capture, read_bytes, whole_samples
 from .samples import FORMATS
+from .writing import Writer, sample_writer
 
 MAX_METADATA_BYTES = 2**24
 
 _ARCHIVE_SUFFIXES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 _DAMAGE = (tarfile.TarError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError)
 
-# Opens the samples, given the metadata's `core:dataset`, and tells their size in bytes.
+# Opens the samples, given the metadata's `core:dataset`, and returns their size in bytes.
 _Opener = Callable[[str | None], tuple[IO[bytes], int]]
 
 
@@ -45,32 +47,44 @@ def _sigmf() -> Any:
 
 
 def is_recording(path: Path) -> bool:
-    """Whether the name is that of a part or an archive of a recording."""
+    """Whether the name is that of a SigMF metadata file, data file or archive."""
     return path.name.lower().endswith((".sigmf-meta", ".sigmf-data", *_ARCHIVE_SUFFIXES))
 
 
 def paths_of(base: Path) -> tuple[Path, Path]:
-    """The metadata's file and the samples' file."""
+    """The metadata file and the data file."""
     if base.name in ("", ".."):
         raise ValueError(f"{base} is a folder: name the recording too, as in {base / 'capture'}")
     names = _sigmf().get_sigmf_filenames(base)
     return names["meta_fn"], names["data_fn"]
 
 
-def describe(sample_format: str, rate: float, frequency: float | None, description: str) -> str:
-    """The metadata of a recording that we write."""
+@contextmanager
+def recording_writer(
+    meta: Path, data: Path, sample_format: str, rate: float, frequency: float | None, about: str
+) -> Iterator[Writer]:
+    """Give a function that writes samples. Neither file is replaced until both are complete."""
+    for path in meta, data:
+        if path.exists() and not path.is_file():
+            raise ValueError(f"{path} is not a regular file: choose another name")
     order = "_le" if FORMATS[sample_format].itemsize > 1 else ""
     metadata = _sigmf().SigMFFile(
         global_info={
             "core:datatype": sample_format + order,
             "core:sample_rate": rate,
-            "core:description": description,
+            "core:description": about,
             "core:recorder": "gr-tcmnoma",
         }
     )
     metadata.add_capture(0, {} if frequency is None else {"core:frequency": frequency})
     metadata.validate()
-    return metadata.dumps() + "\n"
+    try:
+        with replacing(meta) as file, sample_writer(data, FORMATS[sample_format]) as write:
+            file.write(f"{metadata.dumps()}\n".encode())
+            file.flush()
+            yield write
+    except OSError as error:
+        raise write_failure(meta, error) from None
 
 
 def _open_pair(meta: Path, data: Path, files: ExitStack) -> tuple[str, _Opener]:
@@ -121,7 +135,7 @@ def _open_archive(path: Path, files: ExitStack) -> tuple[str, _Opener]:
 
 
 def _number(fields: dict[str, Any], key: str) -> float | None:
-    """Tools write 1 as 1.0 or "1", too."""
+    """Some tools write 1 as 1.0 or as "1"."""
     value = fields.get(key)
     if value is None:
         return None
@@ -130,13 +144,13 @@ def _number(fields: dict[str, Any], key: str) -> float | None:
             return float(value)
     except (TypeError, ValueError, OverflowError):
         pass
-    raise ValueError(f"{key} is {value!r:.40}, which is no usable number")
+    raise ValueError(f"{key} is {value!r:.40}, which is not a usable number")
 
 
 def _count(fields: dict[str, Any], key: str, default: int = 0) -> int:
     value = _number(fields, key)
     if value is not None and (value < 0 or value % 1):
-        raise ValueError(f"{key} is {fields[key]!r:.40}, which is no count")
+        raise ValueError(f"{key} is {fields[key]!r:.40}, which is not a whole number of 0 or more")
     return default if value is None else int(value)
 
 
@@ -156,19 +170,19 @@ class _Metadata:
         if self.dataset and Path(self.dataset).name != self.dataset:
             raise ValueError(f"core:dataset is {self.dataset!r:.80}, not a name without a folder")
         self.trailing_bytes = _count(fields, "core:trailing_bytes")
-        # The samples can be decoded without these two, so one that is unusable is left out.
-        self.rate = self._hint(fields, "core:sample_rate", 1)
-        centres = (self._hint(capture, "core:frequency", 0) for capture in captures)
+        # The samples can be decoded without these two, so an unusable value is ignored.
+        self.rate = self._optional(fields, "core:sample_rate", 1)
+        centres = (self._optional(capture, "core:frequency", 0) for capture in captures)
         self.frequencies = tuple(dict.fromkeys(c for c in centres if c is not None))
         offset = _count(fields, "core:offset")
-        self.headers = sorted(  # the sample that each comes before, and its size
+        self.headers = sorted(  # the index of the sample after each header, and the header's size
             (max(0, _count(capture, "core:sample_start") - offset), size)
             for capture in captures
             if (size := _count(capture, "core:header_bytes"))
         )
 
     @staticmethod
-    def _hint(fields: dict[str, Any], key: str, lowest: float) -> float | None:
+    def _optional(fields: dict[str, Any], key: str, lowest: float) -> float | None:
         try:
             value = _number(fields, key)
         except ValueError:
@@ -181,11 +195,11 @@ class _Metadata:
             count = min((sample - done) * 2 * self.part.itemsize, end - position)
             if count > 0:
                 stream.seek(position)
-                yield from read_pieces(stream, self.part, count)
+                yield from whole_samples(read_bytes(stream, count), self.part)
             position, done = position + count + header_bytes, sample
 
 
-def _explained(pieces: Iterator[bytes], path: Path) -> Iterator[bytes]:
+def _with_clear_errors(pieces: Iterator[bytes], path: Path) -> Iterator[bytes]:
     try:
         yield from pieces
     except _DAMAGE as error:
@@ -205,7 +219,7 @@ def open_recording(base: Path, files: ExitStack) -> Capture:
         text, open_samples = (
             _open_archive(archive, files) if archive else _open_pair(meta, data, files)
         )
-    except (*_DAMAGE, RuntimeError) as error:  # the last for a zip's password or compression
+    except (*_DAMAGE, RuntimeError) as error:  # RuntimeError: a zip's password or compression
         reason = str(error).splitlines()[0].rstrip(":")
         raise ValueError(f"cannot unpack {archive}: {reason}; copy it again") from None
     try:
@@ -226,5 +240,5 @@ def open_recording(base: Path, files: ExitStack) -> Capture:
             f"cannot use {archive or meta}: it skips {skipped} of the samples' {size} bytes; "
             "correct core:header_bytes and core:trailing_bytes"
         )
-    pieces = _explained(metadata.pieces(stream, size), path)
+    pieces = _with_clear_errors(metadata.pieces(stream, size), path)
     return Capture(str(path), metadata.part, pieces, metadata.rate, metadata.frequencies)

@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Complex samples as bytes: I and then Q, each of one NumPy type."""
+"""Complex samples as bytes: I and then Q. `part` is the NumPy type of each of the two."""
 
 import numpy as np
 
 FORMATS: dict[str, np.dtype] = {
     "cf32": np.dtype("<f4"),
+    "cf64": np.dtype("<f8"),
+    "ci32": np.dtype("<i4"),
     "ci16": np.dtype("<i2"),
     "ci8": np.dtype("i1"),
     "cu8": np.dtype("u1"),
@@ -20,7 +22,7 @@ def _scale_and_zero(part: np.dtype) -> tuple[float, float]:
 
 
 def from_bytes(data: bytes, part: np.dtype) -> np.ndarray:
-    """Full scale becomes 1. A last sample that is cut short is left out."""
+    """Return complex64 samples with a full scale of 1. An incomplete last sample is ignored."""
     parts = np.frombuffer(data, part, len(data) // (2 * part.itemsize) * 2)
     if part == INT24:
         parts = np.pad(parts.view(np.uint8).reshape(-1, 3), [(0, 0), (1, 0)]).view("<i4").ravel()

@@ -1,28 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Running a flowgraph to or from a radio or a capture, in such a way that it always ends."""
+"""Running a flowgraph that has a radio or a capture in it, so that it can never hang."""
 
-import itertools
 import threading
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-import numpy as np
 from gnuradio import gr
 
 from .devices import Radio
-from .feed import Feed
 
 POLL_SECONDS = 0.05
 START_SECONDS = 30.0  # some drivers calibrate as their stream starts
 STALL_SECONDS = 5.0
-# Samples take this long at most from a driver's queue to the antenna. The slowest known are a
-# HackRF's, behind four USB transfers of 131,072 samples.
+# The longest time from a driver's queue to the antenna. The slowest known device is the HackRF,
+# which has four USB transfers of 131,072 samples in flight.
 LATENCY_SECONDS = 1.0
+LARGEST_BUFFER = 2**17  # the most samples that a driver moves at once (the HackRF's)
 
 _STOP_SECONDS = 5
-_LARGEST_BUFFER = 2**17  # samples that a driver takes or gives at once: a HackRF's
 _CLOCK_ERROR = 1e-4
 
 
@@ -35,7 +32,7 @@ def running(*chains: Sequence[Any]) -> Iterator[threading.Event]:
 
     def run() -> None:
         try:
-            for chain in chains:  # which this thread keeps alive, as the flowgraph does not
+            for chain in chains:  # this thread keeps the blocks alive; the flowgraph does not
                 top.connect(*chain)
             top.start()  # never returns if a driver fails to open its stream
             started.set()
@@ -61,16 +58,16 @@ def running(*chains: Sequence[Any]) -> Iterator[threading.Event]:
 
 
 class Watchdog:
-    """Notices a radio that has stopped. Its block does not end then, but tries for ever."""
+    """Detects a radio that has stopped. Its block would not end, but retry for ever."""
 
     def __init__(self, radio: Radio, ended: threading.Event) -> None:
         self._radio, self._ended = radio, ended
-        self._patience = STALL_SECONDS + _LARGEST_BUFFER / radio.conversion.rate
+        self._patience = STALL_SECONDS + LARGEST_BUFFER / radio.conversion.rate
         self._moved = self.busy_until = time.monotonic()
         self.samples = 0
 
     def check(self, idle: bool = False) -> None:
-        """Raise OSError if no sample has moved for long, unless there was none to move."""
+        """Raise OSError if no sample has moved for a while. `idle` means that none was waiting."""
         radio, block = self._radio, self._radio.block
         samples = block.nitems_read(0) if radio.transmits else block.nitems_written(0)
         now = time.monotonic()
@@ -82,32 +79,3 @@ class Watchdog:
         if self._ended.is_set() or now > self._moved + self._patience:
             what, again = ("taking", "send") if radio.transmits else ("giving", "listen")
             raise OSError(f"the radio stopped {what} samples: check its cable, and {again} again")
-
-
-def transmit(radio: Radio, bursts: Iterable[np.ndarray]) -> None:
-    """Return once the last burst is on the air.
-
-    A sink takes samples long before it sends them, and its driver discards them when the stream
-    closes. So the stream stays open for as long as the samples that were taken need to play.
-    """
-    feed, offered = Feed(bursts=True), 0
-    # Some drivers never send a buffer that is only partly filled.
-    flush = [np.zeros(_LARGEST_BUFFER, np.complex64)] if radio.needs_flush else []
-    with running([feed, radio.block]) as ended:
-        watchdog = Watchdog(radio, ended)
-
-        def check() -> None:
-            if feed.error:
-                raise OSError(f"the stream to the radio failed: {feed.error!r}")
-            watchdog.check(idle=watchdog.samples >= offered)
-
-        for samples in itertools.chain(bursts, flush):
-            check()
-            while not feed.offer(samples):
-                check()
-            offered += len(samples)
-        while watchdog.samples < offered or (
-            time.monotonic() < watchdog.busy_until + LATENCY_SECONDS
-        ):
-            time.sleep(POLL_SECONDS)
-            check()

@@ -1,33 +1,57 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a capture holds when no burst was found in it, and which settings would find some."""
+"""Describing a capture that gave no packet, and searching for settings that give some."""
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..checks import counted
+from ..tcmnoma_python import Design, _internal
+from .blocks import _presets
+from .capture import Capture
 from .conversion import MAX_RATIO, OCCUPIED, Conversion
 from .samples import FORMATS, from_bytes
 
+HEADER_DECODED = ("decoded", "cut", "other_design", "other_version", "other_kind")  # statuses
+
 _EXCERPT_SAMPLES = 2**19
 _BINS = 1024
-_CARRIERS_SHARE = 0.76  # of the link's rate, from the lowest carrier to the highest
-_BINARY_RATES = (1.024e6, 2.048e6)  # rtl_sdr's, which no rounding finds
+_SUBCARRIER_SPAN = 0.76  # from the lowest subcarrier to the highest, as a fraction of the rate
+_BINARY_RATES = (1.024e6, 2.048e6)  # usual with rtl_sdr; decimal rounding does not find them
 
 
 @dataclass(frozen=True)
 class Band:
-    """The strongest signal's centre and width in cycles a sample, and its height in dB."""
+    """The strongest signal. Centre and width are fractions of the sample rate."""
 
     centre: float
     width: float
     height_db: float
 
 
+def _read(data: bytes, part: np.dtype) -> tuple[np.ndarray, bool]:
+    """The samples, with zeros in place of NaN and huge values, and whether those were many."""
+    samples = from_bytes(data, part)
+    with np.errstate(invalid="ignore", over="ignore"):
+        invalid = ~(np.abs(samples) < 1e12)
+    return np.where(invalid, 0, samples), invalid.sum() > len(invalid) / 100
+
+
+def _decode(samples: np.ndarray, design: Design, fft_size: int, prefix: int) -> tuple[int, bool]:
+    """The number of packets that pass their CRC, and whether any header does."""
+    decoder = _internal.BurstDecoder(design, fft_size, prefix, further=_presets())
+    # The zeros complete a burst of which the excerpt has only the beginning.
+    pieces = [*np.array_split(samples, 16), np.zeros(2**19, np.complex64)]
+    bursts = [burst for piece in pieces for burst in decoder.push(piece)]
+    packets = sum(packet is not None for burst in bursts for packet in burst.packets)
+    return packets, any(burst.status in HEADER_DECODED for burst in bursts)
+
+
 def _strongest_band(samples: np.ndarray) -> Band | None:
-    """None if the spectrum is flat but for single lines."""
+    """None if the spectrum is flat, apart from single spectral lines."""
     from scipy import ndimage, signal
 
     if len(samples) < 2 * _BINS:
@@ -48,47 +72,44 @@ def _strongest_band(samples: np.ndarray) -> Band | None:
 
 
 class Survey:
-    """Is shown a capture piece by piece, and keeps its strongest excerpt."""
+    """Sees a capture piece by piece, and keeps the strongest excerpt for each possible format."""
 
-    def __init__(self, part: np.dtype) -> None:
-        self.count = 0
-        self._part = part
-        self._pieces: list[bytes] = []
-        self._held, self._energy = 0, 0.0
-        self._best, self._best_energy = b"", -1.0
+    def __init__(self, capture: Capture) -> None:
+        self._part = capture.part
+        others = {name: FORMATS[name] for name in capture.formats if FORMATS[name] != capture.part}
+        self._parts: dict[str | None, np.dtype] = {None: capture.part, **others}
+        self._strongest = dict.fromkeys(self._parts, (-1.0, b""))  # energy and excerpt
+        self._held, self._bytes = bytearray(), 0
 
-    def see(self, data: bytes, samples: np.ndarray) -> None:
-        self.count += len(samples)
-        self._held += len(samples)
-        self._pieces.append(data)
-        parts = samples.view(np.float32)
-        energy = float(np.einsum("i,i", parts, parts))
-        self._energy += energy if math.isfinite(energy) else 0
-        if self._held >= _EXCERPT_SAMPLES:
-            self._close_excerpt()
+    def see(self, data: bytes) -> None:
+        self._held += data
+        self._bytes += len(data)
+        while len(self._held) >= (size := _EXCERPT_SAMPLES * 2 * self._part.itemsize):
+            self._compare(bytes(self._held[:size]))
+            del self._held[:size]
 
-    def _close_excerpt(self) -> None:
-        if self._energy > self._best_energy:
-            self._best, self._best_energy = b"".join(self._pieces), self._energy
-        self._pieces, self._held, self._energy = [], 0, 0.0
+    def _compare(self, excerpt: bytes) -> None:
+        # 48 bytes are whole samples in every format. One block in 16 is enough for the energy.
+        probe = np.frombuffer(excerpt, "V48", len(excerpt) // 48)[::16].tobytes()
+        for name, part in self._parts.items():
+            energy = len(probe) and len(probe) * float(_read(probe, part)[0].var())
+            if energy > self._strongest[name][0]:
+                self._strongest[name] = energy, excerpt
 
-    def _excerpt(self, part: np.dtype) -> tuple[np.ndarray, bool]:
-        """The excerpt with zeros for values that no radio gives, and whether it had many."""
-        self._close_excerpt()
-        samples = from_bytes(self._best, part)
-        with np.errstate(invalid="ignore", over="ignore"):
-            wild = ~(np.abs(samples) < 1e12)
-        return np.where(wild, 0, samples), wild.sum() > len(wild) / 100
+    def _excerpt(self, name: str | None) -> tuple[np.ndarray, bool]:
+        self._compare(bytes(self._held))
+        return _read(self._strongest[name][1], self._parts[name])
 
     def describe(self, rate: float | None) -> str:
-        samples, wild = self._excerpt(self._part)
-        seen = f"{self.count} samples" + (f" ({self.count / rate:.3g} s)" if rate else "")
-        if wild:
+        samples, invalid = self._excerpt(None)
+        count = self._bytes // (2 * self._part.itemsize)
+        seen = counted(count, "sample") + (f" ({count / rate:.3g} s)" if rate else "")
+        if invalid:
             return f"{seen}, many of them huge or not numbers"
         if not samples.any():
             return f"{seen}, all zero"
         level_db = 10 * math.log10(max(np.mean(np.abs(samples.astype(complex)) ** 2), 1e-99))
-        seen += f", the strongest part at {level_db:.0f} dB of full scale"
+        seen += f", the strongest part at {level_db:.0f} dBFS"
         clipped = np.mean(np.abs(samples.view(np.float32)) > 0.99)
         if self._part.kind != "f" and clipped > 0.01:
             seen += f" and {clipped:.0%} clipped"
@@ -96,32 +117,42 @@ class Survey:
         if band is None:
             return f"{seen}, with a flat spectrum"
         width, centre = (
-            f"{value * rate / 1e3:{sign}.0f} kHz" if rate else f"{value:{sign}.0%} of the rate"
+            f"{value * rate / 1e3:{sign}.0f} kHz"
+            if rate
+            else f"{value:{sign}.0%} of the sample rate"
             for value, sign in [(band.width, ""), (band.centre, "+")]
         )
-        return f"{seen}, with a signal {width} wide at {centre}, {band.height_db:.0f} dB high"
+        height = f"{band.height_db:.0f} dB above the noise"
+        return f"{seen}, with a signal {width} wide at {centre}, {height}"
 
     def search(
-        self, tried: Conversion, raw: bool, holds_bursts: Callable[[np.ndarray], bool]
+        self, tried: Conversion, link: tuple[Design, int, int], heard: bool
     ) -> tuple[str | None, Conversion] | None:
-        """Another raw format or None, and a conversion, with which the excerpt holds bursts."""
-        others = [name for name, part in FORMATS.items() if raw and part != self._part]
-        readings = [(None, self._part), *((name, FORMATS[name]) for name in others)]
-        for name, part in readings:
-            samples, wild = self._excerpt(part)
-            if wild or not samples.any():
+        """The format (None for the same) and the conversion that give the most packets.
+
+        Another format counts only if packets pass their CRC. In the same format a header is
+        enough, unless the receiver has `heard` headers already.
+        """
+        best, found = (0, heard), None
+        for name in self._parts:
+            samples, invalid = self._excerpt(name)
+            if invalid or not samples.any():
                 continue
             for conversion in self._guesses(tried, _strongest_band(samples)):
-                if (name or conversion != tried) and holds_bursts(conversion.to_link(samples)):
-                    return name, conversion
-        return None
+                if name or conversion != tried:
+                    packets, header = _decode(conversion.to_link(samples), *link)
+                    if (score := (packets, header and not name)) > best:
+                        best, found = score, (name, conversion)
+                    if packets:
+                        break
+        return found
 
     @staticmethod
     def _guesses(tried: Conversion, band: Band | None) -> Iterator[Conversion]:
-        """Only the ratio of a guess's rates is known, so `rate` stays."""
+        """The spectrum gives only the ratio of the two rates, so `rate` is left as it is."""
         link_rates, centres = [tried.link_rate], []
         if band:
-            ratio = _CARRIERS_SHARE / band.width
+            ratio = _SUBCARRIER_SPAN / band.width
             ratios = [max(round(ratio), 1)] + [rate / tried.link_rate for rate in _BINARY_RATES]
             for digits in "1", "2":  # either rate may be the round one
                 ratios.append(float(f"{ratio * tried.link_rate:.{digits}g}") / tried.link_rate)

@@ -2,46 +2,38 @@
 """Writing samples to a file or a pipe."""
 
 import os
-import secrets
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 
+from ..durable import replacing, write_failure
 from .samples import to_bytes
 
-
-def _pour(target: Path | int, mode: str, bursts: Iterable[np.ndarray], part: np.dtype) -> None:
-    with open(target, mode, closefd=isinstance(target, Path)) as file:
-        if file.isatty():
-            raise ValueError("the samples would go to a terminal: pipe them on, or name a file")
-        for samples in bursts:
-            file.write(to_bytes(samples, part))
+Writer: TypeAlias = Callable[[np.ndarray], None]
 
 
-def write_samples(
-    path: Path | None,
-    bursts: Iterable[np.ndarray],
-    part: np.dtype,
-    before_replacing: Callable[[], None] = lambda: None,
-) -> None:
-    """Write to a file, which replaces any of that name once it is whole; for None, to stdout."""
+@contextmanager
+def sample_writer(path: Path | None, part: np.dtype) -> Iterator[Writer]:
+    """Give a function that writes complex64 samples, with I and Q each of the type `part`.
+
+    The file replaces `path` only when it is complete. None means standard output.
+    """
+
+    def write(samples: np.ndarray) -> None:
+        data = memoryview(to_bytes(samples, part))
+        while data:  # unbuffered, so that closing the file never waits for a blocked pipe
+            data = data[os.write(file.fileno(), data) :]
+
     try:
-        if path is None or (path.exists() and not path.is_file()):
-            _pour(path or sys.stdout.fileno(), "wb", bursts, part)
-            return
-        target = path.resolve()
-        draft = target.with_name(f".tcmnoma-{secrets.token_hex(4)}")
-        try:
-            _pour(draft, "xb", bursts, part)
-            before_replacing()
-            os.replace(draft, target)
-        finally:
-            draft.unlink(missing_ok=True)
+        with replacing(path) if path else nullcontext(sys.stdout.buffer) as file:
+            if file.isatty():
+                raise ValueError("the samples would go to a terminal: use a pipe, or name a file")
+            yield write
     except BrokenPipeError:
         raise OSError("the pipe was closed before the last burst: check its reader") from None
     except OSError as error:
-        raise ValueError(
-            f"cannot write {path or 'standard output'}: {error.strerror}; choose another path"
-        ) from None
+        raise write_failure(path or "/dev/stdout", error) from None

@@ -9,12 +9,13 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from ...radio import blocks
+from ...radio.conversion import DEFAULT_RATE
 from ...radio.devices import Radio, Tuning, open_device
 from ...radio.samples import FORMATS
 
-DEFAULT_RATE = 1e6
 DEVICE_FLAGS = ("gain", "antenna", "lo_offset", "clock_source")
 CAPTURE_FLAGS = ("format", "capture_frequency")
 
@@ -34,70 +35,80 @@ def number(kind: Callable[[str], float], low: float, high: float) -> Callable[[s
     return parse
 
 
+FREQUENCY = number(float, 0, 1e12)
+SAMPLE_RATE = number(float, 1, 1e10)
+GAIN = number(float, -200, 200)
+
+
 def _recording(text: str) -> Path:
     if text == "-":
         raise argparse.ArgumentTypeError("a recording is two files: for a pipe, use --capture -")
     return Path(text)
 
 
+def add_device_flags(group: Any) -> None:
+    """Add --usrp and --soapy to a mutually exclusive group."""
+    add = group.add_argument
+    add("--usrp", nargs="?", const="", metavar="ARGS", help="a USRP, such as type=b200")
+    add("--soapy", metavar="ARGS", help="a Soapy device, such as driver=lime")
+
+
+def add_grid_flags(group: Any) -> None:
+    """Add --rate, --fft-size and --prefix. Each is None unless the parser sets a default."""
+    add = group.add_argument
+    add("--rate", type=SAMPLE_RATE, metavar="HZ", help="the sample rate of the OFDM signal (1e6)")
+    sizes = f"the FFT size, a power of two from 64 to 1024 ({blocks.FFT_SIZE})"
+    add("--fft-size", type=number(int, 64, 1024), metavar="N", help=sizes)
+    prefixes = f"the cyclic prefix in samples, up to a quarter of the FFT size ({blocks.PREFIX})"
+    add("--prefix", type=number(int, 4, 256), metavar="N", help=prefixes)
+
+
 def add_arguments(parser: argparse.ArgumentParser, transmit: bool) -> None:
-    hertz, rate = number(float, 0, 1e12), number(float, 1, 1e10)
-    add = parser.add_mutually_exclusive_group(required=True).add_argument
+    """Add the flags that both link apps have."""
+    group: Any = parser.add_mutually_exclusive_group(required=True)
+    add = group.add_argument
     add("--sigmf", type=_recording, metavar="BASE", help="a recording: BASE.sigmf-meta and -data")
     add(
         "--capture",
         metavar="FILE",
         help="raw samples; - is standard output"
         if transmit
-        else "raw samples, an I/Q WAV file or SigMF; - is standard input",
+        else "raw samples, or a WAV, SigMF or File Meta Sink file; - is standard input",
     )
-    add("--usrp", nargs="?", const="", metavar="ARGS", help="a USRP, such as type=b200")
-    add("--soapy", metavar="ARGS", help="a Soapy device, such as driver=lime")
+    add_device_flags(group)
 
-    add = parser.add_argument_group("the link, the same at both ends").add_argument
-    add("--frequency", type=hertz, metavar="HZ", help="the carrier; required with a radio")
-    add("--rate", type=rate, metavar="HZ", help="samples a second (1e6)")
+    group = parser.add_argument_group("link settings, which must match at both ends")
+    add = group.add_argument
+    add("--frequency", type=FREQUENCY, metavar="HZ", help="the carrier frequency; radios need it")
+    add_grid_flags(group)
+    parser.set_defaults(fft_size=blocks.FFT_SIZE, prefix=blocks.PREFIX)
     add(
         "--design",
         default=blocks.DESIGN,
         metavar="NAME|FILE",
-        help="a preset, such as turbo-1.5 or turbo-6, or a file (%(default)s)"
+        help="the MCS: a preset, such as turbo-1.5 or turbo-6, or a design file (%(default)s)"
         if transmit
         else "needed only for a design that is not a preset",
     )
-    add(
-        "--fft-size",
-        type=number(int, 64, 1024),
-        default=blocks.FFT_SIZE,
-        metavar="N",
-        help="a power of two (%(default)s)",
-    )
-    add(
-        "--prefix",
-        type=number(int, 4, 256),
-        default=blocks.PREFIX,
-        metavar="N",
-        help="samples, up to a quarter of the FFT size (%(default)s)",
-    )
 
-    add = parser.add_argument_group("samples that differ from the link's").add_argument
-    add("--format", type=str.lower, choices=FORMATS, help="of a file (by its name, or cf32)")
-    add("--capture-rate", type=rate, metavar="HZ", help="samples a second in the file or radio")
-    add("--capture-frequency", type=hertz, metavar="HZ", help="the centre of the file's band")
+    add = parser.add_argument_group("sample format, resampling and frequency shift").add_argument
+    add("--format", type=str.lower, choices=FORMATS, help="a file's sample type (by name, or cf32)")
+    add("--capture-rate", type=SAMPLE_RATE, metavar="HZ", help="the file's or radio's sample rate")
+    add("--capture-frequency", type=FREQUENCY, metavar="HZ", help="the file's centre frequency")
     if not transmit:
-        add("--swap-iq", action="store_true", help="for samples with I and Q the other way round")
+        add("--swap-iq", action="store_true", help="swap I and Q, which mirrors the spectrum")
 
     add = parser.add_argument_group("radio").add_argument
-    gain_help = "required" if transmit else "(the middle of the device's range)"
-    add("--gain", type=number(float, -200, 200), metavar="DB", help=gain_help)
-    add("--antenna", metavar="NAME", help="such as TX/RX or RX2")
+    default = "; required" if transmit else " (the middle of the device's range)"
+    add("--gain", type=GAIN, metavar="DB", help=f"the radio's gain{default}")
+    add("--antenna", metavar="NAME", help="the antenna port, such as TX/RX or RX2")
     add(
         "--lo-offset",
         type=number(float, -1e9, 1e9),
         metavar="HZ",
-        help="tune the oscillator this far from the carrier",
+        help="tune the local oscillator (LO) this far from the carrier frequency",
     )
-    add("--clock-source", metavar="NAME", help="such as internal, external or gpsdo")
+    add("--clock-source", metavar="NAME", help="the reference, such as internal or external")
 
 
 def refuse_flags(arguments: argparse.Namespace, names: tuple[str, ...], where: str) -> None:
@@ -107,11 +118,13 @@ def refuse_flags(arguments: argparse.Namespace, names: tuple[str, ...], where: s
 
 
 def uses_radio(arguments: argparse.Namespace) -> bool:
-    """Tell a radio from a file, and refuse the flags that belong to the other."""
+    """Whether the flags name a radio or a file. Flags for the other kind are refused."""
     if arguments.usrp is None and arguments.soapy is None:
         refuse_flags(arguments, DEVICE_FLAGS, "a recording")
         if arguments.capture_frequency is not None and arguments.frequency is None:
-            raise ValueError("--capture-frequency needs the link's own: give --frequency too")
+            raise ValueError(
+                "--capture-frequency needs the link's carrier frequency: give --frequency too"
+            )
         return False
     refuse_flags(arguments, CAPTURE_FLAGS, "a radio")
     if arguments.frequency is None:
@@ -141,7 +154,7 @@ def device(arguments: argparse.Namespace, transmit: bool) -> Radio:
 
 @contextmanager
 def terminable() -> Iterator[None]:
-    """Being terminated, as by `timeout`, tidies up as Ctrl-C does."""
+    """Make SIGTERM, which `timeout` sends, clean up as Ctrl-C does."""
     handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         yield
