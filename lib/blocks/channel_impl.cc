@@ -3,6 +3,7 @@
 
 #include "blocks/burst_channel.h"
 #include "blocks/frame_marks.h"
+#include "blocks/log.h"
 #include "blocks/tags.h"
 #include "blocks/user_ports.h"
 #include "channel/channel_model.h"
@@ -133,10 +134,12 @@ private:
     void begin_frame(int units)
     {
         if (units == 0 && d_model.has_frames())
-            d_logger->warn("the signal does not start with a frame mark, so the fading "
-                           "is drawn anew every {} time units until one arrives: set the "
-                           "frame length (time_units)",
-                           assumed_frame_units);
+            warn(*d_logger,
+                 "the signal does not start with a frame mark, so the fading "
+                 "is drawn anew every ",
+                 assumed_frame_units,
+                 " time units until one arrives: set the "
+                 "frame length (time_units)");
         d_left = units ? units : assumed_frame_units;
         if (d_left != d_frame_units) {
             d_frame_units = d_left;
@@ -144,7 +147,7 @@ private:
                 d_model.set_grid(place_on_grid(settings(), d_frame_units));
             if (!d_warned)
                 for (const std::string& text : settings().warnings(d_frame_units)) {
-                    d_logger->warn("{}", text);
+                    warn(*d_logger, text);
                     d_warned = true;
                 }
         }

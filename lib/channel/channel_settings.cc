@@ -105,11 +105,11 @@ std::vector<std::string> channel_settings::warnings(int frame_units) const
             profile.paths.size(),
             " scattered paths and less diversity. To measure the cost of channel "
             "estimation, use a TDL channel, which is the same with and without OFDM"));
-    const char* effect = time_domain ? " can cause an error floor"
-                                     : " is simulated only through the OFDM blocks";
+    const char* effect =
+        time_domain ? " can cause an error floor" : " is simulated only with OFDM";
     if (const double late = profile.power_after(prefix); late > 0.003)
         found.push_back(joined(std::setprecision(3),
-                               100 * late,
+                               std::round(1000 * late) / 10,
                                "% of the channel's power arrives after the cyclic "
                                "prefix. The inter-symbol interference",
                                effect,
@@ -117,7 +117,7 @@ std::vector<std::string> channel_settings::warnings(int frame_units) const
     if (const double ratio = doppler_hz * fft_size / rate; ratio > 0.04)
         found.push_back(joined(std::setprecision(3),
                                "the Doppler shift is ",
-                               100 * ratio,
+                               std::round(1000 * ratio) / 10,
                                "% of the subcarrier spacing. The inter-carrier "
                                "interference",
                                effect,

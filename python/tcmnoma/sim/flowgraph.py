@@ -141,21 +141,29 @@ class Link:
         seed = derive_seed(seed, "channel")
         counter = error_counter(users, self.frame_bits, bit_seed)
         csi = self.channel != "awgn" or self.gain_error_db is not None or self.ofdm
+        channel = self._simulated().stages(ebn0_db, self._group_energy, seed, csi)
         stages = [
             (bit_source(users, bit_seed, frames * self.frame_bits), users),
             *self.transmit_stages(frames, seed),
-            *self._simulated().stages(ebn0_db, self._group_energy, seed, csi),
+            *channel,
             *self.receive_stages(self.noise_var(ebn0_db), csi, seed),
             (counter, 0),
         ]
+        if self.ofdm:  # lost bursts are part of the measurement, and no reason for a warning
+            for block, _ in stages:
+                block.set_log_level("error")
         run_stages(stages)
         for block, _ in stages:
             if isinstance(block, FunctionFading) and block.error:
                 raise block.error
         seen = counter.counts()
-        if seen.frames != frames:
-            raise RuntimeError(f"the flowgraph ended after {seen.frames} of {frames} frames")
-        return to_counts(seen, self.modem.scheme)
+        compared = seen.frames - seen.lost_frames
+        delivered = channel[-1][0].frames() if self.ofdm else frames
+        if compared != delivered or seen.frames > frames:
+            raise RuntimeError(f"the flowgraph ended after {compared} of {delivered} frames")
+        counts = to_counts(seen, self.modem.scheme)
+        # The counter cannot see the bursts that are lost before its first frame or after its last.
+        return counts + self._lost(frames - seen.frames) if self.ofdm else counts
 
     def transmit_stages(self, frames: int, seed: int) -> list[Stage]:
         """The blocks from each user's bits to vectors of subcarriers, with their output counts.
@@ -196,6 +204,20 @@ class Link:
         """Raise ValueError if this link cannot run in worker processes."""
         if callable(self.channel):
             check_parallel(self.channel)
+
+    def _lost(self, frames: int) -> Counts:
+        """Frames in which half of each user's bits are wrong, as the error counter takes them."""
+        users, wrong = self.modem.users, (self.frame_bits + 1) // 2
+        return Counts(
+            bits=frames * self.bits_per_frame,
+            bit_errors=frames * users * wrong,
+            frames=frames,
+            frame_errors=frames,
+            squared_errors=frames * (users * wrong) ** 2,
+            user_errors=(frames * wrong,) * users,
+            loses_frames=True,
+            user_frame_errors=(frames,) * users,
+        )
 
     def _check_gain_error(self, variance_db: float) -> None:
         if not -100 <= variance_db <= 0:
