@@ -312,7 +312,7 @@ def test_a_design_without_a_name_goes_by_its_file_and_is_not_taken_for_counts(tm
         ("--near-design turbo", "--near-design turbo --near-gain 18"),
         ("--near-design turbo --near-gain -3", "near gain is -3"),
         ("--near-design turbo --near-gain 18 --near-share 5", "near_share is 5"),
-        ("--near-design turbo-2 --near-gain 18", "tones"),
+        ("--near-design turbo-2 --near-gain 18", "subcarriers"),
         ("--json .", "is a folder"),
         ("--json a --csv ./a", "two outputs"),
     ],

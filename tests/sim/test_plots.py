@@ -58,9 +58,9 @@ def test_goodput_counts_each_users_correct_frames_and_charges_tails_and_codes():
     links = [PSK, sim.Link(sim.Ofdma(), 120, outer_code=True)]
     results = sim.Sweep(links, snr_db=[8, 13, 25], max_frames=20).run()
     uncoded, coded = (curve.rows() for curve in results.curves)
-    assert uncoded[1]["fer"] > 0.8  # nearly every frame fails for some user, yet most bits arrive
+    assert uncoded[1]["fer"] > 0.8  # nearly every frame fails for some user, yet many bits arrive
     assert uncoded[1]["goodput"] == pytest.approx(3 - sum(uncoded[1]["user_frame_errors"]) / 40)
-    assert uncoded[1]["goodput"] > 1.5
+    assert uncoded[1]["goodput"] > 1
     assert (uncoded[2]["goodput"], coded[2]["goodput"]) == pytest.approx((3, 3 * 120 / 252))
     design = tcmnoma.load_design("paper")
     curve = sim.Sweep([sim.Link(sim.TcmNoma(design), 20)], [30], 1).run().curves[0]

@@ -43,16 +43,21 @@ def _fixed_colour(parameters: Parameters) -> str | None:
     return None if "source" in parameters else COLOURS.get(re.sub(r"-[\d.]+$", "", name))
 
 
+def _is_variant(curve: Parameters) -> bool:
+    """Such as turbo-2 or paper with 5 survivors: it leaves the colour to the plain preset."""
+    tuned = bool(curve.get("radius")) or curve.get("survivors", 25) != 25
+    return tuned or str(curve.get("design", "turbo")) not in COLOURS
+
+
 def _colours(curves: Sequence[Parameters], cases: list[int], by_case: bool) -> list[str]:
     """A scheme has its fixed colour, unless another has that colour under the same conditions."""
     schemes = [repr([curve.get(key) for key in _SCHEME_KEYS]) for curve in curves]
     if by_case:  # a measured curve, whose case is -1, goes with the first simulated one
         schemes = [f"{scheme}{max(case, 0)}" for scheme, case in zip(schemes, cases, strict=True)]
-    tuned = [bool(curve.get("radius")) or curve.get("survivors", 25) != 25 for curve in curves]
     chosen: dict[str, str] = {}
     taken: set[tuple[str, int]] = set()
     spare = cycle(_SPARE_COLOURS)
-    for index in sorted(range(len(curves)), key=tuned.__getitem__):
+    for index in sorted(range(len(curves)), key=lambda index: _is_variant(curves[index])):
         scheme, colour = schemes[index], _fixed_colour(curves[index])
         if scheme in chosen:
             continue
@@ -79,6 +84,6 @@ def curve_styles(curves: Sequence[Parameters], size: float) -> list[dict[str, An
         style |= {"linestyle": _LINES[case % len(_LINES)], "linewidth": size / 3}
         if case < 0:
             style |= {"linestyle": ":", "markersize": 2 * size, "markeredgewidth": size / 2.5}
-            style |= {"markerfacecolor": "none", "zorder": 2.5}
+            style |= {"marker": _MARKERS[index % 3], "markerfacecolor": "none", "zorder": 2.5}
         styles.append(style)
     return styles
