@@ -54,7 +54,8 @@ def loss(frames: int) -> None:
     cases = {
         "turbo": (TURBO, 1000, 9.45),
         "SCMA": (sim.Scma(sim.load_codebook()), 1000, 14),
-        "far users": (far, 1000, 3.6),
+        "far users": (far, 1000, 4.2),
+        "turbo-1": (sim.TcmNoma(tcmnoma.load_design("turbo-1")), 1000, 0.9),
         "near users": (near, cell.near_bits(1000), 22.3),
     }
     print(f"Errors in {frames} frames on AWGN")
@@ -70,6 +71,14 @@ def loss(frames: int) -> None:
             enough = min(count, same) > 0 and worse > same
             lost_db = STEP_DB * math.log(count / same, worse / same) if enough else math.nan
             print(f"    OFDM with CFO {cfo}: {count}, a loss of {lost_db:.2f} dB", flush=True)
+
+
+def multipath(frames: int) -> None:
+    print(f"Frame errors of turbo in {frames} frames on TDL-C with 1 us and 1 Msample/s")
+    for ofdm, ebn0_db in (False, 11.7), (False, 12), (True, 12):
+        link = sim.Link(TURBO, 1000, "tdl-c", delay_spread=1e-6, ofdm=ofdm)
+        way = "OFDM" if ofdm else "perfect CSI"
+        print(f"  {way}, Eb/N0 {ebn0_db} dB: {link.run(ebn0_db, frames).frame_errors}", flush=True)
 
 
 def estimate(frames: int) -> None:
@@ -125,7 +134,8 @@ def plot(frames: int) -> None:
         left.semilogy(papr, 1 - np.arange(len(papr)) / len(papr), label=label)
         at, density = signal.welch(sent.ravel(), nperseg=1024, return_onesided=False, detrend=False)
         density = 10 * np.log10(density / np.median(density[abs(at) < 0.35]))
-        right.plot(np.fft.fftshift(at), np.fft.fftshift(density), label=label)
+        if backoff_db == 12:  # the others look the same
+            right.plot(np.fft.fftshift(at), np.fft.fftshift(density), linewidth=0.8)
         print(
             f"  {label}: 0.1% of OFDM symbols have a PAPR above {np.quantile(papr, 0.999):.1f} dB;"
             f" {np.mean(np.abs(sent) > 0.99999):.1e} of the samples clip;"
@@ -133,14 +143,14 @@ def plot(frames: int) -> None:
         )
     left.set(xlabel="PAPR of an OFDM symbol, dB", ylabel="Fraction above", ylim=(1e-4, 1))
     right.set(xlabel="Frequency / sample rate", ylabel="Power density, dB", xlim=(-0.5, 0.5))
-    right.legend(loc="lower center")
+    left.legend(loc="lower left")
     left.grid(alpha=0.3)
     right.grid(alpha=0.3)
     figure.savefig(ROOT / "docs" / "images" / "burst-spectrum.png", dpi=100)
 
 
 def main() -> None:
-    parts = {"loss": loss, "estimate": estimate, "speed": speed, "plot": plot}
+    parts = {part.__name__: part for part in (loss, multipath, estimate, speed, plot)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts)
     parser.add_argument("--frames", type=int, default=1000, help="frames per point (1000)")

@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The bursts that the link loses: in noise at each rate, to interference and to motion.
+"""Counts the bursts that the packet link loses to noise, to interference and to fading.
 
-The impairments are the tests' own, in NumPy. All SNRs are on the data carriers.
+The impairments are simulated in NumPy, by the tests' helpers. All SNRs are on the data subcarriers.
 """
 
 import argparse
@@ -24,12 +24,12 @@ from impairments import ECHOES, digitise, noise, propagate, shift, traffic
 from real_air import CASES as REAL_AIR
 from real_air import lost_bursts, plain
 
-CHANNELS = {"flat": np.ones(1), "echoes": ECHOES}
+CHANNELS = {"flat": np.ones(1), "multipath": ECHOES}
 CASES = [
     ("turbo", 4000, "flat"),
-    ("turbo", 4000, "echoes"),
+    ("turbo", 4000, "multipath"),
     ("turbo", 1000, "flat"),
-    ("turbo", 1000, "echoes"),
+    ("turbo", 1000, "multipath"),
     ("paper", 1000, "flat"),
 ]
 BATCH = 50  # bursts
@@ -44,14 +44,14 @@ class Point(NamedTuple):
     snr_db: float
     lost: int
     packets: int
-    bad_bursts: int
+    burst_errors: int
 
     @property
     def rate(self) -> float:
         return max(self.lost, 0.5) / self.packets
 
     def __str__(self) -> str:
-        return f"{self.snr_db:.2f} dB: {self.lost}/{self.packets} in {self.bad_bursts} bursts"
+        return f"{self.snr_db:.2f} dB: {self.lost}/{self.packets} in {self.burst_errors} bursts"
 
 
 def on_the_air(design: Any, bursts: list[list[bytes]], taps: np.ndarray, sign: int) -> np.ndarray:
@@ -77,19 +77,19 @@ def real_link(design: Any, bits: int, taps: np.ndarray, rng: np.random.Generator
 
 
 def perfect_link(design: Any, bits: int, taps: np.ndarray, rng: np.random.Generator) -> Trial:
-    """The same cells on the same carriers, decoded with the true gains and noise variance."""
+    """The same values on the same subcarriers, decoded with the true CSI and noise variance."""
     sent = rng.integers(0, 2, (BATCH, design.users, bits), np.uint8)
     signal = tcmnoma.encode(design, sent)
-    model, cells = Model(), signal[0].size
-    rows = 2 + model.header_rows + np.arange(math.ceil(cells / model.data))
-    carriers = np.concatenate([model.carriers(row) for row in rows])[:cells]
-    response = np.fft.fft(taps, model.fft_size)[model.frequencies[carriers]]
-    gains = np.resize(response, signal.shape).astype(np.complex64)
+    model, elements = Model(), signal[0].size
+    symbols = 2 + model.header_symbols + np.arange(math.ceil(elements / model.data))
+    subcarriers = np.concatenate([model.subcarriers(symbol) for symbol in symbols])[:elements]
+    response = np.fft.fft(taps, model.fft_size)[model.frequencies[subcarriers]]
+    csi = np.resize(response, signal.shape).astype(np.complex64)
 
     def trial(snr_db: float) -> np.ndarray:
         noise_var = 10 ** (-snr_db / 10)
-        received = gains * signal + noise(rng, signal.size, noise_var).reshape(signal.shape)
-        decoded = tcmnoma.decode(design, received, noise_var, gains, survivors=SURVIVORS)
+        received = csi * signal + noise(rng, signal.size, noise_var).reshape(signal.shape)
+        decoded = tcmnoma.decode(design, received, noise_var, csi, survivors=SURVIVORS)
         return (decoded != sent).any(axis=2)
 
     return trial
@@ -141,19 +141,19 @@ def detection(rng: np.random.Generator, bursts: int) -> None:
 
 
 def count_lost(case: Any, rng: np.random.Generator, bursts: int, *settings: Any) -> str:
-    """Each batch of 20 bursts draws its carrier offset and its interferer anew."""
+    """Each batch of 20 bursts draws its own CFO and interferer."""
     batches = math.ceil(bursts / 20)
     return f"{sum(lost_bursts(case, rng, 20, *settings) for _ in range(batches))}/{20 * batches}"
 
 
 def rates(rng: np.random.Generator, bursts: int) -> None:
-    print("Bursts lost in plain noise, with 4000 and 1000 bits a user")
+    print("Bursts lost on AWGN, with 4000 and 1000 bits per user")
     for name, mcs in MCS.items():
         lost = [count_lost(plain, rng, bursts, mcs.link_snr_db, name, size) for size in (494, 119)]
         print(f"  {name} at {mcs.link_snr_db} dB: {', '.join(lost)}", flush=True)
 
 
-def real_air(rng: np.random.Generator, bursts: int) -> None:
+def impaired(rng: np.random.Generator, bursts: int) -> None:
     print("Bursts of turbo lost at 15, 25 and 35 dB")
     for name, case in REAL_AIR.items():
         # The same disturbances at each SNR.
@@ -168,8 +168,8 @@ def false_packets(rng: np.random.Generator, _: int) -> None:
     sources: dict[str, Callable[[], np.ndarray]] = {
         "noise": lambda: noise(rng, count, 0.1),
         "zeros": lambda: np.zeros(count),
-        "carriers": lambda: shift(np.ones(count), rng.uniform(-0.5, 0.5)),
-        "carriers in noise": lambda: sources["carriers"]() + sources["noise"](),
+        "CW": lambda: shift(np.ones(count), rng.uniform(-0.5, 0.5)),
+        "CW in noise": lambda: sources["CW"]() + sources["noise"](),
     }
     for name, source in sources.items():
         decoder = _internal.BurstDecoder(tcmnoma.load_design("turbo"))
@@ -181,14 +181,14 @@ def false_packets(rng: np.random.Generator, _: int) -> None:
 def main() -> None:
     parts = {
         "rates": rates,
-        "real-air": real_air,
+        "real-air": impaired,
         "loss": loss,
         "detection": detection,
         "false-packets": false_packets,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts)
-    parser.add_argument("--bursts", type=int, default=1000, help="the most at a point (1000)")
+    parser.add_argument("--bursts", type=int, default=1000, help="the most per point (1000)")
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
     for name in [arguments.only] if arguments.only else parts:

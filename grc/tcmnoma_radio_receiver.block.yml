@@ -26,7 +26,7 @@ parameters:
   default: '64'
   hide: part
 - id: iterations
-  label: Most Iterations
+  label: Max Iterations
   dtype: int
   default: '30'
   hide: part
@@ -49,6 +49,15 @@ outputs:
 - id: report
   domain: message
   optional: true
+- id: symbols
+  domain: message
+  optional: true
+- id: channel
+  domain: message
+  optional: true
+- id: noise
+  domain: message
+  optional: true
 
 asserts:
 - ${ getattr(design, 'users', 0) >= 2 }
@@ -66,22 +75,25 @@ templates:
         survivors=${survivors}, iterations=${iterations}, threads=${threads})
 
 documentation: |-
-  Finds OFDM bursts, estimates timing, offsets, channel and noise, and decodes all users.
+  Finds packet bursts, synchronises to them, estimates channel and noise, and decodes all users.
 
-  Input: samples at the transmitter's rate, at any level. Use no AGC before it.
+  Input: samples at the transmitter's rate, at any level. Use no automatic gain control.
 
   Outputs:
   - user: each user's packets that passed their CRC, as PDUs. The metadata has user, sequence,
-    sample, snr_db, frequency_offset and clock_offset_ppm.
+    sample, snr_db, evm, frequency_offset and clock_offset_ppm.
   - report: a dictionary for every burst, which adds status, design, version, fingerprint and lost.
+  - symbols: the equalised symbols, for a QT GUI Constellation Sink of type Complex Message.
+  - channel, noise: the signal and the noise power on each subcarrier in dB, for a QT GUI Time
+    Sink of type Float Message.
 
   Parameters:
-  - Design: sets the number of ports. The receiver follows it, and every preset with as many users.
-  - FFT Size, Cyclic Prefix: as at the transmitter.
-  - Sample Rate: only scales the frequency offset.
+  - Design: sets the number of ports. The receiver decodes it, and every preset with as many users.
+  - FFT Size, Cyclic Prefix: the same as at the transmitter.
+  - Sample Rate: only sets the unit of the carrier frequency offset.
   - Survivors: for designs that take the two-layer decoder.
-  - Most Iterations: for designs that take the iterative decoder, such as "turbo".
-  - Threads: bursts decoded at once. Their order is kept.
+  - Max Iterations: for designs that take the iterative decoder, such as "turbo".
+  - Threads: the number of bursts decoded in parallel. Their order is kept.
 
   A Function Probe can read snr_db(), frequency_offset(), good() and lost().
 

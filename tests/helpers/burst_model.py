@@ -56,19 +56,19 @@ class Model:
         self.fft_size, self.prefix = fft_size, prefix
         self.used = 3 * fft_size // 4
         self.data = 11 * self.used // 12
-        self.header_rows = math.ceil(176 / self.data)
+        self.header_symbols = math.ceil(176 / self.data)
         self.frequencies = np.r_[-self.used // 2 : 0, 1 : self.used // 2 + 1]
 
-    def carriers(self, row):
+    def subcarriers(self, symbol):
         """The subcarrier of each data value of an OFDM symbol."""
         stride = math.ceil(0.382 * self.data)
         while math.gcd(stride, self.data) > 1:
             stride += 1
-        free = np.flatnonzero(np.arange(self.used) % 12 != 5 * row % 12)
-        return free[(np.arange(self.data) * stride + row % 12) % self.data]
+        free = np.flatnonzero(np.arange(self.used) % 12 != 5 * symbol % 12)
+        return free[(np.arange(self.data) * stride + symbol % 12) % self.data]
 
-    def chips(self, row):
-        words = WORDS[(row * self.used + np.arange(self.used)) % 8191]
+    def chips(self, symbol):
+        words = WORDS[(symbol * self.used + np.arange(self.used)) % 8191]
         return qpsk(words >> 31, words >> 30 & 1)
 
     def modulate(self, header_bytes, frame, backoff_db=12):
@@ -78,13 +78,13 @@ class Model:
             for column in range(self.data):
                 shift = len(payload) * (618 * column % 1000) // 1000
                 payload[:, column] = np.roll(payload[:, column], shift)
-        cells = np.r_[control_code(header_bytes, self.header_rows * self.data), payload.ravel()]
+        elements = np.r_[control_code(header_bytes, self.header_symbols * self.data), payload.ravel()]
         training = self._body(self.chips(0))
         guard = np.zeros(self.fft_size // 2)
         parts = [guard, training[-2 * self.prefix :], training, training]
-        for row, values in enumerate(cells.reshape(-1, self.data), 2):
-            spectrum = self.chips(row)
-            spectrum[self.carriers(row)] *= values
+        for symbol, values in enumerate(elements.reshape(-1, self.data), 2):
+            spectrum = self.chips(symbol)
+            spectrum[self.subcarriers(symbol)] *= values
             body = self._body(spectrum)
             parts += [body[-self.prefix :], body]
         return (np.concatenate([*parts, guard]) * 10 ** (-backoff_db / 20)).astype(np.complex64)

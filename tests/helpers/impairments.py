@@ -5,9 +5,9 @@ import numpy as np
 from scipy import signal, special
 
 POWER = 10**-1.2  # of a burst, at the default back-off
-OCCUPIED = 3 / 4  # of the band: the SNR on the carriers is this much better than overall
+OCCUPIED = 3 / 4  # of the band: the SNR on the subcarriers is this much better than overall
 
-# Paths at 0, 3, 7 and 14 samples, with a mean power gain of 1 on the carriers in use.
+# Paths at 0, 3, 7 and 14 samples, with a mean power gain of 1 on the subcarriers in use.
 ECHOES = np.zeros(15, complex)
 ECHOES[[0, 3, 7, 14]] = 1, 0.5j, -0.3 + 0.1j, 0.15
 ECHOES /= np.sqrt(np.mean(np.abs(np.fft.fft(ECHOES, 128)[np.r_[-48:0, 1:49]]) ** 2))
@@ -42,7 +42,7 @@ def quantise(samples, bits=12):
 
 
 def propagate(samples, offset=0, ppm=0, taps=(1,), delay=500):
-    """`offset` is in cycles a sample."""
+    """`offset` is the CFO, as a fraction of the sample rate."""
     x = np.pad(signal.convolve(samples, taps), (int(delay), 500))
     if ppm or delay % 1:
         x = resample(x, ppm, delay % 1)
@@ -50,7 +50,7 @@ def propagate(samples, offset=0, ppm=0, taps=(1,), delay=500):
 
 
 def digitise(samples, rng, snr_db=20, dc_db=None, gain_db=0):
-    """`snr_db` is on the data carriers. Gives 12-bit samples."""
+    """`snr_db` is on the data subcarriers. Gives 12-bit samples."""
     x = samples * np.exp(2j * np.pi * rng.random())
     x += noise(rng, len(x), POWER / OCCUPIED * 10 ** (-snr_db / 10))
     if dc_db is not None:

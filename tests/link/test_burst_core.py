@@ -46,8 +46,8 @@ def test_the_transmitter_follows_the_written_format(geometry, rng):
         np.testing.assert_allclose(samples[unclipped], expected[unclipped], atol=2e-6)
 
 
-def test_the_tones_of_a_time_unit_lie_far_apart():
-    groups = np.sort(Model().carriers(7).reshape(-1, 4))
+def test_the_subcarriers_of_a_time_unit_lie_far_apart():
+    groups = np.sort(Model().subcarriers(7).reshape(-1, 4))
     assert np.diff(groups).min() >= 96 // 6
 
 
@@ -113,14 +113,14 @@ def test_reports_measure_the_channel(rng):
         assert report.sample == pytest.approx((364 + index * len(sent[0])) * 1.00004, abs=2)
 
 
-def test_the_window_follows_a_drift_longer_than_the_prefix(rng):
+def test_the_window_follows_an_sfo_that_shifts_it_by_more_than_the_prefix(rng):
     bursts = traffic(rng, 1, 3994)
     for ppm in (-200, 200):
         assert carried(receive(impair(send(bursts)[0], rng, 16, ppm=ppm))) == bursts
 
 
 @pytest.mark.parametrize(("echo", "late"), [(0.1, 16), (0.1, -16), (0.05, 16), (0.2, 24)])
-def test_a_faint_or_overlong_echo_costs_little(echo, late, rng):
+def test_a_faint_or_overlong_path_costs_little(echo, late, rng):
     taps = np.zeros(61)
     taps[[30, 30 + late]] = 1, echo
     reports = receive(impair(np.concatenate(send(traffic(rng, 8))), rng, 20, 0.01, taps=taps))
@@ -134,14 +134,14 @@ def test_phase_noise_is_tracked(rng):
     assert carried(receive(impair(samples * np.exp(1j * wander), rng, 17))) == bursts
 
 
-def test_a_moving_echo_is_tracked(rng):
+def test_a_moving_path_is_tracked(rng):
     bursts = traffic(rng, 3, 1994)
     samples = np.concatenate(send(bursts))
     moving = shift(0.5 * np.roll(samples, 5), 4e-5)  # two turns in a burst
     assert carried(receive(impair(0.87 * samples + moving, rng, 18))) == bursts
 
 
-def test_a_spur_costs_only_its_carriers(rng):
+def test_a_spur_costs_only_its_subcarriers(rng):
     bursts = traffic(rng, 10, 494)
     samples = np.concatenate(send(bursts))
     spur = shift(np.full(len(samples), np.sqrt(POWER / 10)), 0.1573)
@@ -161,7 +161,7 @@ def test_nearly_all_headers_are_read_at_8_db(rng):
     assert len(sequences & set(range(300))) >= 297
 
 
-def test_one_db_more_beats_perfect_timing_and_gains(rng):
+def test_one_db_more_beats_perfect_timing_and_csi(rng):
     bits = rng.integers(0, 2, (100, 6, 1000), np.uint8)
     signal = tcmnoma.encode(TURBO, bits)
     snr_db, perfect = 11.0, 0

@@ -35,7 +35,7 @@ def observed(csi, rng, noise_var):
     """Noisy elements. Those that a receiver does not know are NaN, so no stage may read them."""
     elements = csi + noise(rng, csi.size, noise_var).reshape(csi.shape)
     for symbol in range(4, len(elements)):
-        elements[symbol, MODEL.carriers(symbol)] = np.nan
+        elements[symbol, MODEL.subcarriers(symbol)] = np.nan
     return elements
 
 
@@ -64,7 +64,7 @@ def test_normalising(scale, rng):
     assert (np.mean(levelled), np.var(levelled)) == pytest.approx((0, 1), abs=1e-4)
 
 
-def test_excision_takes_a_carrier_and_leaves_a_clean_burst_alone():
+def test_excision_takes_a_cw_and_leaves_a_clean_burst_alone():
     samples = burst()
     assert stages.excise(samples) is None
     cleaned = stages.excise(samples + shift(np.full(len(samples), 10), 0.1573))
@@ -177,7 +177,7 @@ def test_the_estimator_picks_its_model_and_finds_the_noise(hertz, error_db, rng)
 @given(st.sampled_from([1, 2]), st.integers(5, 300))
 @settings(max_examples=25)
 def test_each_data_element_has_one_position(version, symbols):
-    data = np.concatenate([96 * symbol + MODEL.carriers(symbol) for symbol in range(4, symbols)])
+    data = np.concatenate([96 * symbol + MODEL.subcarriers(symbol) for symbol in range(4, symbols)])
     assert sorted(stages.payload_positions(version, symbols)) == sorted(data)
 
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The two ends of the link, as hierarchical blocks with a PDU port for each user."""
+"""The link's blocks: the packet receiver, and the OFDM modulator and demodulator."""
 
 import functools
 import logging
@@ -28,7 +28,7 @@ demodulator = _internal.demodulator
 
 
 def widen_buffer(source: Any) -> None:
-    """Let a source run on while the receiver is busy: 50 ms at 5 Msample/s."""
+    """Give a source a buffer of 50 ms at 5 Msample/s, for times when the receiver is busy."""
     source.set_log_level("warn")  # or the next call announces itself
     source.set_min_output_buffer(2**18)
 
@@ -43,7 +43,7 @@ def _samples(ports: int) -> gr.io_signature:
 
 
 def _guarded(on_burst: Callable[[Any], None]) -> Callable[[Any], None]:
-    """An error costs one call. SystemExit and the like go on to the block, which ends."""
+    """Log an exception and continue. SystemExit and the like reach the block, which then ends."""
 
     def call(report: Any) -> None:
         try:
@@ -55,14 +55,17 @@ def _guarded(on_burst: Callable[[Any], None]) -> Callable[[Any], None]:
 
 
 class receiver(gr.hier_block2):
-    """Samples in; PDUs on the ports "user0", "user1", ... and a "report" on each burst out.
+    """Finds packet bursts in a stream of complex samples, and decodes all users' packets.
 
-    It follows `design`, which sets the number of ports, and every preset with as many users.
-    `fft_size` and `prefix` must be the transmitter's. `sample_rate` only scales the frequency
-    offset. `survivors` is for the two-layer decoder and `iterations` for the iterative one.
-    `threads` bursts are decoded at once. `on_burst` is called with each burst's report in the
-    receiver's thread, so it holds the stream back where a message queue would grow. If it calls
-    sys.exit(), the receiver ends.
+    The packets leave as PDUs on the ports "user0", "user1", and so on. The port "report" describes
+    each burst, and "symbols", "channel" and "noise" give PDUs for plots.
+
+    It decodes `design`, which sets the number of ports, and every preset with as many users.
+    `fft_size` and `prefix` are in samples, and must be the transmitter's. `sample_rate` only sets
+    the unit of the carrier frequency offset. `survivors` is for the two-layer decoder, and
+    `iterations` for the iterative one. `threads` bursts are decoded in parallel. `on_burst` is
+    called with each burst's report in the receiver's thread, so it slows the stream down where a
+    message queue would grow. If it calls sys.exit(), the receiver ends.
     """
 
     def __init__(
@@ -100,13 +103,13 @@ class receiver(gr.hier_block2):
         return self._block.good()
 
     def lost(self) -> list[int]:
-        """For each user, the bursts in which its part failed or which were missed whole."""
+        """For each user, the bursts that were missed, or in which its packet failed the CRC."""
         return self._block.lost()
 
     def snr_db(self) -> float:
-        """The SNR on the data carriers of the last burst; 0 before the first."""
+        """The SNR on the data subcarriers of the last burst, in dB; 0 before the first."""
         return self._block.snr_db()
 
     def frequency_offset(self) -> float:
-        """The carrier offset of the last burst, in the unit of the sample rate."""
+        """The carrier frequency offset of the last burst, in the unit of the sample rate."""
         return self._block.frequency_offset()
