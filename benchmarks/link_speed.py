@@ -31,7 +31,7 @@ BURSTS = 100
 RATE = 5e6
 SAMPLES = 20_000_000
 MIXED_BITS = (1000, 2000, 3000, 4000, 6000, 8000)
-WEAK_DB = (10, 9.5, 9, 5)  # through the echoes, `turbo` needs 10.7
+WEAK_DB = (10, 9.5, 9, 5)  # with this multipath, `turbo` needs 10.7
 
 
 def resident_megabytes() -> float:
@@ -131,14 +131,14 @@ def main() -> None:
         encoder = _internal.BurstEncoder(design)
         sent = through_the_air([encoder.encode(packets) for packets in bursts])
         file_bits = 8 * design.users * BURSTS * packet_file_bytes(arguments.frame_bits)
-        print(f"Net rate: {file_bits / len(sent):.3f} bits of file a sample\nMsample/s")
+        print(f"Net rate: {file_bits / len(sent):.3f} file bits per sample\nMsample/s")
         transmit_flat_out(design, bursts, len(sent))
-        carrier = shift(np.full(len(sent), 10 * POWER**0.5), 0.1573)
+        interferer = shift(np.full(len(sent), 10 * POWER**0.5), 0.1573)
         mixed = through_the_air(mixed_bursts(folder))
         signals = {
             "20 dB": digitise(sent, rng, 20, -10),
             **{f"{snr_db} dB": digitise(sent, rng, snr_db, -10) for snr_db in WEAK_DB},
-            "20 dB and a carrier": digitise(sent + carrier, rng, 20, -10, -12),
+            "20 dB and a CW": digitise(sent + interferer, rng, 20, -10, -12),
             "mixed at 25 dB": digitise(mixed, rng, 25, -10),
             "noise": noise(rng, len(sent), 0.1),
         }

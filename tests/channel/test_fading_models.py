@@ -68,8 +68,8 @@ def output_of(tmp_path):
 def places(symbols):
     """The OFDM symbol and the subcarrier of each value of a frame, from the specification."""
     row, column = np.divmod(np.arange(DESCRIPTION, symbols * GRID.data), GRID.data)
-    row = 2 + GRID.header_rows + (row + symbols * (618 * column % 1000) // 1000) % symbols
-    return row, np.array([GRID.carriers(r) for r in range(12)])[row % 12, column]
+    row = 2 + GRID.header_symbols + (row + symbols * (618 * column % 1000) // 1000) % symbols
+    return row, np.array([GRID.subcarriers(r) for r in range(12)])[row % 12, column]
 
 
 def units(symbols):

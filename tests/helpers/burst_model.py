@@ -78,7 +78,9 @@ class Model:
             for column in range(self.data):
                 shift = len(payload) * (618 * column % 1000) // 1000
                 payload[:, column] = np.roll(payload[:, column], shift)
-        elements = np.r_[control_code(header_bytes, self.header_symbols * self.data), payload.ravel()]
+        elements = np.r_[
+            control_code(header_bytes, self.header_symbols * self.data), payload.ravel()
+        ]
         training = self._body(self.chips(0))
         guard = np.zeros(self.fft_size // 2)
         parts = [guard, training[-2 * self.prefix :], training, training]

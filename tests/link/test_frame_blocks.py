@@ -10,7 +10,7 @@ import pmt
 import pytest
 from burst_model import Model
 from companion import grcc, run_in, write_flowgraph
-from flowgraphs import ROOT, finish, wire
+from flowgraphs import ROOT, finish, wait_until, wire
 from frame_link import collect, count_errors, demodulate, modulate, over_ofdm, sending, tag
 from gnuradio import blocks, gr, tcmnoma
 from gnuradio.tcmnoma import radio, sim
@@ -375,3 +375,17 @@ def test_companion_wires_both_blocks_for_a_design(tmp_path):
     script = "from air import *; t = air(); t.run(); c = t.counter.counts()"
     printed = run_in(tmp_path, sys.executable, "-c", script + "; print(c.bits, c.bit_errors)")
     assert printed.split()[-2:] == ["18000", "0"]
+
+
+@pytest.mark.parametrize("name", ["turbo", "scma"])
+def test_interruptions_cost_no_wrong_frame(name):
+    modem, top, counter = MODEMS[name](), gr.top_block(), tcmnoma.error_counter(6, 1000, 7)
+    receiver = modem.receiver(1000, 1.0, True, False)
+    wire(top.connect, [*sending(modem, 0), *over_ofdm(modem, 30), (receiver, 6), (counter, 0)])
+    top.start()
+    for steps in [top.lock, top.unlock], [top.stop, top.wait, top.start], [top.stop, top.wait]:
+        wanted = counter.counts().frames + 5
+        wait_until(lambda wanted=wanted: counter.counts().frames > wanted)
+        for step in steps:
+            step()
+    assert counter.counts().frame_errors == counter.counts().lost_frames
