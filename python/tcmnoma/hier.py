@@ -44,7 +44,7 @@ class receiver(gr.hier_block2):
     Outputs: one stream per user, of bits, of bytes (`packed`) or of float LLRs (`soft`). Any
     output may stay unconnected.
     `frame_bits` is the frame length in bits per user, and `threads` is the number of frames that
-    are decoded in parallel. The function `decode` describes the other arguments.
+    are decoded in parallel. `noise_var` is as in `set_noise_var`, and `decode` describes the rest.
     """
 
     def __init__(
@@ -61,18 +61,8 @@ class receiver(gr.hier_block2):
         threads: int = 1,
         gains: bool = False,
     ) -> None:
-        block = blocks.decoder(
-            design,
-            frame_bits,
-            noise_var,
-            decoder,
-            survivors,
-            radius,
-            iterations,
-            soft,
-            packed,
-            threads,
-        )
+        options = decoder, survivors, radius, iterations, soft, packed, threads
+        block = blocks.decoder(design, frame_bits, noise_var, *options)
         inputs = 2 if gains else 1
         item_size = gr.sizeof_float if soft else gr.sizeof_char
         users = gr.io_signature(design.users, design.users, item_size)

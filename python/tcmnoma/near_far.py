@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from .checks import real
 from .codec import decode, encode
 from .design.file import as_design
-from .design.layers import group_views
+from .design.kinds.layer_sum import group_views
 from .design.report import as_html
 from .tcmnoma_python import Design, _internal
 

@@ -6,7 +6,7 @@ import pickle
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, tcmnoma
-from gnuradio.tcmnoma.design.layers import add_layers
+from gnuradio.tcmnoma.design.kinds.layer_sum import add_layers
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from signals import built, gaussian, preset, transmit
@@ -151,7 +151,10 @@ def test_any_two_designs_on_the_same_tones_can_share(far, near):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: tcmnoma.NearFar("turbo-1", "turbo"), "'turbo-1' has 6 subcarriers and 'turbo' has 4"),
+        (
+            lambda: tcmnoma.NearFar("turbo-1", "turbo"),
+            "'turbo-1' has 6 subcarriers and 'turbo' has 4",
+        ),
         (lambda: tcmnoma.NearFar("turbo", "turbo", 0.7), "near_share is 0.7"),
         (lambda: tcmnoma.NearFar("turbo", "turbo", np.nan), "near_share is nan"),
         (lambda: CELL.encode(random_bits(1, 50), random_bits(1, 50)), r"use \(1, 6, 100\)"),

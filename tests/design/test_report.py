@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 from gnuradio import tcmnoma
 from gnuradio.tcmnoma.checks import counted
-from gnuradio.tcmnoma.design.layers import add_layers
+from gnuradio.tcmnoma.design.kinds.layer_sum import add_layers
 from gnuradio.tcmnoma.design.parts import Parts
 from gnuradio.tcmnoma.design.report import as_text
 from signals import built, preset

@@ -31,11 +31,10 @@ def generate_mapping(tones: int, tones_per_user: int, users: int | None = None) 
     if (tones, tones_per_user, users) == (4, 2, 6):
         return [row.copy() for row in PAPER_MAPPING]
     vacancies = [users * tones_per_user // tones] * tones
-    columns = _place(
-        [], vacancies, list(combinations(range(tones), tones_per_user)), iter(range(2000))
-    )
+    free = list(combinations(range(tones), tones_per_user))
+    columns = _place([], vacancies, free, iter(range(2000)))
     if columns is None:
-        raise ValueError(f"found no mapping of {users} users on {tones} subcarriers: give one")
+        raise ValueError(f"found no mapping of {users} users on {tones} subcarriers: use --mapping")
     return [[int(k in column) for column in sorted(columns)] for k in range(tones)]
 
 

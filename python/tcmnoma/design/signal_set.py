@@ -78,12 +78,7 @@ def lattice_points(label_bits: int) -> Points:
         columns, rows = np.divmod(np.arange(width**2), width)
         side = (width, width)
         if label_bits % 2:
-            corner = width // 6
-            inside = (
-                np.maximum(
-                    np.minimum(columns, width - 1 - columns), np.minimum(rows, width - 1 - rows)
-                )
-                >= corner
-            )
+            from_edges = [np.minimum(index, width - 1 - index) for index in (columns, rows)]
+            inside = np.maximum(*from_edges) >= width // 6  # not in a corner
             columns, rows = columns[inside], rows[inside]
     return (2 * columns - side[0] + 1) + 1j * (2 * rows - side[1] + 1)

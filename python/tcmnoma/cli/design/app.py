@@ -10,7 +10,7 @@ from functools import partial
 from ...design import PRESETS, load_design, save_design
 from ...design.build import BIT_ASSIGNMENTS, CRITERIA, SIGNAL_SETS, Recipe, build_design
 from ...design.fields import parse_octal, require_text
-from ...design.layers import add_layers
+from ...design.kinds.layer_sum import add_layers
 from ...design.mapping import generate_mapping, parse_mapping
 from ...design.parts import Mapping
 from ...design.report import as_text
@@ -47,7 +47,8 @@ def _parser() -> Parser:
     search = commands.add_parser("search", help="search for a good design by simulation")
     _add_sizes(search)
     add = search.add_argument
-    add("--decoder", type=str.lower, choices=("iterative", "two-layer"), help="default: iterative")
+    decoders = ("iterative", "two-layer")
+    add("--decoder", type=str.lower, choices=decoders, help="target decoder (default: iterative)")
     add("--ebn0", type=float, metavar="DB", help="Eb/N0 for comparing designs (default: automatic)")
     add("--effort", type=int, metavar="N", help="changes tried per stage (default: 100)")
 
@@ -55,13 +56,7 @@ def _parser() -> Parser:
     add = layer.add_argument
     add("--strong", required=True, metavar="DESIGN", help="the layer that is decoded first")
     add("--weak", required=True, metavar="DESIGN", help="the layer that is decoded second")
-    add(
-        "--weak-share",
-        required=True,
-        type=float,
-        metavar="S",
-        help="the weak layer's fraction of the power",
-    )
+    add("--weak-share", required=True, type=float, metavar="S", help="weak layer's power fraction")
     add("--name", help="the design's name (default: custom)")
 
     for command in (show, build, search, layer):
@@ -92,9 +87,7 @@ def _mapping(arguments: argparse.Namespace) -> Mapping:
     if arguments.mapping is None:
         return generate_mapping(4 if tones is None else tones, 2 if each is None else each, users)
     if (tones, each, users) != (None, None, None):
-        raise ValueError(
-            "--mapping sets the sizes: leave out --tones, --tones-per-user and --users"
-        )
+        raise ValueError("--mapping sets the sizes: leave out --tones, --tones-per-user, --users")
     return parse_mapping(arguments.mapping)
 
 

@@ -115,26 +115,14 @@ def _read_signal_set(name: str, value: object) -> Points:
 def _read_code(name: str, value: Any, sets: list[Points]) -> SubcarrierCode:
     check_fields(name, value, {"parity_checks", "bit_order", "signal_set"}, {"permutation_seeds"})
     codewords = sets[integer(f"signal_set of {name}", value["signal_set"], 1, len(sets)) - 1]
-    order = f"bit_order of {name}"
+    checks = list_of(f"parity_checks of {name}", value["parity_checks"], 9, 2)
+    checks = [parse_octal(f"a parity check of {name}", check) for check in checks]
+    where, order = f"bit_order of {name}", []
+    for pair in list_of(where, value["bit_order"], 8):
+        user, bit = list_of(f"an entry of {where}", pair, 2, 2)
+        user = integer(f"a user in {where}", user, 1, 32)
+        order.append((user - 1, integer(f"a bit in {where}", bit, 1, 4) - 1))
     seeds = value.get("permutation_seeds", [0] * codewords.shape[1])
-    return SubcarrierCode(
-        [
-            parse_octal(f"a parity check of {name}", check)
-            for check in list_of(f"parity_checks of {name}", value["parity_checks"], 9, 2)
-        ],
-        [
-            (
-                integer(f"a user in {order}", user, 1, 32) - 1,
-                integer(f"a bit in {order}", bit, 1, 4) - 1,
-            )
-            for user, bit in (
-                list_of(f"an entry of {order}", pair, 2, 2)
-                for pair in list_of(order, value["bit_order"], 8)
-            )
-        ],
-        codewords,
-        [
-            integer(f"a permutation seed of {name}", seed, 0, 2**32 - 1)
-            for seed in list_of(f"permutation_seeds of {name}", seeds, 8)
-        ],
-    )
+    seeds = list_of(f"permutation_seeds of {name}", seeds, 8)
+    seeds = [integer(f"a permutation seed of {name}", seed, 0, 2**32 - 1) for seed in seeds]
+    return SubcarrierCode(checks, order, codewords, seeds)

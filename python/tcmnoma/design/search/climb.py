@@ -50,18 +50,10 @@ def _family(plan: Plan) -> Family:
     default = word_bits if plan.permuted else users_per_tone
     if plan.permuted and sum(row[0] for row in plan.mapping) < 2:
         raise ValueError("iterative decoding needs two or more subcarriers per user, not one")
-    return Family(
-        plan.mapping,
-        plan.symbol_bits,
-        whole("the number of registers", plan.registers, 2, min(8, 64 // len(plan.mapping))),
-        whole(
-            "the number of coded bits",
-            default if plan.coded_bits is None else plan.coded_bits,
-            1,
-            word_bits,
-        ),
-        plan.permuted,
-    )
+    registers = whole("the number of registers", plan.registers, 2, min(8, 64 // len(plan.mapping)))
+    coded_bits = default if plan.coded_bits is None else plan.coded_bits
+    coded_bits = whole("the number of coded bits", coded_bits, 1, word_bits)
+    return Family(plan.mapping, plan.symbol_bits, registers, coded_bits, plan.permuted)
 
 
 class _Search:
@@ -103,9 +95,8 @@ class _Search:
 
     def valid(self, propose: Callable[[], Genome]) -> Iterator[tuple[Genome, Design]]:
         """Yield proposals without end, skipping invalid ones and those with a long tail."""
-        longest_tail = -(
-            -self.family.registers // min(self.family.coded_bits, self.family.registers - 1)
-        )
+        registers = self.family.registers
+        longest_tail = -(-registers // min(self.family.coded_bits, registers - 1))
         failures = 0
         while failures < 2000:
             genome = propose()
