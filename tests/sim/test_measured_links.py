@@ -38,6 +38,7 @@ class Scripted:
         self.batches.append((frames, seed))
         lost = int(self.lost * frames)
         counts = PSK.run(ebn0_db + 0.2, frames - lost, seed) if lost < frames else Counts()
+        counts = replace(counts, loses_frames=True)
         return replace(counts, measured_snr_db=snr_db + 0.2, uncounted_frames=lost)
 
 

@@ -185,6 +185,12 @@ def test_a_worker_with_other_code_counts_nothing():
         sweep._Batch(PSK, 5, 0, 0, 0, 1, code=checksums.python_checksum() + 1)()
 
 
+def test_a_link_that_can_lose_bursts_reads_back_with_the_same_intervals(tmp_path):
+    results, _ = run(tmp_path / "a.json", links=[replace(PSK, ofdm=True)], ebn0_db=[-12, 9])
+    assert results.curves[0].rows()[0]["user_fer"] == [1] * 6
+    assert sim.load_results(tmp_path / "a.json") == results
+
+
 def test_a_sweep_of_snr_resumes(tmp_path):
     first, _ = run(tmp_path / "a.json", ebn0_db=[], snr_db=[10.1])
     second, messages = run(tmp_path / "a.json", ebn0_db=[], snr_db=[10.1, 12])

@@ -291,13 +291,14 @@ def _draw_goodput(axes: Any, curves: list[Curve], styles: list[dict[str, Any]]) 
         if "group" not in curve.parameters and points.size:  # near and far users send together
             channel = ", ".join(filter(None, conditions(curve.parameters)[:-1]))
             rivals.setdefault(channel, []).append(points)
-    snr_db = np.linspace(*axes.get_xlim(), 500)
+    left, right = axes.get_xlim()
+    snr_db = np.linspace(left, right, 500)
     for index, (channel, group) in enumerate(rivals.items()):
         if len(group) > 1:
             # Beyond its last point, a curve delivers at least what it did there.
             places = np.concatenate([points[0] for points in group])
             x = np.union1d(places, np.linspace(places.min(), places.max(), 500))
-            best = np.max([np.interp(x, *points, left=0) for points in group], axis=0)
+            best = np.max([np.interp(x, snr, goodput, left=0) for snr, goodput in group], axis=0)
             label = "Envelope" + (f", {channel}" if len(rivals) > 1 else "")
             colour, width = _ENVELOPES[index % len(_ENVELOPES)], 5 * styles[0]["linewidth"]
             handles += axes.plot(x, best, color=colour, linewidth=width, zorder=1.8, label=label)
@@ -307,7 +308,7 @@ def _draw_goodput(axes: Any, curves: list[Curve], styles: list[dict[str, Any]]) 
         label = f"Shannon limit, {capacity.channel}"
         handles += axes.plot(snr_db, bound := capacity.bits_per_tone(snr_db), label=label, **style)
         top = max(top, 1.1 * bound[0])
-    axes.set(xlim=snr_db[[0, -1]], ylim=(0, top))
+    axes.set(xlim=(left, right), ylim=(0, top))
     return handles
 
 

@@ -333,12 +333,13 @@ def _read_point(table: Any, parameters: dict[str, Any]) -> Point:
             raise ValueError(f"{key} has {len(values)} values for {users} users")
         return tuple(_get({key: value}, key, int) for value in values)
 
+    in_bursts = bool(parameters.get("ofdm")) or parameters["channel"] == RADIO  # which can be lost
     totals = {key: _get(table, key, int) for key in _TOTALS}
     known = table.get("user_frame_errors") is not None
     counts = Counts(
         **totals,
         user_errors=each_user("user_errors"),
-        loses_frames=can_lose_frames(parameters["scheme"]),
+        loses_frames=in_bursts or can_lose_frames(parameters["scheme"]),
         user_frame_errors=each_user("user_frame_errors") if known else (),
         measured_snr_db=_optional(table, "measured_snr_db"),
         uncounted_frames=_get({"uncounted_frames": 0} | table, "uncounted_frames", int),

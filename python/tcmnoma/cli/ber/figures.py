@@ -53,8 +53,8 @@ def _make_parser() -> common.Parser:
 
 def _measure(series: Series, folder: Path, arguments: argparse.Namespace) -> Curve:
     """Each curve has its own results file, so figures with the same curve share its counts."""
-    link = series.link
     divisor = _QUICK_DIVISOR if arguments.quick else 1
+    link = series.link
     frames, errors = series.max_frames // divisor, series.min_frame_errors // divisor
     sweep = Sweep([link], series.ebn0_db, frames, errors, arguments.seed)
     name = re.sub(r"[^a-z0-9]+", "-", link.label.lower())[:60]
