@@ -4,6 +4,8 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ..checks import counted
+
 Parameters = dict[str, Any]
 RADIO = "radio"  # the channel of a link that is measured on a radio, and not simulated
 # Labels in results files of versions 1 and 2 have these phrases.
@@ -61,7 +63,7 @@ def conditions(parameters: Parameters) -> list[str | None]:
         _phrase(parameters, "prefix", "cyclic prefix {:g}"),
         "interleaved" if parameters["interleave"] else "",
         _phrase(parameters, "gain_error_db", "CSI error {:g} dB") or "",
-        f"{parameters['frame_bits']} bits per user and frame",
+        f"{counted(parameters['frame_bits'], 'bit')} per user and frame",
     ]
 
 

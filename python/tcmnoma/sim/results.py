@@ -330,7 +330,7 @@ def _read_point(table: Any, parameters: dict[str, Any]) -> Point:
     def each_user(key: str) -> tuple[int, ...]:
         values = _get(table, key, list)
         if len(values) != users:
-            raise ValueError(f"{key} has {len(values)} values for {users} users")
+            raise ValueError(f"the length of {key} is {len(values)}, and not {users}")
         return tuple(_get({key: value}, key, int) for value in values)
 
     in_bursts = bool(parameters.get("ofdm")) or parameters["channel"] == RADIO  # which can be lost

@@ -15,7 +15,7 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..checks import real, whole
+from ..checks import counted, real, whole
 from ..durable import sync
 from .checksums import build_checksum, python_checksum
 from .counts import Counts
@@ -308,12 +308,12 @@ class Sweep:
             return
         frames = 0
         for old_curve in old.curves:
-            counted = {point.ebn0_db: point.counts for point in old_curve.points}
+            stored = {point.ebn0_db: point.counts for point in old_curve.points}
             curve = next(c for c in self.results.curves if c.parameters == old_curve.parameters)
             for point in curve.points:
-                point.counts = counted.get(point.ebn0_db, point.counts)
+                point.counts = stored.get(point.ebn0_db, point.counts)
                 frames += point.counts.frames
-        notify(f"resuming from the {frames} frames in {path}")
+        notify(f"resuming from the {counted(frames, 'frame')} in {path}")
 
 
 def _difference(old: Results, new: Results) -> str | None:
