@@ -24,6 +24,10 @@ parameters:
   label: Back-off (dB)
   dtype: real
   default: '12'
+- id: sample_rate
+  label: Sample Rate (Hz)
+  dtype: real
+  default: '0'
 
 inputs:
 - label: in
@@ -45,10 +49,13 @@ asserts:
 - ${ fft_size in (64, 128, 256, 512, 1024) }
 - ${ 4 <= prefix <= fft_size // 4 }
 - ${ 0 <= backoff_db <= 120 }
+- ${ sample_rate >= 0 }
 
 templates:
   imports: from gnuradio.tcmnoma import radio as tcmnoma_radio
-  make: tcmnoma_radio.modulator(${tones}, ${time_units}, ${fft_size}, ${prefix}, ${backoff_db})
+  make: |-
+    tcmnoma_radio.modulator(${tones}, ${time_units}, ${fft_size}, ${prefix}, ${backoff_db},
+        ${sample_rate})
   callbacks:
   - set_backoff_db(${backoff_db})
 
@@ -70,6 +77,8 @@ documentation: |-
     multipath delays.
   - Back-off: how far the mean power lies below full scale. It can change while the flowgraph
     runs.
+  - Sample Rate: the radio's rate. A burst that follows idle time then begins with 1 ms of zeros,
+    while the radio switches its transmit path on. With 0 there is no such lead-in.
 
   A Function Probe can read clipped().
 

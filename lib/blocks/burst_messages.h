@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/log.h"
 #include "link/estimation/signal_view.h"
 
 #include <gnuradio/block.h>
@@ -35,9 +36,11 @@ inline pmt::pmt_t measurements(const burst_report& report, double sample_rate)
 
 inline void warn_off_frequency(gr::logger& logger, const burst_report& report)
 {
-    logger.warn("a burst lies {:+.1f}% of the sample rate from the centre frequency, and "
-                "the range is 12%: retune, or raise the sample rate at both ends",
-                100 * report.frequency_offset);
+    warn(logger,
+         "a burst lies ",
+         std::round(1000 * report.frequency_offset) / 10,
+         "% of the sample rate from the centre frequency, and the range is 12%: retune, "
+         "or raise the sample rate at both ends");
 }
 
 //! The message ports "symbols", "channel" and "noise", whose PDUs the stock Qt sinks

@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <iomanip>
 #include <set>
 
 namespace gr::tcmnoma {
@@ -68,7 +69,7 @@ public:
             return advance(static_cast<const gr_complex*>(inputs[0]), count);
         } catch (const std::exception& error) {
             // If it reached the scheduler, the other blocks would wait for ever.
-            d_logger->warn("the receiver ends: {}", error.what());
+            warn(*d_logger, "the receiver ends: ", error.what());
             return WORK_DONE;
         }
     }
@@ -83,7 +84,7 @@ private:
                                                                    : 0);
         for (const auto& [report, view] : d_decoder.collect(patience)) {
             tally(report);
-            warn(report);
+            warn_once(report);
             publish(report);
             if (view)
                 d_views.publish(*view, measurements(report, d_sample_rate));
@@ -96,19 +97,24 @@ private:
         return taken - d_held;
     }
 
-    void warn(const burst_report& report)
+    void warn_once(const burst_report& report)
     {
         if (!d_warned.insert(report.status).second)
             return;
         if (report.status == burst_status::other_design)
-            d_logger->warn("a burst is of another design (fingerprint {:08x}): use the "
-                           "transmitter's design",
-                           report.fingerprint);
+            warn(*d_logger,
+                 "a burst is of another design (fingerprint ",
+                 std::hex,
+                 std::setfill('0'),
+                 std::setw(8),
+                 report.fingerprint,
+                 "): use the transmitter's design");
         if (report.status == burst_status::off_frequency)
             warn_off_frequency(*d_logger, report);
         if (report.status == burst_status::other_kind)
-            d_logger->warn("a burst comes from the OFDM Modulator and has no packets: "
-                           "receive it with the OFDM Demodulator");
+            warn(*d_logger,
+                 "a burst comes from the OFDM Modulator and has no packets: "
+                 "receive it with the OFDM Demodulator");
     }
 
     void tally(const burst_report& report)

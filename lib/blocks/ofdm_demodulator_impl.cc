@@ -119,7 +119,7 @@ private:
             d_snr_db = report.snr_db;
             d_frequency_offset = report.frequency_offset;
         }
-        warn(report);
+        warn_once(report);
         publish(report, overflow);
         if (report.status != burst_status::decoded)
             return;
@@ -139,8 +139,7 @@ private:
         ++d_frames;
     }
 
-    //! Warns once about each cause.
-    void warn(const burst_report& report)
+    void warn_once(const burst_report& report)
     {
         d_bad_headers = report.status == burst_status::bad_header ? d_bad_headers + 1 : 0;
         if ((d_bad_headers > 0 && d_bad_headers < bad_headers_to_warn) ||
@@ -148,25 +147,29 @@ private:
             return;
         if (report.status == burst_status::other_design) {
             const int tones = d_frame.description.tones;
-            d_logger->warn(
-                "a burst holds a frame of {} values{}, but this block expects {} "
-                "time units of {} subcarriers: give both ends the same tones and "
-                "time_units",
-                d_frame.fields->length,
-                tones ? " on " + std::to_string(tones) + " subcarriers" : "",
-                d_time_units,
-                d_tones);
+            warn(*d_logger,
+                 "a burst holds a frame of ",
+                 d_frame.fields->length,
+                 " values",
+                 tones ? joined(" on ", tones, " subcarriers") : "",
+                 ", but this block expects ",
+                 d_time_units,
+                 " time units of ",
+                 d_tones,
+                 " subcarriers: give both ends the same tones and time_units");
         }
         if (report.status == burst_status::other_kind)
-            d_logger->warn("a burst carries packets: receive it with the Burst Receiver");
+            warn(*d_logger,
+                 "a burst carries packets: receive it with the Burst Receiver");
         if (report.status == burst_status::other_version)
-            d_logger->warn(
-                "a burst has the unknown version {}: use the transmitter's release",
-                report.version);
+            warn(*d_logger,
+                 "a burst has the unknown version ",
+                 report.version,
+                 ": use the transmitter's release");
         if (report.status == burst_status::bad_header)
-            d_logger->warn(
-                "bursts are heard, but their headers are unreadable: give both "
-                "ends the same cyclic prefix, or raise the SNR above 0 dB");
+            warn(*d_logger,
+                 "bursts are heard, but their headers are unreadable: give both "
+                 "ends the same cyclic prefix, or raise the SNR above 0 dB");
         if (report.status == burst_status::off_frequency)
             warn_off_frequency(*d_logger, report);
     }

@@ -2,6 +2,8 @@
 #include "blocks/burst_output.h"
 #include "blocks/end_of_input.h"
 #include "blocks/frame_marks.h"
+#include "blocks/lead_in.h"
+#include "blocks/log.h"
 #include "link/burst_modulator.h"
 #include "link/framing/frame_description.h"
 #include "support/require.h"
@@ -18,15 +20,20 @@ namespace {
 class ofdm_modulator_impl : public ofdm_modulator
 {
 public:
-    ofdm_modulator_impl(
-        int tones, int time_units, int fft_size, int prefix, double backoff_db)
+    ofdm_modulator_impl(int tones,
+                        int time_units,
+                        int fft_size,
+                        int prefix,
+                        double backoff_db,
+                        double sample_rate)
         : block("ofdm_modulator",
                 io_signature::make(1, 1, tones * sizeof(gr_complex)),
                 io_signature::make(1, 1, sizeof(gr_complex))),
           d_tones(tones),
           d_time_units(time_units),
           d_modulator(fft_size, prefix),
-          d_payload(ofdm::description_elements + tones * time_units)
+          d_payload(ofdm::description_elements + tones * time_units),
+          d_lead_in(sample_rate)
     {
         set_backoff_db(backoff_db);
         set_tag_propagation_policy(TPP_DONT);
@@ -45,6 +52,7 @@ public:
     bool start() override
     {
         d_output.load({});
+        d_lead_in.note_idle();
         d_description = { d_tones };
         d_next_frame = d_position = d_filled = 0;
         return true;
@@ -105,11 +113,14 @@ private:
     {
         // SCMA has no frames of its own, so its stream may be cut anywhere.
         if (mark.time_units != d_time_units && !pmt::eq(mark.name, d_scma)) {
-            d_logger->error(
-                "the frames have {0} time units, but time_units is {1}: give the "
-                "modulator and the demodulator {0}. The modulator stops here.",
-                mark.time_units,
-                d_time_units);
+            log_error(*d_logger,
+                      "the frames have ",
+                      mark.time_units,
+                      " time units, but time_units is ",
+                      d_time_units,
+                      ": give the modulator and the demodulator ",
+                      mark.time_units,
+                      ". The modulator stops here.");
             return false;
         }
         const uint64_t position = mark.number * mark.time_units;
@@ -124,10 +135,12 @@ private:
 
     void pad()
     {
-        d_logger->warn("the input ended after {} of a frame's {} time units: the rest is "
-                       "sent as zeros",
-                       d_filled,
-                       d_time_units);
+        warn(*d_logger,
+             "the input ended after ",
+             d_filled,
+             " of a frame's ",
+             d_time_units,
+             " time units: the rest is sent as zeros");
         std::fill(unfilled(), d_payload.data() + d_payload.size(), 0);
         d_filled = d_time_units;
     }
@@ -140,7 +153,9 @@ private:
         const auto description = ofdm::encode_description(fields, d_description);
         std::copy(description.begin(), description.end(), d_payload.begin());
         d_next_frame = fields.sequence + 1; // before the back-off is read
-        d_output.load(d_modulator.modulate(fields, d_payload, d_backoff_db));
+        auto samples = d_modulator.modulate(fields, d_payload, d_backoff_db);
+        samples.insert(samples.begin(), d_lead_in.before(samples.size()), 0);
+        d_output.load(std::move(samples));
         d_clipped = d_modulator.clipped();
         d_filled = 0;
     }
@@ -152,6 +167,7 @@ private:
     ofdm::frame_description d_description;
     uint64_t d_position = 0; // the time units that the sender sent before the next one
     int d_filled = 0;
+    lead_in d_lead_in;
     burst_output d_output;
     std::vector<tag_t> d_tags;
     std::atomic<double> d_backoff_db;
@@ -160,12 +176,16 @@ private:
 
 } // namespace
 
-ofdm_modulator::sptr ofdm_modulator::make(
-    int tones, int time_units, int fft_size, int prefix, double backoff_db)
+ofdm_modulator::sptr ofdm_modulator::make(int tones,
+                                          int time_units,
+                                          int fft_size,
+                                          int prefix,
+                                          double backoff_db,
+                                          double sample_rate)
 {
     ofdm::frame_elements(tones, time_units);
     return gnuradio::make_block_sptr<ofdm_modulator_impl>(
-        tones, time_units, fft_size, prefix, backoff_db);
+        tones, time_units, fft_size, prefix, backoff_db, sample_rate);
 }
 
 } // namespace gr::tcmnoma

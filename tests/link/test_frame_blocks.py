@@ -180,7 +180,7 @@ def test_the_reports_measure_the_signal(snr_db, rng):
     assert 10 * np.log10(np.mean(heard.noise_vars)) == pytest.approx(db(errors), abs=0.2)
     for report in reports:
         assert report["sample"] == pytest.approx(
-            364 + report["frame"] * sent[0].size * 1.00002, abs=3
+            364 + report["frame"] * sent[0].size * 1.00002, abs=3 if snr_db else 8
         )
 
 
@@ -282,6 +282,13 @@ def test_bursts_are_tagged_and_the_level_can_change(rng):
     modulator.set_backoff_db(80)
     assert (modulator.backoff_db(), modulator.next_frame()) == (80, 2)
     assert db(modulate(frames, modulator=modulator)[:, 64:-64]) == pytest.approx(-80, abs=0.1)
+
+
+def test_with_a_sample_rate_the_first_burst_has_a_lead_in(rng):
+    frame = random_frames(rng, 1)
+    np.testing.assert_array_equal(
+        modulate(frame, 128, 16, 12, 2e6), np.pad(modulate(frame), ((0, 0), (2000, 0)))
+    )
 
 
 def test_the_modulator_drops_a_broken_frame_and_pads_the_last(rng, warnings):

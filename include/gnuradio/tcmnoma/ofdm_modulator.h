@@ -25,12 +25,15 @@ public:
      * \param fft_size   64, 128, 256, 512 or 1024.
      * \param prefix     Samples in the cyclic prefix, from 4 to fft_size / 4.
      * \param backoff_db How far the mean power lies below full scale, from 0 to 120 dB.
+     * \param sample_rate The radio's rate in Hz. A burst that follows idle time then
+     * begins with 1 ms of zeros, while the radio switches on. 0 adds none.
      */
     static sptr make(int tones,
                      int time_units,
                      int fft_size = default_fft_size,
                      int prefix = default_prefix,
-                     double backoff_db = default_backoff_db);
+                     double backoff_db = default_backoff_db,
+                     double sample_rate = 0);
 
     //! Takes effect between two bursts.
     virtual void set_backoff_db(double backoff_db) = 0;
@@ -40,7 +43,7 @@ public:
     virtual uint64_t next_frame() const = 0;
     //! The samples so far whose magnitude was limited to 1.
     virtual uint64_t clipped() const = 0;
-    //! The length of each burst, with its guards.
+    //! The length of each burst, with its guards but without a lead-in.
     virtual int burst_samples() const = 0;
 };
 

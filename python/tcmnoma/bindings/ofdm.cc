@@ -16,13 +16,15 @@ void bind_ofdm(py::module& internal)
 The input has vectors of `tones` complex values with a mean power of 1, and a frame is
 `time_units` vectors, such as `design.time_units(frame_bits)`. The output has complex
 samples, tagged "tx_sob", "burst_len" and "tx_eob". `fft_size` and `prefix` are in samples.
-`backoff_db` is how far the mean power lies below full scale, from 0 to 120 dB.)")
+`backoff_db` is how far the mean power lies below full scale, from 0 to 120 dB.
+With a radio's `sample_rate` in Hz, a burst after idle time begins with 1 ms of zeros.)")
         .def(py::init(&ofdm_modulator::make),
              "tones"_a,
              "time_units"_a,
              "fft_size"_a = default_fft_size,
              "prefix"_a = default_prefix,
-             "backoff_db"_a = default_backoff_db)
+             "backoff_db"_a = default_backoff_db,
+             "sample_rate"_a = 0.0)
         .def("set_backoff_db",
              &ofdm_modulator::set_backoff_db,
              "backoff_db"_a,
