@@ -28,7 +28,7 @@ LOSSES: dict[str, Callable[[float, float], bool]] = {
     "10% at random": lambda _, chance: chance < 0.1,
     "50% at random": lambda _, chance: chance < 0.5,
     "30% consecutively": lambda place, _: 0.4 <= place < 0.7,
-    "all source symbols": lambda place, _: place < 1,
+    "all but repair": lambda place, _: place < 1,
 }
 
 
