@@ -18,14 +18,21 @@ top.start()
 example.snippets_main_after_init(top)
 top.show()
 
-def arrival(text):
-    top.set_text(text)
-    while top.reader.text() != text:
+def wait_until(condition):
+    while not condition():
         application.processEvents()
         time.sleep(0.01)
+
+def arrival(text):
+    top.set_text(text)
+    wait_until(lambda: top.reader.text() == text)
     return top.receiver.snr_db()
 
 quiet = arrival("<i>na\\u00efve")
+top.set_snr(0)
+wait_until(lambda: sum(top.receiver.lost()) and top.loss_probe > 0.2)
+top.set_snr(24)
+wait_until(lambda: top.loss_probe == 0)
 top.set_rate("turbo-1")
 top.set_interfere(1)
 arrival("on its way")
@@ -36,7 +43,7 @@ os._exit(0)
 """
 
 
-def test_typed_text_arrives_at_the_chosen_rate_and_through_the_interferer(tmp_path):
+def test_the_loss_rate_recovers_and_text_arrives_through_the_interferer(tmp_path):
     grcc(ROOT / "examples" / "link_simulated.grc", tmp_path)
     quiet, disturbed, design, scrolls = run_in(tmp_path, sys.executable, "-c", DRIVE).split()[-4:]
     assert float(quiet) > float(disturbed) + 1 > 16
