@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The blocks of gr-uhd and gr-soapy behind one interface, for one channel in one direction."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -122,7 +123,8 @@ class Soapy:
         return self.block.get_master_clock_rate() if self._is_usrp else 0
 
     def identity(self) -> str:
-        return self._arguments  # gr-soapy does not pass on the device's own description
+        """gr-soapy hides the device's own description, which would show a virtual one."""
+        return ("Virtual " if "TCMNOMA_AIR" in os.environ else "") + self._arguments
 
     def is_locked(self, sensor: str) -> bool:
         """True also if the device has no such sensor."""

@@ -8,6 +8,8 @@ from .ldpc import OfdmaLdpc
 from .modem import Scma, TcmNoma
 from .ofdma import Ofdma, OfdmaTcm, tcm_trellis
 from .plots import plot_results
+from .radio_link import RadioLink
+from .radio_path import RadioPath
 from .results import load_results
 from .sweep import Sweep
 
@@ -16,6 +18,8 @@ __all__ = [
     "Ofdma",
     "OfdmaLdpc",
     "OfdmaTcm",
+    "RadioLink",
+    "RadioPath",
     "Scma",
     "Sweep",
     "TcmNoma",

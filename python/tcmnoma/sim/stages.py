@@ -31,11 +31,16 @@ def connect(top: gr.top_block, stages: Sequence[Stage]) -> None:
             top.connect((block, port), (following, port))
 
 
-def run_stages(stages: Sequence[Stage]) -> None:
-    """Run a chain from a source to a sink until it ends, or until Ctrl-C."""
+def run_stages(stages: Sequence[Stage], messages: Sequence[tuple[Any, str, Any, str]] = ()) -> None:
+    """Run a chain from a source to a sink until it ends, or until Ctrl-C.
+
+    Each of `messages` connects a block's message port to that of another block.
+    """
     top = gr.top_block("link")
     top.handle_sigint = False
     connect(top, stages)
+    for ports in messages:
+        top.msg_connect(*ports)
     try:
         top.run()
     except KeyboardInterrupt:

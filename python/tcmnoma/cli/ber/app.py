@@ -5,6 +5,7 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from functools import cache
 
 from ...sim import Sweep
 from ...sim.mat_file import save_mat
@@ -17,6 +18,7 @@ from ..outputs import STDOUT, check_csv, check_json, check_mat, check_plot
 from .arguments import make_parser
 from .links import make_links
 from .progress import notify, run_sweep
+from .radio import check_radio_flags, open_path, uses_radio
 from .values import decibels
 
 _CHECKS = {"json": check_json, "csv": check_csv, "mat": check_mat, "plot": check_plot}
@@ -81,8 +83,10 @@ def _report(results: Results, arguments: argparse.Namespace) -> None:
 def _measure(arguments: argparse.Namespace) -> int:
     ranges = arguments.snr or arguments.ebn0 or [decibels("6:10:1")]
     values = [value for values in ranges for value in values]
+    check_radio_flags(arguments)
+    radio = cache(lambda: open_path(arguments))
     sweep = Sweep(
-        make_links(arguments),
+        make_links(arguments, radio),
         [] if arguments.snr else values,
         arguments.max_frames,
         arguments.min_frame_errors,
@@ -94,6 +98,8 @@ def _measure(arguments: argparse.Namespace) -> int:
     kept = [path for path in arguments.json if not _is_stream(path)]
     for path in kept[1:]:
         sweep.set_aside(path, notify)
+    if uses_radio(arguments):
+        notify(radio().check())
     try:
         run_sweep(sweep, kept[0] if kept else None, arguments, "Measuring")
     finally:

@@ -7,9 +7,11 @@ from typing import Any
 from ...design import PRESETS
 from ...sim import outer_code
 from ...sim.channels import CHANNELS
+from ...sim.labels import RADIO
 from ...sim.plots import RATES
 from ..common import Parser
 from .links import SCHEMES
+from .radio import add_radio_arguments
 from .values import add_list, choice, count, decibels, number, ratio, whole_number
 
 _DECODERS = ("auto", "two-layer", "mlsd", "iterative")
@@ -62,9 +64,9 @@ def make_parser() -> Parser:
     group = parser.add_argument_group(
         "channel (each combination gives a curve; a setting applies to the channels that have it)"
     )
-    names = ", ".join(CHANNELS)
+    names = ", ".join((*CHANNELS, RADIO))
     for flag, convert, name, text in (
-        ("--channel", choice(*CHANNELS), "NAME", f"{names} (default: awgn)"),
+        ("--channel", choice(*CHANNELS, RADIO), "NAME", f"{names} (default: awgn)"),
         ("--k-factor", number, "DB", "rician: line-of-sight over scattered power (default: 10)"),
         ("--delay-spread", number, "SECONDS", "tdl-*: RMS delay spread (default: 100e-9)"),
         (
@@ -87,8 +89,8 @@ def make_parser() -> Parser:
             "variance of the error in the receiver's channel state information (CSI), such as -20 "
             "(default: none)",
         ),
-        ("--rate", number, "HZ", "OFDM sample rate, for tdl-* or --ofdm (default: 1e6)"),
-        ("--fft-size", count, "N", "OFDM FFT size, for tdl-* or --ofdm (default: 128)"),
+        ("--rate", number, "HZ", "OFDM sample rate, for tdl-*, radio or --ofdm (default: 1e6)"),
+        ("--fft-size", count, "N", "OFDM FFT size, likewise (default: 128)"),
         ("--prefix", whole_number, "N", "cyclic prefix in samples, likewise (default: 16)"),
     ):
         add_list(group, flag, convert, name, text)
@@ -97,6 +99,8 @@ def make_parser() -> Parser:
         action="store_true",
         help="send OFDM bursts, so that the curves include synchronisation and channel estimation",
     )
+
+    add_radio_arguments(parser)
 
     group = parser.add_argument_group("frames")
     add_list(group, "--frame-bits", count, "N", "information bits per user (default: 1000)")

@@ -2,8 +2,9 @@
 """The links that the flags of the BER app describe."""
 
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import islice, product
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,18 @@ from typing import Any
 from ...codebooks.file import BUILT_IN
 from ...design import load_design
 from ...near_far import NearFar
-from ...sim import Link, Ofdma, OfdmaLdpc, OfdmaTcm, Scma, TcmNoma, UserGroup, load_codebook
+from ...sim import (
+    Link,
+    Ofdma,
+    OfdmaLdpc,
+    OfdmaTcm,
+    RadioLink,
+    RadioPath,
+    Scma,
+    TcmNoma,
+    UserGroup,
+    load_codebook,
+)
 from ...sim.channels import settings_of
 from ...sim.labels import RADIO
 from ...sim.modem import Modem
@@ -34,8 +46,11 @@ _CHANNEL_FLAGS = {"k_factor_db": "k_factor"} | {
 }
 
 
-def make_links(arguments: Namespace) -> list[Link]:
-    """A link for each combination of the flags; a flag without any effect is refused."""
+def make_links(arguments: Namespace, path: Callable[[], RadioPath]) -> list[Link]:
+    """A link for each combination of the flags; a flag without any effect is refused.
+
+    `path` opens the radio, and is called only for a link that needs it.
+    """
     given = {flag for flags in SCHEMES.values() for flag in flags if getattr(arguments, flag)}
     implied = [name for name, flags in SCHEMES.items() if given & set(flags) - {"iterations"}]
     schemes = arguments.scheme or implied or ["tcm-noma"]
@@ -51,7 +66,7 @@ def make_links(arguments: Namespace) -> list[Link]:
             " --near-gain 18"
         )
 
-    links = list(islice(_links(schemes, arguments), MAX_CURVES + 1))
+    links = list(islice(_links(schemes, arguments, path), MAX_CURVES + 1))
     if len(links) > MAX_CURVES:
         raise ValueError(f"the flags give over {MAX_CURVES} curves: give fewer values")
     used = {name for link in links for name in link.modem.parameters()}
@@ -72,7 +87,9 @@ def load_scma(path: str) -> Scma:
     return Scma(load_codebook(path), name)
 
 
-def _links(schemes: list[str], arguments: Namespace) -> Iterator[Link]:
+def _links(
+    schemes: list[str], arguments: Namespace, path: Callable[[], RadioPath]
+) -> Iterator[Link]:
     errors = [value for values in arguments.gain_error or [[None]] for value in values]
     lengths = arguments.frame_bits or [Link.frame_bits]
     for channel, settings in _channels(arguments):
@@ -85,10 +102,14 @@ def _links(schemes: list[str], arguments: Namespace) -> Iterator[Link]:
             near = isinstance(modem, UserGroup) and modem.group == "near"
             bits = modem.cell.near_bits(length) if near else length  # type: ignore[attr-defined]
             uncoded = only_uncoded and _has_iterative_code(modem)
-            yield Link(
+            make = (
+                partial(RadioLink, path=path())
+                if channel == RADIO
+                else partial(Link, channel=channel)
+            )
+            yield make(
                 modem,
                 bits,
-                channel,
                 interleave=arguments.interleave,
                 outer_code=False if uncoded else arguments.outer_code or False,
                 gain_error_db=error,
@@ -106,7 +127,10 @@ def _channels(arguments: Namespace) -> Iterator[tuple[str, dict[str, Any]]]:
 
     A setting that none of the channels has goes to all of them, so that Link refuses it.
     """
-    has = {name: settings_of(name, arguments.ofdm) for name in arguments.channel or ["awgn"]}
+    has = {
+        name: settings_of(name, arguments.ofdm or name == RADIO)
+        for name in arguments.channel or ["awgn"]
+    }
     for channel in has:
         lists = {
             setting: values
