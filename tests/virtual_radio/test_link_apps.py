@@ -207,7 +207,11 @@ def test_nothing_is_sent_with_a_setting_that_the_device_lacks(
 
 @pytest.mark.parametrize(
     ("flags", "sensor"),
-    [(USRP, "lo_locked"), (["--soapy", "driver=uhd"], "lo_locked"), ([*USRP, "--clock-source", "external"], "ref_")],
+    [
+        (USRP, "lo_locked"),
+        (["--soapy", "driver=uhd"], "lo_locked"),
+        ([*USRP, "--clock-source", "external"], "ref_"),
+    ],
 )
 def test_nothing_is_sent_without_lock(flags, sensor, bench, desk, send, monkeypatch):
     monkeypatch.setattr(devices, "LOCK_SECONDS", 0.1)
