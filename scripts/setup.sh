@@ -28,12 +28,19 @@ install_packages() {
     # shellcheck disable=SC2046
     installed=$(dpkg-query -W -f '${Package} ${db:Status-Status}\n' $(listed "$1") 2>/dev/null || true)
     for package in $(listed "$1"); do
+        # Ubuntu 22.04 has no package of Highway, so one that was built from source counts too.
+        [ "$package" = libhwy-dev ] && [ -d /usr/local/include/hwy ] && continue
         grep -qxF "$package installed" <<<"$installed" || missing+=("$package")
     done
     [ ${#missing[@]} -gt 0 ] || return 0
     say "installing ${missing[*]}"
     [ "$(id -u)" = 0 ] || as_root=(sudo)
     quietly "${as_root[@]}" apt-get update
+    for package in "${missing[@]}"; do
+        apt-cache show "$package" >/dev/null 2>&1 && continue
+        say "this system has no package $package: see 'Other systems' in docs/install.md"
+        exit 1
+    done
     quietly "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
         apt-get install -y --no-install-recommends "${missing[@]}"
 }
