@@ -8,6 +8,7 @@
 
 #include <fstream>
 #include <mutex>
+#include <set>
 
 // SoapySDR passes a channel and other arguments that a device of one channel does not
 // need.
@@ -62,7 +63,9 @@ public:
             d_side[direction].antenna = listAntennas(direction, 0).back();
         }
         publish();
+        still_open().insert(this);
     }
+    ~device() override { still_open().erase(this); }
 
     std::string getDriverKey() const override { return d_model.driver; }
     std::string getHardwareKey() const override { return "Virtual " + d_model.product; }
@@ -333,6 +336,22 @@ public:
     }
 
 private:
+    //! A program that ends without closing its devices still gets their logs.
+    struct open_devices : std::set<device*> {
+        ~open_devices()
+        {
+            for (device* each : *this)
+                for (int direction : { TX, RX })
+                    each->deactivate(direction);
+            clear();
+        }
+    };
+    static open_devices& still_open()
+    {
+        static open_devices devices;
+        return devices;
+    }
+
     bool has_rf_amplifier() const { return d_model.driver == "hackrf"; }
     double max_gain(int direction) const
     {

@@ -45,15 +45,14 @@ bars = top.top_scroll.verticalScrollBar(), top.top_scroll.horizontalScrollBar()
 assert not any(bar.maximum() for bar in bars)
 top.stop()
 top.wait()
-del top.{closed}
 """
 
 
-def script(name, steps, folder, closed="usrp", edit=lambda text: text):
+def script(name, steps, folder, edit=lambda text: text):
     flowgraph = folder / f"{name}.grc"
     flowgraph.write_text(edit((ROOT / "examples" / flowgraph.name).read_text()))
     grcc(flowgraph, folder)
-    return sys.executable, "-c", WINDOW.format(name=name, steps=steps, closed=closed)
+    return sys.executable, "-c", WINDOW.format(name=name, steps=steps)
 
 
 def test_these_are_all_the_usrp_examples():
@@ -72,7 +71,7 @@ for gain in 21, 30:
     top.set_gain(gain)
     print("step", decodes(top.counter), round(top.demodulator.snr_db()))
 """
-    printed = run_in(tmp_path, *script("usrp_loopback", steps, tmp_path, "usrp_sink"))
+    printed = run_in(tmp_path, *script("usrp_loopback", steps, tmp_path))
     (low, low_snr), (high, high_snr) = re.findall(r"step (\w+) (\d+)", printed)
     assert (low, high) == ("False", "True")
     assert (int(low_snr), int(high_snr)) == pytest.approx((6, 15), abs=1)
@@ -85,7 +84,7 @@ for share in 0.05, 0.005, 0.25:
     top.set_share(share)
     print("step", decodes(top.far_counter), decodes(top.near_counter))
 """
-    printed = run_in(tmp_path, *script("usrp_near_far", steps, tmp_path, "usrp_sink"))
+    printed = run_in(tmp_path, *script("usrp_near_far", steps, tmp_path))
     assert re.findall("step (.*)", printed) == ["True True", "True False", "False True"]
 
 

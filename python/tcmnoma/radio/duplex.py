@@ -42,6 +42,7 @@ def exchange(tx: Radio, rx: Radio, samples: np.ndarray, latency: float) -> np.nd
     padded = np.pad(signal, (0, streaming.LARGEST_BUFFER * tx.needs_flush))
     feed, recorder = Feed(), Recorder()
     one_burst = blocks.stream_to_tagged_stream(gr.sizeof_gr_complex, 1, len(padded), LENGTH_TAG)
+    rx.block.set_max_output_buffer(0, -1)  # a limit left by the last run overrides the minimum
     with streaming.running([feed, one_burst, tx.block], [rx.block, recorder]) as ended:
         sent, received = streaming.Watchdog(tx, ended), streaming.Watchdog(rx, ended)
 

@@ -6,7 +6,7 @@ decoder makes a measurement take longer, but causes no overflow.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ from .. import radio
 from ..checks import whole
 from ..tcmnoma_python import bit_source, error_counter
 from .channels import DEFAULTS, Grid
-from .counts import Counts, can_lose_frames
+from .counts import Counts
 from .flowgraph import MAX_FRAMES, Link
 from .labels import RADIO
 from .radio_path import MAX_DIGITAL_DB, RadioPath, modulate
@@ -94,24 +94,21 @@ class RadioLink(Link):
         return Reception(samples, radio.demodulator(*self._layout), stages)
 
     def _count(self, reception: Reception, frames: set[int], sent: int, snr_db: float) -> Counts:
-        """A frame that was not heard has half of its bits wrong, as in the error counter."""
-        users = self.modem.users
-        lost = [math.ceil(self.frame_bits / 2)] * users
-        errors = np.array([reception.errors.get(frame, lost) for frame in frames], np.int64)
-        errors = errors.reshape(-1, users)
+        heard = [errors for frame, errors in reception.errors.items() if frame in frames]
+        errors = np.array(heard, np.int64).reshape(-1, self.modem.users)
         totals = errors.sum(axis=1).tolist()
-        return Counts(
-            bits=len(frames) * self.bits_per_frame,
+        counts = self._lost(len(frames) - len(heard)) + Counts(
+            bits=len(heard) * self.bits_per_frame,
             bit_errors=sum(totals),
-            frames=len(frames),
+            frames=len(heard),
             frame_errors=sum(map(bool, totals)),
             squared_errors=sum(total**2 for total in totals),
             user_errors=tuple(errors.sum(axis=0).tolist()),
-            loses_frames=can_lose_frames(self.modem.scheme) or not frames <= set(reception.heard),
+            loses_frames=True,
             user_frame_errors=tuple(np.count_nonzero(errors, axis=0).tolist()),
-            measured_snr_db=snr_db - self.group_gain_db,
-            uncounted_frames=sent - len(frames),
         )
+        snr_db -= self.group_gain_db
+        return replace(counts, measured_snr_db=snr_db, uncounted_frames=sent - len(frames))
 
     def _check_gain_error(self, variance_db: float) -> None:
         raise ValueError("a radio's CSI is estimated, with errors of its own: drop the gain error")
