@@ -36,7 +36,7 @@ inputs:
   domain: stream
   dtype: complex
   vlen: ${ getattr(codebook, 'tones', 4) }
-- label: gains
+- label: csi
   domain: stream
   dtype: complex
   vlen: ${ getattr(codebook, 'tones', 4) }
@@ -66,7 +66,7 @@ documentation: |-
   Detects all users of sparse code multiple access (SCMA) with the message-passing
   algorithm in the log domain (log-MPA).
 
-  Inputs: the received signal and, on the optional port "gains", the channel coefficients
+  Inputs: the received signal and, on the optional port "csi", the channel coefficients
   (channel state information, CSI). NaN and Inf are treated as erasures.
 
   Outputs: one stream for each user: bits, or log-likelihood ratios (LLRs), log(P(1) / P(0)).

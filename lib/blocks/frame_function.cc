@@ -1,9 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_function.h"
 
+#include "blocks/tags.h"
+#include "decode/observation.h"
+
 namespace gr::tcmnoma {
 
-frame_function::frame_function(const char* name, side in, side out, function convert)
+frame_function::frame_function(
+    const char* name, side in, side out, function convert, double noise_var)
     : block(name,
             io_signature::make(in.fewest_ports, in.most_ports, in.item_size),
             io_signature::make(out.fewest_ports, out.most_ports, out.item_size)),
@@ -14,9 +18,16 @@ frame_function::frame_function(const char* name, side in, side out, function con
       d_tracker(in.items),
       d_warnings(d_logger, { 0, in.items, 0, 0, pmt::mp(name) })
 {
+    d_frame.noise_var = require_noise_var(noise_var);
     set_output_multiple(out.items);
     set_relative_rate(out.items, in.items);
     set_tag_propagation_policy(TPP_DONT);
+}
+
+void frame_function::expect_unframed_sender(const frame_mark& mark)
+{
+    d_warnings = wiring_warnings(d_logger, mark);
+    d_any_length = true;
 }
 
 bool frame_function::start()
@@ -40,28 +51,45 @@ int frame_function::general_work(int room,
     int frames = room / d_out.items;
     get_tags_in_window(d_tags, 0, 0, frames * d_in.items);
     if (d_in.is_signal()) {
-        for (const tag_t& tag : d_tags)
+        for (const tag_t& tag : d_tags) {
+            if (const auto mark = d_any_length ? frame_mark::read(tag) : std::nullopt)
+                d_warnings.expect_time_units(mark->time_units);
             d_warnings.read(tag, in.size() > 1);
+        }
         const auto step = d_tracker.next(d_tags, nitems_read(0), frames * d_in.items);
         if (step.broken) {
+            follow_noise_var(0, step.broken);
             consume_each(step.broken);
             return 0;
         }
         frames = step.frames;
     }
     mark_frames(frames, out.size());
-    d_from = in;
-    d_to = out;
+    d_frame.inputs = in;
+    d_frame.outputs = out;
     for (int frame = 0; frame < frames; frame++) {
         boost::this_thread::interruption_point();
-        d_convert(d_from, d_to);
-        for (const void*& from : d_from)
+        follow_noise_var(frame * d_in.items, frame * d_in.items + 1);
+        d_convert(d_frame);
+        follow_noise_var(frame * d_in.items + 1, (frame + 1) * d_in.items);
+        for (const void*& from : d_frame.inputs)
             from = static_cast<const char*>(from) + d_in.items * d_in.item_size;
-        for (void*& to : d_to)
+        for (void*& to : d_frame.outputs)
             to = static_cast<char*>(to) + d_out.items * d_out.item_size;
     }
     consume_each(frames * d_in.items);
     return frames * d_out.items;
+}
+
+void frame_function::follow_noise_var(int first, int end)
+{
+    const uint64_t read = nitems_read(0);
+    auto tag = std::partition_point(d_tags.begin(), d_tags.end(), [&](const tag_t& tag) {
+        return tag.offset < read + first;
+    });
+    for (; tag != d_tags.end() && tag->offset < read + end; ++tag)
+        if (d_in.is_signal() && pmt::eq(tag->key, noise_var_key()))
+            read_noise_var(tag->value, d_frame.noise_var, *d_logger);
 }
 
 void frame_function::mark_frames(int frames, size_t ports)

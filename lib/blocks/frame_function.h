@@ -8,6 +8,7 @@
 #include <gnuradio/io_signature.h>
 
 #include <algorithm>
+#include <atomic>
 #include <functional>
 
 namespace gr::tcmnoma {
@@ -17,7 +18,8 @@ namespace gr::tcmnoma {
  *
  * A side whose items are complex is the signal. A block that makes the signal marks its
  * frames, and one that takes it follows the marks. After a loss, the first frame that
- * comes out has a mark, which blocks between other streams pass on.
+ * comes out has a mark, which blocks between other streams pass on. A "noise_var" tag on
+ * the signal applies to the frames that start at or after it.
  */
 class frame_function : public block
 {
@@ -29,10 +31,34 @@ public:
 
         bool is_signal() const { return item_size % sizeof(gr_complex) == 0; }
     };
-    using function =
-        std::function<void(const gr_vector_const_void_star&, const gr_vector_void_star&)>;
+    //! One frame on every port.
+    struct frame {
+        gr_vector_const_void_star inputs;
+        gr_vector_void_star outputs;
+        std::atomic<double> noise_var;
 
-    frame_function(const char* name, side in, side out, function convert);
+        //! nullptr if the port is not connected.
+        template <typename Item>
+        const Item* in(size_t port) const
+        {
+            return port < inputs.size() ? static_cast<const Item*>(inputs[port])
+                                        : nullptr;
+        }
+        template <typename Item>
+        Item* out(size_t port) const
+        {
+            return static_cast<Item*>(outputs[port]);
+        }
+    };
+    using function = std::function<void(const frame&)>;
+
+    //! `noise_var` is N0 until the first tag.
+    frame_function(
+        const char* name, side in, side out, function convert, double noise_var = 1);
+
+    //! For a sender without frames of its own, such as SCMA: its marks may have any
+    //! length.
+    void expect_unframed_sender(const frame_mark& mark);
 
     bool start() override;
     void forecast(int room, gr_vector_int& required) override;
@@ -42,6 +68,8 @@ public:
                      gr_vector_void_star& out) override;
 
 private:
+    //! Obeys the noise_var tags on the input's items from `first` up to before `end`.
+    void follow_noise_var(int first, int end);
     void mark_frames(int frames, size_t ports);
 
     const side d_in, d_out;
@@ -51,8 +79,8 @@ private:
     wiring_warnings d_warnings;
     uint64_t d_next_number = 0;
     std::vector<tag_t> d_tags;
-    gr_vector_const_void_star d_from;
-    gr_vector_void_star d_to;
+    bool d_any_length = false;
+    frame d_frame;
 };
 
 } // namespace gr::tcmnoma

@@ -6,6 +6,7 @@
 namespace gr::tcmnoma {
 namespace {
 
+using frame = frame_function::frame;
 using side = frame_function::side;
 
 side signal_side(const ofdma_format& format, int most_ports)
@@ -24,10 +25,9 @@ block_sptr make_ofdma_modulator(const ofdma_format& format)
         "ofdma_modulator",
         side{ format.users, format.users, 1, format.frame_bits },
         signal_side(format, 1),
-        [format](const auto& in, const auto& out) {
+        [format](const frame& frame) {
             for (int user = 0; user < format.users; user++)
-                format.modulate(static_cast<const uint8_t*>(in[user]),
-                                static_cast<gr_complex*>(out[0]) + user);
+                format.modulate(frame.in<uint8_t>(user), frame.out<gr_complex>(0) + user);
         });
 }
 
@@ -38,13 +38,13 @@ block_sptr make_ofdma_metrics(const ofdma_format& format, double noise_var)
         "ofdma_metrics",
         signal_side(format, 2),
         side{ 1, 1, sizeof(float), samples * int(format.points.size()) },
-        [format, noise_var](const auto& in, const auto& out) {
-            format.measure(
-                static_cast<const gr_complex*>(in[0]),
-                static_cast<const gr_complex*>(in.size() > 1 ? in[1] : nullptr),
-                noise_var,
-                static_cast<float*>(out[0]));
-        });
+        [format](const frame& frame) {
+            format.measure(frame.in<gr_complex>(0),
+                           frame.in<gr_complex>(1),
+                           frame.noise_var,
+                           frame.out<float>(0));
+        },
+        noise_var);
 }
 
 block_sptr make_ofdma_unpacker(const ofdma_format& format, bool soft)
@@ -55,14 +55,14 @@ block_sptr make_ofdma_unpacker(const ofdma_format& format, bool soft)
         "ofdma_unpacker",
         side{ 1, 1, item_size, format.users * items },
         side{ format.users, format.users, item_size, format.frame_bits },
-        [format, soft, items](const auto& in, const auto& out) {
+        [format, soft, items](const frame& frame) {
             for (int user = 0; user < format.users; user++)
                 if (soft)
-                    format.unpack_llrs(static_cast<const float*>(in[0]) + user * items,
-                                       static_cast<float*>(out[user]));
+                    format.unpack_llrs(frame.in<float>(0) + user * items,
+                                       frame.out<float>(user));
                 else
-                    format.unpack_bits(static_cast<const uint8_t*>(in[0]) + user * items,
-                                       static_cast<uint8_t*>(out[user]));
+                    format.unpack_bits(frame.in<uint8_t>(0) + user * items,
+                                       frame.out<uint8_t>(user));
         });
 }
 

@@ -66,11 +66,11 @@ block_sptr make_user_splitter(int users, int frame_bits)
         "user_splitter",
         frame_function::side{ 1, 1, 1, users * frame_bits },
         frame_function::side{ users, users, 1, frame_bits },
-        [frame_bits](const auto& in, const auto& out) {
-            for (size_t user = 0; user < out.size(); user++)
-                std::copy_n(static_cast<const uint8_t*>(in[0]) + user * frame_bits,
+        [users, frame_bits](const frame_function::frame& frame) {
+            for (int user = 0; user < users; user++)
+                std::copy_n(frame.in<uint8_t>(0) + user * frame_bits,
                             frame_bits,
-                            static_cast<uint8_t*>(out[user]));
+                            frame.out<uint8_t>(user));
         });
 }
 

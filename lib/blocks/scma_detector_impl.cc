@@ -48,7 +48,7 @@ public:
 
     bool start() override
     {
-        d_tracker.restart();
+        adopt_frames(scma_frame_units);
         d_warnings.restart();
         d_checks.restart();
         d_gap_marked = 0;
@@ -99,14 +99,32 @@ private:
     {
         get_tags_in_window(d_tags, 0, 0, units);
         for (const tag_t& tag : d_tags) {
-            if (!pmt::eq(tag.key, noise_var_key()))
+            const auto mark = frame_mark::read(tag);
+            const bool new_length = mark && mark->is_relayed() &&
+                                    mark->time_units != d_mark.time_units &&
+                                    mark->time_units <= INT32_MAX / int(interpolation());
+            if (!new_length && !pmt::eq(tag.key, noise_var_key())) {
                 d_warnings.read(tag, d_has_gains);
-            else if (tag.offset > nitems_read(0))
-                units = std::min<uint64_t>(units, tag.offset - nitems_read(0));
-            else
+            } else if (tag.offset > nitems_read(0)) {
+                units = tag.offset - nitems_read(0);
+                break;
+            } else if (new_length) {
+                adopt_frames(mark->time_units);
+                d_warnings.read(tag, d_has_gains);
+            } else {
                 read_noise_var(tag.value, d_noise_var, *d_logger);
+            }
         }
         return d_tracker.follow(d_tags, nitems_read(0), units);
+    }
+
+    //! Follows the frames of an OFDM demodulator, in place of the encoder's segments.
+    void adopt_frames(int time_units)
+    {
+        d_mark.time_units = time_units;
+        d_mark.frame_bits = time_units * interpolation();
+        d_tracker = frame_tracker(time_units);
+        d_warnings.expect_time_units(time_units);
     }
 
     //! Passes tags on. A frame mark passes only after a gap, to realign an error counter.
@@ -123,10 +141,10 @@ private:
                 if (!pmt::eq(tag.key, frame_mark::key()))
                     pass(tag);
         }
-        const int ahead =
-            (scma_frame_units - d_tracker.place(nitems_read(0))) % scma_frame_units;
+        const int length = d_mark.time_units;
+        const int ahead = (length - d_tracker.place(nitems_read(0))) % length;
         const uint64_t item = nitems_read(0) + ahead, number = d_tracker.number(item);
-        const uint64_t gap = number * scma_frame_units - item;
+        const uint64_t gap = number * length - item;
         if (ahead < units && gap != d_gap_marked) {
             d_warnings.report_lost_frames();
             pass(d_mark.at(item, number));
@@ -176,7 +194,7 @@ private:
     const int d_tones;
     const bool d_soft;
     scma_mpa d_mpa;
-    const frame_mark d_mark;
+    frame_mark d_mark;
     frame_tracker d_tracker{ scma_frame_units };
     uint64_t d_gap_marked = 0; // time units lost so far
     wiring_warnings d_warnings;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/tcmnoma/scma_encoder.h>
 
+#include "blocks/log.h"
 #include "blocks/scma_frames.h"
 #include "blocks/user_ports.h"
 #include "support/require.h"
@@ -52,11 +53,13 @@ public:
             for (int i = 0; i < units * symbol_bits; i++)
                 seen |= bits[i];
             if (seen > 1) {
-                d_logger->error(
-                    "input user{} got the value {}, which is not a bit: unpack bytes "
-                    "first. The encoder stops here.",
+                log_error(
+                    *d_logger,
+                    "input user",
                     user,
-                    int(*std::max_element(bits, bits + units * symbol_bits)));
+                    " got the value ",
+                    int(*std::max_element(bits, bits + units * symbol_bits)),
+                    ", which is not a bit: unpack bytes first. The encoder stops here.");
                 return WORK_DONE;
             }
             std::fill(d_symbols.begin(), d_symbols.end(), 0);

@@ -120,8 +120,8 @@ void run_ldpc()
     samples sent(in.received.size());
     format.modulate(bits.data(), sent.data());
     print(sent);
-    ldpc_receiver receiver(format, in.noise_var, next<int>());
-    receiver.decode(in.received.data(), in.gains_or_null());
+    ldpc_receiver receiver(format, next<int>());
+    receiver.decode(in.received.data(), in.gains_or_null(), in.noise_var);
     std::vector<float> llrs(bits.size());
     for (int user = 0; user < format.users; user++)
         receiver.read(user, &llrs[user * format.frame_bits]);

@@ -57,6 +57,9 @@ CHAINS = {
     "coded turbo": lambda: coded(sim.TcmNoma(preset("turbo"))),
     "coded scma": lambda: coded(scma()),
     "coded ofdma-tcm": lambda: coded(sim.OfdmaTcm()),
+    "coded ofdma": lambda: coded(sim.Ofdma()),
+    "ldpc-coded scma": lambda: coded(scma(), "ldpc"),
+    "ldpc-coded ofdma-tcm": lambda: coded(sim.OfdmaTcm(), "ldpc"),
 }
 
 

@@ -32,9 +32,25 @@ public:
 
     //! Starts a code block from the LLRs of its QAM symbols.
     virtual void demap(const received_block& block) = 0;
+    //! Starts a code block about which nothing is known yet.
+    virtual void reset() = 0;
+    //! After reset(): replaces the channel's log(P(1) / P(0)) for every bit of the
+    //! codeword, and keeps the messages of the checks. Magnitudes must be at most 80.
+    virtual void set_channel(const float* llrs) = 0;
     //! One iteration: updates each row of the base graph once.
     virtual void iterate() = 0;
     virtual bool checks_satisfied() const = 0;
+    //! Iterates until the checks are satisfied. Returns the iterations that it took, or 0
+    //! if `most` were not enough.
+    int converge(int most)
+    {
+        for (int done = 1; done <= most; done++) {
+            iterate();
+            if (checks_satisfied())
+                return done;
+        }
+        return 0;
+    }
     //! Gives log(P(1) / P(0)) for the first `count` bits of the codeword.
     virtual void read(int count, float* llrs) const = 0;
 };
@@ -43,5 +59,7 @@ public:
 std::unique_ptr<ldpc_block_decoder> make_plain_ldpc_decoder(const ldpc_format& format);
 //! 16-bit fixed point, with one check of a row in each SIMD lane.
 std::unique_ptr<ldpc_block_decoder> make_simd_ldpc_decoder(const ldpc_format& format);
+//! The one of these two that TCMNOMA_SIMD selects.
+std::unique_ptr<ldpc_block_decoder> make_ldpc_block_decoder(const ldpc_format& format);
 
 } // namespace gr::tcmnoma

@@ -58,17 +58,21 @@ int ldpc_format::first_symbol(int block) const
     return block * (symbols / blocks) + std::max(0, block - shorter_blocks);
 }
 
+void ldpc_format::encode(const uint8_t* bits, int block, uint8_t* word) const
+{
+    const int first = block * code.message_bits;
+    const int count = std::min(code.message_bits, total_bits() - first);
+    std::transform(
+        bits + first, bits + first + count, word, [](uint8_t bit) { return bit & 1; });
+    std::fill(word + count, word + code.message_bits, 0);
+    code.encode(word);
+}
+
 void ldpc_format::modulate(const uint8_t* bits, gr_complex* signal) const
 {
     std::vector<uint8_t> word(code.codeword_bits()), labels(2 * max_symbols());
     for (int block = 0; block < blocks; block++) {
-        const int first = block * code.message_bits;
-        const int count = std::min(code.message_bits, total_bits() - first);
-        std::transform(bits + first, bits + first + count, word.begin(), [](uint8_t bit) {
-            return bit & 1;
-        });
-        std::fill(word.begin() + count, word.begin() + code.message_bits, 0);
-        code.encode(word.data());
+        encode(bits, block, word.data());
 
         // The bit interleaver: fill the first bit of all symbols, then the second.
         const int symbols = first_symbol(block + 1) - first_symbol(block);

@@ -22,6 +22,8 @@ struct TCMNOMA_API ldpc_format {
     ldpc_format(
         int users, int tones, int frame_bits, int time_units, int modulation_order);
 
+    //! Writes the codeword of one code block, from the frame's bits [user][bit].
+    void encode(const uint8_t* bits, int block, uint8_t* word) const;
     //! From [user][bit] to [time unit][subcarrier].
     void modulate(const uint8_t* bits, gr_complex* signal) const;
 

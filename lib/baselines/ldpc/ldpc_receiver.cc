@@ -2,22 +2,20 @@
 #include "baselines/ldpc/ldpc_receiver.h"
 
 #include "support/require.h"
-#include "support/simd.h"
 
 namespace gr::tcmnoma {
 
-ldpc_receiver::ldpc_receiver(const ldpc_format& format, double noise_var, int iterations)
+ldpc_receiver::ldpc_receiver(const ldpc_format& format, int iterations)
     : d_format(format),
-      d_noise_var(require_range("noise_var", noise_var, 1e-30, 1e30)),
       d_iterations(require_range("iterations", iterations, 0, 1000)),
-      d_decoder(use_plain_kernels() ? make_plain_ldpc_decoder(d_format)
-                                    : make_simd_ldpc_decoder(d_format)),
+      d_decoder(make_ldpc_block_decoder(d_format)),
       d_llrs(format.blocks * format.code.message_bits)
 {
 }
 
 float ldpc_receiver::decode(const gr_complex* received,
                             const gr_complex* gains,
+                            double noise_var,
                             void (*before_block)())
 {
     const int message_bits = d_format.code.message_bits;
@@ -29,13 +27,9 @@ float ldpc_receiver::decode(const gr_complex* received,
         d_decoder->demap({ received + first,
                            gains ? gains + first : nullptr,
                            d_format.first_symbol(block + 1) - first,
-                           d_noise_var });
-        for (int iteration = 0; iteration < d_iterations; iteration++) {
-            d_decoder->iterate();
-            total++;
-            if (d_decoder->checks_satisfied())
-                break;
-        }
+                           float(std::clamp(noise_var, 1e-30, 1e30)) });
+        const int taken = d_decoder->converge(d_iterations);
+        total += taken ? taken : d_iterations;
         d_decoder->read(message_bits, &d_llrs[block * message_bits]);
     }
     return float(total) / d_format.blocks;

@@ -10,7 +10,7 @@ class TCMNOMA_API ldpc_receiver
 {
 public:
     //! Decoding of a code block stops early when all its parity checks are satisfied.
-    ldpc_receiver(const ldpc_format& format, double noise_var, int iterations);
+    ldpc_receiver(const ldpc_format& format, int iterations);
     ldpc_receiver(const ldpc_receiver&) = delete;
 
     //! Decodes [time unit][subcarrier]; the CSI, `gains`, may be nullptr. Returns the
@@ -18,6 +18,7 @@ public:
     //! long frame.
     float decode(const gr_complex* received,
                  const gr_complex* gains,
+                 double noise_var,
                  void (*before_block)() = nullptr);
 
     //! A user's bits of the last frame.
@@ -27,7 +28,6 @@ public:
 
 private:
     const ldpc_format d_format;
-    const float d_noise_var;
     const int d_iterations;
     const std::unique_ptr<ldpc_block_decoder> d_decoder;
     std::vector<float> d_llrs;

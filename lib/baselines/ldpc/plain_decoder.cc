@@ -13,16 +13,30 @@ public:
     explicit plain_decoder(const ldpc_format& format)
         : d_format(format),
           d_code(format.code),
-          d_beliefs(d_code.codeword_bits())
+          d_beliefs(d_code.codeword_bits()),
+          d_channel(d_beliefs)
     {
         for (const auto& row : d_code.rows)
             d_messages.resize(d_messages.size() + row.size() * d_code.lifting);
     }
 
+    void reset() override
+    {
+        for (auto* values : { &d_messages, &d_beliefs, &d_channel })
+            std::fill(values->begin(), values->end(), 0);
+    }
+
+    void set_channel(const float* llrs) override
+    {
+        for (size_t at = 0; at < d_beliefs.size(); at++) {
+            d_beliefs[at] -= llrs[at] - d_channel[at];
+            d_channel[at] = llrs[at];
+        }
+    }
+
     void demap(const received_block& block) override
     {
-        std::fill(d_messages.begin(), d_messages.end(), 0);
-        std::fill(d_beliefs.begin(), d_beliefs.end(), 0);
+        reset();
         std::fill(
             &d_beliefs[d_code.message_bits], &d_beliefs[d_code.parity_start()], 1e9);
         for (int bit = 0; bit < d_format.modulation_order; bit++)
@@ -111,6 +125,7 @@ private:
     const ldpc_format& d_format;
     const ldpc_code& d_code;
     std::vector<double> d_beliefs;  // [bit of the codeword]
+    std::vector<double> d_channel;  // from the last set_channel()
     std::vector<double> d_messages; // [row][check][edge]
 };
 

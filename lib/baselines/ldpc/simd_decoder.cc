@@ -259,6 +259,32 @@ public:
         std::fill_n(d_memory.messages.get(), d_memory.message_count, 0);
     }
 
+    void reset() override
+    {
+        std::fill(d_word.begin(), d_word.end(), 0);
+        std::fill_n(d_memory.beliefs.get(), d_code.columns * 2 * d_memory.stride, 0);
+        std::fill_n(d_memory.messages.get(), d_memory.message_count, 0);
+    }
+
+    void set_channel(const float* llrs) override
+    {
+        const int lifting = d_code.lifting;
+        for (int column = 0; column < d_code.columns; column++, llrs += lifting) {
+            const int16_t* beliefs = d_memory.aligned({ column, 0 });
+            int16_t *channel = &d_word[column * lifting],
+                    updated[base_graph::max_lifting];
+            for (int at = 0; at < lifting; at++) {
+                const int now = llrs[at] * -ldpc_memory::steps_per_nat;
+                updated[at] =
+                    std::clamp(beliefs[at] + now - channel[at], -INT16_MAX, INT16_MAX);
+                channel[at] = now;
+            }
+            for (const int copy : { 0, lifting })
+                std::copy_n(updated, lifting, d_memory.column(column) + copy);
+            d_memory.rotations[column] = 0;
+        }
+    }
+
     void iterate() override { HWY_DYNAMIC_DISPATCH(update_rows)(d_memory); }
 
     bool checks_satisfied() const override
@@ -281,7 +307,7 @@ private:
 
     const ldpc_code& d_code;
     ldpc_memory d_memory;
-    std::vector<int16_t> d_word;
+    std::vector<int16_t> d_word; // the channel's part of the beliefs
 };
 
 } // namespace
@@ -289,6 +315,12 @@ private:
 std::unique_ptr<ldpc_block_decoder> make_simd_ldpc_decoder(const ldpc_format& format)
 {
     return std::make_unique<simd_decoder>(format);
+}
+
+std::unique_ptr<ldpc_block_decoder> make_ldpc_block_decoder(const ldpc_format& format)
+{
+    return use_plain_kernels() ? make_plain_ldpc_decoder(format)
+                               : make_simd_ldpc_decoder(format);
 }
 
 } // namespace gr::tcmnoma

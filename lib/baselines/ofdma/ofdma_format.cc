@@ -24,12 +24,18 @@ void ofdma_format::measure(const gr_complex* received,
                            double noise_var,
                            float* metrics) const
 {
-    const float precision = 1 / noise_var;
+    // gr-trellis takes 1e9 for infinity, so no sample is given more than this SNR.
+    constexpr double highest_snr = 1e6;
     for (int user = 0; user < users; user++)
-        for (int i = user; i < users * symbols; i += users)
+        for (int i = user; i < users * symbols; i += users) {
+            const gr_complex y = received[i], h = gains ? gains[i] : 1;
+            const double power = std::max(std::norm(h), std::norm(y) / 4);
+            const float precision =
+                1 / std::max({ noise_var, power / highest_snr, 1e-30 });
+            const bool erased = !(std::norm(y) + std::norm(h) < 1e30f);
             for (const gr_complex x : points)
-                *metrics++ =
-                    precision * std::norm(received[i] - (gains ? gains[i] * x : x));
+                *metrics++ = erased ? 0 : precision * std::norm(y - h * x);
+        }
 }
 
 void ofdma_format::unpack_bits(const uint8_t* decided, uint8_t* bits) const

@@ -23,7 +23,7 @@ struct ofdma_format {
     //! Maps one user's bits to its samples, which lie `users` apart.
     void modulate(const uint8_t* bits, gr_complex* samples) const;
     //! Branch metrics from a frame and its CSI, which may be null: |y - h x|^2 / N0,
-    //! [user][symbol][label].
+    //! [user][symbol][label]. A sample that is not finite is erased.
     void measure(const gr_complex* received,
                  const gr_complex* gains,
                  double noise_var,

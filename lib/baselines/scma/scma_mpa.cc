@@ -61,7 +61,7 @@ void update_users(mpa_graph& graph, int lane)
     const lane_view beliefs{ &graph.beliefs[lane] };
     const int size = graph.size, edges = graph.edge_users.size();
     for (int i = 0; i < graph.users * size; i++)
-        beliefs[i] = 0;
+        beliefs[i] = graph.apriori[i * lanes + lane];
     for (int edge = 0; edge < edges; edge++) {
         float best = -INFINITY;
         for (int m = 0; m < size; m++)
@@ -108,10 +108,10 @@ void run_mpa_plain(mpa_graph& graph)
 }
 
 scma_mpa::scma_mpa(const scma_codebook& codebook, int iterations)
-    : d_kernel(use_plain_kernels() ? run_mpa_plain : run_mpa_simd)
+    : d_iterations(require_range("iterations", iterations, 1, 1000)),
+      d_kernel(use_plain_kernels() ? run_mpa_plain : run_mpa_simd)
 {
     mpa_graph& graph = d_graph;
-    graph.iterations = require_range("iterations", iterations, 1, 1000);
     graph.users = codebook.users();
     graph.size = codebook.size();
     graph.symbol_bits = codebook.symbol_bits();
@@ -136,6 +136,7 @@ scma_mpa::scma_mpa(const scma_codebook& codebook, int iterations)
     graph.metrics = allocate(graph.points.size());
     graph.to_tone = allocate(graph.edge_users.size() * graph.size);
     graph.to_user = allocate(graph.edge_users.size() * graph.size);
+    graph.apriori = allocate(graph.users * graph.size);
     graph.beliefs = allocate(graph.users * graph.size);
     graph.priors = allocate(most_points);
     graph.reduced = allocate(most_points / graph.size);
@@ -146,6 +147,51 @@ void scma_mpa::detect(const gr_complex* received,
                       const gr_complex* gains,
                       double noise_var,
                       int units)
+{
+    observe(received, gains, noise_var, units);
+    std::fill_n(d_graph.to_tone.get(), message_count(), 0.0f);
+    d_graph.iterations = d_iterations;
+    d_kernel(d_graph);
+}
+
+void scma_mpa::set_apriori(int user, const float* llrs, int units)
+{
+    // A codeword's log-probability is the sum of the LLRs of its bits that are 1.
+    float* rows = &d_graph.apriori[user * d_graph.size * lanes];
+    for (int bit = 0; bit < d_graph.symbol_bits; bit++)
+        for (int m = 0; m < 1 << bit; m++)
+            for (int unit = 0; unit < units; unit++)
+                rows[(m + (1 << bit)) * lanes + unit] =
+                    rows[m * lanes + unit] + llrs[unit * d_graph.symbol_bits + bit];
+}
+
+void scma_mpa::resume(const gr_complex* received,
+                      const gr_complex* gains,
+                      double noise_var,
+                      int units,
+                      int iterations,
+                      float* messages)
+{
+    // The stored messages leave out the a-priori part, which changes between calls.
+    const auto copy = [&](const float* from, float sign, float* to) {
+        const int count = d_graph.size * lanes;
+        for (const int user : d_graph.edge_users) {
+            const float* apriori = &d_graph.apriori[user * count];
+            for (int i = 0; i < count; i++)
+                *to++ = *from++ + sign * apriori[i];
+        }
+    };
+    observe(received, gains, noise_var, units);
+    copy(messages, 1, d_graph.to_tone.get());
+    d_graph.iterations = iterations;
+    d_kernel(d_graph);
+    copy(d_graph.to_tone.get(), -1, messages);
+}
+
+void scma_mpa::observe(const gr_complex* received,
+                       const gr_complex* gains,
+                       double noise_var,
+                       int units)
 {
     // Observations are scaled down to this, so that no sum of metrics overflows.
     constexpr double largest = 1e25;
@@ -165,9 +211,6 @@ void scma_mpa::detect(const gr_complex* received,
                 observed[3 * tone + i] = std::isfinite(size) ? terms[i] * scale : 0;
         }
     }
-    std::fill_n(
-        d_graph.to_tone.get(), d_graph.edge_users.size() * d_graph.size * lanes, 0.0f);
-    d_kernel(d_graph);
 }
 
 } // namespace gr::tcmnoma

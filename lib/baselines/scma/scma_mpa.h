@@ -35,7 +35,7 @@ struct mpa_graph {
     rows observed; //!< Per subcarrier: Re and Im of 2 conj(h) y / N0, then -|h|^2 / N0.
     rows metrics;  //!< The log-likelihood of each point.
     rows to_tone, to_user; //!< The messages on each edge.
-    rows beliefs;          //!< For each user and codeword.
+    rows apriori, beliefs; //!< For each user and codeword.
     rows priors, reduced;  //!< Scratch for one subcarrier.
     rows llrs;             //!< For each user and bit.
 };
@@ -56,13 +56,34 @@ public:
                 double noise_var,
                 int units);
 
-    //! log(P(1) / P(0)) for each time unit of the last call.
+    //! Sets a user's a-priori LLRs [time unit][bit] for resume().
+    void set_apriori(int user, const float* llrs, int units);
+    //! Like detect(), but continues from the `messages` that an earlier call left for the
+    //! same time units. They are `message_count()` values, all zero at first.
+    void resume(const gr_complex* received,
+                const gr_complex* gains,
+                double noise_var,
+                int units,
+                int iterations,
+                float* messages);
+    size_t message_count() const
+    {
+        return d_graph.edge_users.size() * d_graph.size * group;
+    }
+
+    //! The a-posteriori log(P(1) / P(0)) for each time unit of the last call.
     const float* llrs(int user, int bit) const
     {
         return &d_graph.llrs[(user * d_graph.symbol_bits + bit) * group];
     }
 
 private:
+    void observe(const gr_complex* received,
+                 const gr_complex* gains,
+                 double noise_var,
+                 int units);
+
+    const int d_iterations;
     mpa_graph d_graph;
     void (*d_kernel)(mpa_graph&);
 };

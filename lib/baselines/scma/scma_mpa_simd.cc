@@ -135,7 +135,7 @@ HWY_INLINE void update_users(mpa_graph& graph, int size, int lane)
     const rows beliefs{ &graph.beliefs[lane] };
     const int edges = graph.edge_users.size();
     for (int i = 0; i < graph.users * size; i++)
-        beliefs.set(i, Zero(floats));
+        beliefs.set(i, rows{ &graph.apriori[lane] }[i]);
     for (int edge = 0; edge < edges; edge++) {
         const rows message = in.from(edge * size);
         const rows belief = beliefs.from(graph.edge_users[edge] * size);

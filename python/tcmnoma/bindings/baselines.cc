@@ -128,12 +128,12 @@ py::tuple ldpc_decode(const ldpc_format& format,
     require(fits(received) && (!gains || fits(*gains)),
             "wrong shape of samples: use (frames, time units, subcarriers)");
     const int frames = received.shape(0);
-    ldpc_receiver receiver(format, noise_var, iterations);
+    ldpc_receiver receiver(format, iterations);
     array<Value> values({ frames, format.users, format.frame_bits });
     array<float> used(frames);
     for_each_frame(frames, [&](auto frame) {
-        used.mutable_at(frame) =
-            receiver.decode(received.data(frame), gains ? gains->data(frame) : nullptr);
+        used.mutable_at(frame) = receiver.decode(
+            received.data(frame), gains ? gains->data(frame) : nullptr, noise_var);
         for (int user = 0; user < format.users; user++)
             receiver.read(user, values.mutable_data(frame, user));
     });
@@ -165,6 +165,13 @@ void bind_ldpc(py::module& internal)
              "iterations"_a);
     internal.def("ldpc_modulator", &make_ldpc_modulator);
     internal.def("ldpc_decoder", &make_ldpc_decoder);
+
+    py::class_<ldpc_outer_code, ldpc_outer_code::sptr>(internal, "LdpcOuterCode")
+        .def(py::init<int, int>(), "users"_a, "frame_bits"_a);
+    py::class_<joint_schedule>(internal, "JointSchedule").def(py::init<int, int, int>());
+    internal.def("ldpc_outer_encoder", &make_ldpc_outer_encoder);
+    internal.def("ldpc_outer_decoder", &make_ldpc_outer_decoder);
+    internal.def("scma_ldpc_receiver", &make_scma_ldpc_receiver);
 }
 
 } // namespace

@@ -92,6 +92,7 @@ class _Receiver(gr.hier_block2):
         elif soft:
             siso = trellis.siso_f(_fsm(code), symbols, 0, 0, True, False, trellis.TRELLIS_MIN_SUM)
             siso.set_max_noutput_items(at_once * _INPUTS)
+            siso.set_relative_rate(_INPUTS, len(code.points))  # puts the frame marks in place
             no_priors = blocks.null_source(gr.sizeof_float)
             self.connect(no_priors, siso, unpacker)
             self.connect(metrics, (siso, 1))

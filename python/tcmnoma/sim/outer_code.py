@@ -28,7 +28,7 @@ def coded_bits(frame_bits: int) -> int:
 
 
 def interleaving(length: int) -> np.ndarray:
-    """For each bit sent, its position in the codeword.
+    """For each bit sent, its position in the convolutional codeword.
 
     The step is the golden ratio times the length, which spreads any error burst evenly.
     """
@@ -126,24 +126,17 @@ class Ldpc:
         return {"outer_iterations": ITERATIONS}
 
     def encoder(self, users: int, frame_bits: int) -> gr.basic_block:
-        return _internal.ldpc_outer_encoder(self.format(users, frame_bits))
+        return _internal.ldpc_outer_encoder(_internal.LdpcOuterCode(users, frame_bits))
 
     def receiver(
         self, modem: Modem, frame_bits: int, noise_var: float, gains: bool, soft: bool
     ) -> list[gr.basic_block]:
-        code = self.format(modem.users, frame_bits)
+        code = _internal.LdpcOuterCode(modem.users, frame_bits)
         if isinstance(modem, Scma) and _is_joint(modem, soft):
-            schedule = modem.iterations, _ROUNDS, _ITERATIONS_PER_ROUND
-            return [_internal.scma_ldpc_receiver(modem.codebook, code, noise_var, *schedule)]
+            schedule = _internal.JointSchedule(modem.iterations, _ROUNDS, _ITERATIONS_PER_ROUND)
+            return [_internal.scma_ldpc_receiver(modem.codebook, code, noise_var, schedule)]
         inner = modem.receiver(2 * frame_bits, noise_var, gains, soft)
         return [inner, _internal.ldpc_outer_decoder(code, ITERATIONS, soft)]
-
-    def format(self, users: int, frame_bits: int) -> Any:
-        """Each user gets another cyclic shift of the interleaver."""
-        order = interleaving(2 * frame_bits)
-        return _internal.LdpcOuterCode(
-            [np.roll(order, user * len(order) // users).tolist() for user in range(users)]
-        )
 
 
 def _is_joint(modem: Modem, soft: bool) -> bool:
