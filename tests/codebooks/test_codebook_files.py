@@ -55,7 +55,7 @@ def test_every_truncation_names_the_line():
         ("1 1 2\n1 0 1e39 0\n", "line 2: cannot use '1e39'"),
         ("1 1 2\n1 0 -1,5 0\n", "line 2: cannot use '-1,5'"),
         ("1 1 2\n1 0 1_0 0\n", "line 2: cannot use '1_0'"),
-        ("1 1 2\n1 0 -1 0\n\n1 0 -1 0\n", "line 4: there are more than 1 rows"),
+        ("1 1 2\n1 0 -1 0\n\n1 0 -1 0\n", "line 4: the file has more than 1 row;"),
         ("1 1 3\n1 0 -1 0 0 1\n", "codewords is 3: use a power of two"),
         ("0 4 4\n", "line 1: a count is 0"),
         ("999999 999999 4\n", "line 2: the file ends after 0"),

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..checks import counted
 from ..tcmnoma_python import Codebook
 from ..text import read_bytes, read_text
 from .arrays import find_codebook
@@ -92,7 +93,7 @@ def parse_codebook(text: str) -> Codebook:
         )
     if len(rows) > needed:
         raise ValueError(
-            f"line {rows[needed][0]}: there are more than {needed} rows; "
+            f"line {rows[needed][0]}: the file has more than {counted(needed, 'row')}; "
             f"remove the rest or correct line {first}"
         )
     _check_last_number(text, rows)
@@ -108,8 +109,8 @@ def _parse_row(line: int, words: list[str], size: int) -> list[float]:
             )
     if len(words) != 2 * size:
         raise ValueError(
-            f"line {line}: found {len(words)} numbers; give {2 * size}, "
-            f"a real and an imaginary part for each of {size} codewords"
+            f"line {line}: found {counted(len(words), 'number')}; give {2 * size}, "
+            f"a real and an imaginary part for each codeword"
         )
     return [float(word) for word in words]
 

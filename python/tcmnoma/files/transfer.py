@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
+from ..checks import counted
 from ..tcmnoma_python import _internal
 from . import layout
 from .layout import MAX_FILE_BYTES, SYMBOL_BYTES
@@ -76,7 +77,9 @@ class Transfer:
         redundancy: float = DEFAULT_REDUNDANCY,
     ) -> None:
         if len(paths) > users:
-            raise ValueError(f"there are {len(paths)} files for {users} users: give fewer")
+            raise ValueError(
+                f"there are {len(paths)} files for {counted(users, 'user')}: give fewer"
+            )
         self._users = users
         self._packet_symbols = packet_file_bytes(frame_bits) // SYMBOL_BYTES
         self._inputs = [_Input(path) for path in paths]
