@@ -12,8 +12,8 @@ namespace gr::tcmnoma {
 /*!
  * Tells when the blocks that send messages to a block have all ended.
  *
- * GNU Radio announces each sender's end, but not how many there are. A sender posts from
- * its own thread, though, which lives until it ends.
+ * GNU Radio announces the end of each sender, but not how many senders there are. Each
+ * one posts from its own thread, so we watch for those threads to exit.
  */
 class sender_watch
 {
@@ -22,7 +22,7 @@ public:
     void note_message()
     {
         thread_local const auto life = std::make_shared<char>();
-        if (std::this_thread::get_id() == d_owner) // the program, which outlives the run
+        if (std::this_thread::get_id() == d_owner) // the main program is not a block
             return;
         const std::lock_guard lock(d_mutex);
         if (d_threads.insert(life).second)
@@ -36,7 +36,7 @@ public:
         d_last_end = clock::now();
     }
 
-    //! Lingers after the last end, for a sender that is slow to begin.
+    //! Waits a little after the last end, in case another sender is slow to start.
     bool all_ended()
     {
         const std::lock_guard lock(d_mutex);

@@ -39,7 +39,7 @@ class Reception:
 
     @property
     def score(self) -> tuple[int, bool, int]:
-        """It is highest for the receiver whose settings match the signal best."""
+        """Highest for the receiver whose settings match best; all zero if it found no burst."""
         return self.good, bool(self.heard), self.statuses["off_frequency"]
 
     def take(self, report: Any) -> None:

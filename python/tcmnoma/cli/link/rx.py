@@ -91,7 +91,7 @@ def _receive(flags: argparse.Namespace) -> int:
         needs_advice = not failure and not assembler.complete
         remedy = advice.remedy(listener, playback, flags.frequency) if needs_advice else None
         report().print_summary(cause_known=bool(remedy) and not listener.best.good)
-        if needs_advice and not listener.best.heard:
+        if needs_advice and not any(listener.best.score):
             print(advice.no_burst(playback, bool(remedy)), file=sys.stderr)
         if remedy:
             print(remedy, file=sys.stderr)
