@@ -2,6 +2,7 @@
 #include "blocks/burst_output.h"
 #include "blocks/burst_senders.h"
 #include "blocks/lead_in.h"
+#include "blocks/log.h"
 #include "blocks/user_ports.h"
 #include "link/burst_encoder.h"
 #include "link/framing/payload.h"
@@ -183,7 +184,7 @@ private:
     {
         const uint64_t count = ++d_dropped;
         if ((count & (count - 1)) == 0) // warn at each power of two
-            d_logger->warn("dropped {} ({} so far): {}", what, count, reason);
+            warn(*d_logger, "dropped ", what, " (", count, " so far): ", reason);
     }
 
     //! Fills d_samples from the queue. If it is empty, the stream may end.

@@ -250,6 +250,13 @@ def test_metadata_as_an_editor_saves_it(encoding, desk):
     assert desk.run(rx, "--sigmf", desk.meta, "--output-dir", desk.out) == 0
 
 
+@pytest.mark.parametrize("rate", [float("nan"), "n/a", 0])
+def test_an_unusable_sample_rate_is_ignored_with_a_warning(rate, desk, sent):
+    desk.edit(sample_rate=rate)
+    assert desk.receive() == 0
+    assert f"warning: core:sample_rate is {rate!r}" in desk.errors
+
+
 @pytest.mark.parametrize("error", [RuntimeError("no luck"), SystemExit("no luck")])
 def test_an_exception_in_the_source_block_ends_the_run(error, desk, sent, monkeypatch):
     def fail(*_):
@@ -374,7 +381,7 @@ def test_flags_that_do_not_suit_the_capture_are_refused(flags, message, desk, se
         (lambda desk: desk.meta.unlink(), "cannot read"),
         (lambda desk: desk.data.unlink(), "is missing"),
         (lambda desk: desk.data.write_bytes(b""), "is empty"),
-        (lambda desk: desk.meta.write_text('{"global": '), "line 1"),
+        (lambda desk: desk.meta.write_text('{"global": '), "JSON: Expecting value: line 1"),
         (lambda desk: desk.meta.write_text("[" * 100_000), "cannot use"),
         (lambda desk: desk.meta.write_text("[]"), "cannot use"),
         (lambda desk: desk.meta.write_text('{"global": {}}'), "'core:datatype' is missing"),

@@ -10,10 +10,11 @@ import json
 import lzma
 import re
 import tarfile
+import warnings
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path, PurePosixPath
 from tempfile import NamedTemporaryFile
 from typing import IO, Any
@@ -183,11 +184,11 @@ class _Metadata:
 
     @staticmethod
     def _optional(fields: dict[str, Any], key: str, lowest: float) -> float | None:
-        try:
-            value = _number(fields, key)
-        except ValueError:
-            return None
-        return value if value is not None and lowest <= value <= 1e12 else None
+        with suppress(ValueError):
+            if (value := _number(fields, key)) is None or lowest <= value <= 1e12:
+                return value
+        warnings.warn(f"{key} is {fields[key]!r:.40} in the metadata, and is ignored", stacklevel=1)
+        return None
 
     def pieces(self, stream: IO[bytes], size: int) -> Iterator[bytes]:
         end, position, done = size - self.trailing_bytes, 0, 0
@@ -226,8 +227,9 @@ def open_recording(base: Path, files: ExitStack) -> Capture:
         metadata = _Metadata(text)
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         reason = f"{error} is missing" if isinstance(error, KeyError) else str(error)
+        invalid = "it is not valid JSON: " * isinstance(error, json.JSONDecodeError)
         raise ValueError(
-            f"cannot use {archive or meta}: {reason}; "
+            f"cannot use {archive or meta}: {invalid}{reason}; "
             "give SigMF metadata for one channel of complex samples"
         ) from None
     stream, size = open_samples(metadata.dataset)

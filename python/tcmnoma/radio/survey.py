@@ -4,7 +4,7 @@
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,15 +21,6 @@ _EXCERPT_SAMPLES = 2**19
 _BINS = 1024
 _SUBCARRIER_SPAN = 0.76  # from the lowest subcarrier to the highest, as a fraction of the rate
 _BINARY_RATES = (1.024e6, 2.048e6)  # usual with rtl_sdr; decimal rounding does not find them
-
-
-@dataclass(frozen=True)
-class Band:
-    """The strongest signal. Centre and width are fractions of the sample rate."""
-
-    centre: float
-    width: float
-    height_db: float
 
 
 def _read(data: bytes, part: np.dtype) -> tuple[np.ndarray, bool]:
@@ -50,8 +41,8 @@ def _decode(samples: np.ndarray, design: Design, fft_size: int, prefix: int) -> 
     return packets, any(burst.status in HEADER_DECODED for burst in bursts)
 
 
-def _strongest_band(samples: np.ndarray) -> Band | None:
-    """None if the spectrum is flat, apart from single spectral lines."""
+def _strongest_band(samples: np.ndarray) -> tuple[float, float, float] | None:
+    """Centre and width as fractions of the sample rate, and height in dB; None if it is flat."""
     from scipy import ndimage, signal
 
     if len(samples) < 2 * _BINS:
@@ -65,10 +56,8 @@ def _strongest_band(samples: np.ndarray) -> Band | None:
     gaps = np.diff(occupied, append=occupied[0] + _BINS)
     last = int(gaps.argmax())
     bins = _BINS - gaps[last] + 1
-    centre = (occupied[last] - (bins - 1) / 2) / _BINS
-    return Band(
-        (centre + 0.5) % 1 - 0.5, bins / _BINS, 10 * math.log10(top / max(floor, top / 1e9))
-    )
+    centre = ((occupied[last] - (bins - 1) / 2) / _BINS + 0.5) % 1 - 0.5
+    return centre, bins / _BINS, 10 * math.log10(top / max(floor, top / 1e9))
 
 
 class Survey:
@@ -76,8 +65,8 @@ class Survey:
 
     def __init__(self, capture: Capture) -> None:
         self._part = capture.part
-        others = {name: FORMATS[name] for name in capture.formats if FORMATS[name] != capture.part}
-        self._parts: dict[str | None, np.dtype] = {None: capture.part, **others}
+        self._parts: dict[str | None, np.dtype] = {None: capture.part}
+        self._parts.update((n, FORMATS[n]) for n in capture.formats if FORMATS[n] != capture.part)
         self._strongest = dict.fromkeys(self._parts, (-1.0, b""))  # energy and excerpt
         self._held, self._bytes = bytearray(), 0
 
@@ -113,17 +102,11 @@ class Survey:
         clipped = np.mean(np.abs(samples.view(np.float32)) > 0.99)
         if self._part.kind != "f" and clipped > 0.01:
             seen += f" and {clipped:.0%} clipped"
-        band = _strongest_band(samples)
-        if band is None:
+        if not (band := _strongest_band(samples)):
             return f"{seen}, with a flat spectrum"
-        width, centre = (
-            f"{value * rate / 1e3:{sign}.0f} kHz"
-            if rate
-            else f"{value:{sign}.0%} of the sample rate"
-            for value, sign in [(band.width, ""), (band.centre, "+")]
-        )
-        height = f"{band.height_db:.0f} dB above the noise"
-        return f"{seen}, with a signal {width} wide at {centre}, {height}"
+        scale, unit = (rate / 1e3, " kHz") if rate else (100, "% of the sample rate")
+        where = f"{band[1] * scale:.0f}{unit} wide at {band[0] * scale:+.0f}{unit}"
+        return f"{seen}, with a signal {where}, {band[2]:.0f} dB above the noise"
 
     def search(
         self, tried: Conversion, link: tuple[Design, int, int], heard: bool
@@ -138,7 +121,7 @@ class Survey:
             samples, invalid = self._excerpt(name)
             if invalid or not samples.any():
                 continue
-            for conversion in self._guesses(tried, _strongest_band(samples)):
+            for conversion in self._guesses(tried, samples):
                 if name or conversion != tried:
                     packets, header = _decode(conversion.to_link(samples), *link)
                     if (score := (packets, header and not name)) > best:
@@ -148,11 +131,11 @@ class Survey:
         return found
 
     @staticmethod
-    def _guesses(tried: Conversion, band: Band | None) -> Iterator[Conversion]:
+    def _guesses(tried: Conversion, samples: np.ndarray) -> Iterator[Conversion]:
         """The spectrum gives only the ratio of the two rates, so `rate` is left as it is."""
         link_rates, centres = [tried.link_rate], []
-        if band:
-            ratio = _SUBCARRIER_SPAN / band.width
+        if band := _strongest_band(samples):
+            centres, ratio = [band[0] * tried.rate], _SUBCARRIER_SPAN / band[1]
             ratios = [max(round(ratio), 1)] + [rate / tried.link_rate for rate in _BINARY_RATES]
             for digits in "1", "2":  # either rate may be the round one
                 ratios.append(float(f"{ratio * tried.link_rate:.{digits}g}") / tried.link_rate)
@@ -162,7 +145,6 @@ class Survey:
                 for guess in ratios
                 if abs(guess / ratio - 1) < 0.06 and OCCUPIED <= guess <= MAX_RATIO
             ]
-            centres = [band.centre * tried.rate]
         for link_rate, swap in itertools.product(dict.fromkeys(link_rates), (False, True)):
             swap ^= tried.swap_iq
             offsets = [round(-centre if swap else centre) for centre in centres]
