@@ -17,6 +17,7 @@ from gnuradio import tcmnoma
 from gnuradio.tcmnoma.design.presets import MCS
 from gnuradio.tcmnoma.radio.blocks import SURVIVORS
 from gnuradio.tcmnoma.tcmnoma_python import _internal
+from tcmnoma_testing import BurstEncoder
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests" / "helpers"))
 from burst_model import Model
@@ -55,7 +56,7 @@ class Point(NamedTuple):
 
 
 def on_the_air(design: Any, bursts: list[list[bytes]], taps: np.ndarray, sign: int) -> np.ndarray:
-    encoder = _internal.BurstEncoder(design)
+    encoder = BurstEncoder(design)
     samples = np.concatenate([encoder.encode(packets) for packets in bursts])
     return propagate(samples, 0.0487 * sign, 50 * sign, taps, 321.3)
 

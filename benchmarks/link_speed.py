@@ -22,7 +22,7 @@ from gnuradio.tcmnoma.files.assembly import Assembler
 from gnuradio.tcmnoma.files.transfer import DEFAULT_FRAME_BITS, Transfer, packet_file_bytes
 from gnuradio.tcmnoma.radio.blocks import widen_buffer
 from gnuradio.tcmnoma.radio.reception import Reception
-from gnuradio.tcmnoma.tcmnoma_python import _internal
+from tcmnoma_testing import BurstEncoder
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests" / "helpers"))
 from impairments import ECHOES, POWER, digitise, noise, propagate, shift
@@ -51,7 +51,7 @@ def through_the_air(bursts: list[np.ndarray]) -> np.ndarray:
 
 def mixed_bursts(folder: Path) -> list[np.ndarray]:
     """One burst of each rate and length."""
-    encoder, sent = _internal.BurstEncoder(tcmnoma.load_design("turbo")), []
+    encoder, sent = BurstEncoder(tcmnoma.load_design("turbo")), []
     for design in map(tcmnoma.load_design, MCS):
         encoder.set_design(design)
         sent += [encoder.encode(make_bursts(design, bits, folder, 1)[0]) for bits in MIXED_BITS]
@@ -128,7 +128,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         bursts = make_bursts(design, arguments.frame_bits, folder, BURSTS)
-        encoder = _internal.BurstEncoder(design)
+        encoder = BurstEncoder(design)
         sent = through_the_air([encoder.encode(packets) for packets in bursts])
         file_bits = 8 * design.users * BURSTS * packet_file_bytes(arguments.frame_bits)
         print(f"Net rate: {file_bits / len(sent):.3f} file bits per sample\nMsample/s")

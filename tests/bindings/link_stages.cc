@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The burst receiver's stages, one by one, for the tests.
+// The burst encoder, and the burst receiver's stages one by one, for the tests.
 #include "bindings.h"
+#include "link/burst_encoder.h"
 #include "link/cleaning/conditioning.h"
 #include "link/cleaning/excisor.h"
 #include "link/estimation/common_factor.h"
@@ -10,12 +11,14 @@
 #include "link/sync/detector.h"
 #include "link/sync/symbol_transform.h"
 #include "link/sync/synchroniser.h"
+#include "packets.h"
 #include "support/require.h"
 
 #include <gnuradio/tcmnoma/burst.h>
 
 using namespace gr::tcmnoma;
 using namespace gr::tcmnoma::ofdm;
+using namespace py::literals;
 
 namespace {
 
@@ -143,11 +146,37 @@ void bind_element_stages(py::module& stages)
                });
 }
 
+void bind_framing(py::module& testing)
+{
+    py::class_<burst_encoder>(testing, "BurstEncoder")
+        .def(py::init<design::sptr, int, int, double>(),
+             "design"_a,
+             "fft_size"_a = default_fft_size,
+             "prefix"_a = default_prefix,
+             "backoff_db"_a = default_backoff_db)
+        .def("encode",
+             [](burst_encoder& encoder, const python_packets& packets) {
+                 const auto samples = encoder.encode(from_python(packets));
+                 return element_array(samples.size(), samples.data());
+             })
+        .def("set_design", &burst_encoder::set_design)
+        .def("clipped", &burst_encoder::clipped);
+
+    testing.def("parse_burst_header", [](const header_bytes& bytes) -> py::object {
+        const auto fields = parse_header(bytes);
+        if (!fields)
+            return py::none();
+        return py::make_tuple(
+            fields->version, fields->length, fields->sequence, fields->fingerprint);
+    });
+}
+
 } // namespace
 
 void bind_link_stages(py::module& testing)
 {
     py::module stages = testing.def_submodule("link_stages");
+    bind_framing(testing);
     bind_types(stages);
     bind_sample_stages(stages);
     bind_element_stages(stages);

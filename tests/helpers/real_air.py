@@ -8,6 +8,7 @@ from gnuradio import tcmnoma
 from gnuradio.tcmnoma.tcmnoma_python import _internal
 from impairments import POWER, digitise, noise, shift, traffic
 from scipy import signal
+from tcmnoma_testing import BurstEncoder
 
 RATE = 1e6
 SPACING = 1 / 128  # of the carriers, in cycles a sample
@@ -41,7 +42,7 @@ def carrier(bursts, rng, offset, carriers, level_db):
 def neighbour(bursts, rng, offset, hertz, level_db, duty=1.0):
     """Another link. Its transmitter interpolates, and our receiver decimates, by 4."""
     samples = np.concatenate(bursts)
-    encoder = _internal.BurstEncoder(tcmnoma.load_design("turbo"))
+    encoder = BurstEncoder(tcmnoma.load_design("turbo"))
     other = []
     while sum(map(len, other)) < len(samples) + 20_000:
         burst = encoder.encode(traffic(rng, 1, 494)[0])
@@ -95,7 +96,7 @@ CASES = {
 def lost_bursts(case, rng, count, snr_db=25, design="turbo", size=494):
     """How many of `count` bursts lose a packet, with a carrier offset of up to 5%."""
     design = tcmnoma.load_design(design)
-    encoder, sent = _internal.BurstEncoder(design), traffic(rng, count, size)
+    encoder, sent = BurstEncoder(design), traffic(rng, count, size)
     bursts = [encoder.encode(packets) for packets in sent]
     heard = np.pad(case(bursts, rng, rng.uniform(-0.05, 0.05)), 500)
     reports = _internal.BurstDecoder(design).push(digitise(heard, rng, snr_db, -10, -HEADROOM_DB))

@@ -12,6 +12,7 @@ from gnuradio.tcmnoma.tcmnoma_python import _internal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from impairments import ECHOES, POWER, impair, noise, shift, traffic
+from tcmnoma_testing import BurstEncoder, parse_burst_header
 
 PAPER = tcmnoma.load_design("paper")
 TURBO = tcmnoma.load_design("turbo")
@@ -25,7 +26,7 @@ def rng():
 
 
 def send(bursts, design=TURBO, geometry=()):
-    encoder = _internal.BurstEncoder(design, *geometry)
+    encoder = BurstEncoder(design, *geometry)
     return [encoder.encode(packets) for packets in bursts]
 
 
@@ -269,7 +270,7 @@ def test_a_size_past_the_end_of_its_slot_is_lost():
 
 
 def test_clipping_is_bounded_and_counted():
-    encoder = _internal.BurstEncoder(PAPER, backoff_db=3)
+    encoder = BurstEncoder(PAPER, backoff_db=3)
     samples = encoder.encode(MIXED)
     expected = np.abs(Model().burst(PAPER, MIXED)) * 10 ** (9 / 20)
     assert np.abs(samples).max() <= 1
@@ -285,13 +286,13 @@ def test_zeros_and_idle_users_are_sent_at_the_usual_power():
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: _internal.BurstEncoder(PAPER, 100), "FFT size is 100"),
+        (lambda: BurstEncoder(PAPER, 100), "FFT size is 100"),
         (lambda: _internal.BurstDecoder(PAPER, 2**30), "FFT size is 1073741824"),
         (lambda: _internal.BurstDecoder(PAPER, -128), "FFT size is -128"),
-        (lambda: _internal.BurstEncoder(PAPER, 128, 33), "prefix is 33"),
+        (lambda: BurstEncoder(PAPER, 128, 33), "prefix is 33"),
         (lambda: _internal.BurstDecoder(PAPER, 128, 3), "prefix is 3"),
-        (lambda: _internal.BurstEncoder(PAPER, backoff_db=np.nan), "back-off"),
-        (lambda: _internal.BurstEncoder(None), "no design"),
+        (lambda: BurstEncoder(PAPER, backoff_db=np.nan), "back-off"),
+        (lambda: BurstEncoder(None), "no design"),
         (lambda: _internal.BurstDecoder(None), "no design"),
         (lambda: _internal.BurstDecoder(PAPER, survivors=0), "survivors"),
         (lambda: _internal.BurstDecoder(PAPER, threads=65), "threads is 65"),
@@ -320,7 +321,7 @@ def test_fuzzed_headers(fields, version, flips):
     if fields[0] == 129:
         number, length = divmod(int.from_bytes(fields[1:], "big"), 2**20)
         expected, refused = (129, length, number, 0), flips or not 1 <= length <= 10**6
-    assert _internal.parse_burst_header(list(data)) == (None if refused else expected)
+    assert parse_burst_header(list(data)) == (None if refused else expected)
 
 
 DAMAGE = st.tuples(

@@ -14,10 +14,10 @@ from flowgraphs import ROOT, finish, wait_until, wire
 from frame_link import collect, count_errors, demodulate, modulate, over_ofdm, sending, tag
 from gnuradio import blocks, gr, tcmnoma
 from gnuradio.tcmnoma import radio, sim
-from gnuradio.tcmnoma.tcmnoma_python import _internal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from impairments import ECHOES, OCCUPIED, POWER, noise, propagate, shift
+from tcmnoma_testing import BurstEncoder
 
 TURBO = tcmnoma.load_design("turbo")
 CELL = tcmnoma.NearFar("turbo-1.5", "turbo", 0.05)
@@ -187,7 +187,7 @@ def test_the_reports_measure_the_signal(snr_db, rng):
 @pytest.mark.parametrize("packets", [False, True])
 def test_the_plot_ports_show_the_symbols_the_channel_and_the_noise(packets, rng):
     if packets:
-        sent = _internal.BurstEncoder(TURBO).encode([bytes(1994)] * 6)
+        sent = BurstEncoder(TURBO).encode([bytes(1994)] * 6)
         points = np.unique(tcmnoma.encode(TURBO, rng.integers(0, 2, (9, 6, 1000))))
     else:
         points = np.array([1, 1j, -1, -1j])
@@ -321,7 +321,7 @@ def test_other_settings_are_named_once(shape, geometry, status, words, rng, warn
 
 def test_each_receiver_names_the_other_kind_of_burst(rng, warnings):
     packets, frame = (
-        _internal.BurstEncoder(TURBO).encode([b"x"] * 6),
+        BurstEncoder(TURBO).encode([b"x"] * 6),
         modulate(random_frames(rng, 1)),
     )
     samples, reports, top = np.r_[packets, frame[0]], [], gr.top_block()

@@ -11,6 +11,7 @@ from gnuradio.tcmnoma.tcmnoma_python import _internal
 from impairments import impair, traffic
 from real_air import CASES, carrier, lost_bursts, plain, pulses
 from scipy import signal
+from tcmnoma_testing import BurstEncoder
 
 TURBO = tcmnoma.load_design("turbo")
 
@@ -38,7 +39,7 @@ def test_more_signal_loses_no_more_to_a_disturbance_that_is_too_weak_to_be_cut_o
 
 
 def test_a_spur_lowers_the_reported_snr_by_what_it_costs_and_not_by_its_power(rng):
-    bursts = [_internal.BurstEncoder(TURBO).encode(traffic(rng, 1, 494)[0])]
+    bursts = [BurstEncoder(TURBO).encode(traffic(rng, 1, 494)[0])]
     heard = impair(carrier(bursts, rng, 0.01, [20], level_db=-5), rng, 25)
     (report,) = _internal.BurstDecoder(TURBO).push(heard)
     assert 21 < report.snr_db < 25
@@ -46,7 +47,7 @@ def test_a_spur_lowers_the_reported_snr_by_what_it_costs_and_not_by_its_power(rn
 
 @pytest.mark.parametrize("offset", [0.145, -0.145, 0.3])
 def test_an_offset_past_the_range_is_reported(offset, rng):
-    sent = _internal.BurstEncoder(TURBO).encode(traffic(rng, 1)[0])
+    sent = BurstEncoder(TURBO).encode(traffic(rng, 1)[0])
     # A radio's filter cuts off the carriers that leave its band.
     wide = signal.resample_poly(sent, 2, 1)
     heard = signal.resample_poly(wide * np.exp(1j * np.pi * offset * np.arange(len(wide))), 1, 2)

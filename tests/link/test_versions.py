@@ -8,6 +8,7 @@ from flowgraphs import ROOT
 from gnuradio import tcmnoma
 from gnuradio.tcmnoma.tcmnoma_python import _internal
 from impairments import impair, traffic
+from tcmnoma_testing import BurstEncoder
 
 PAPER, TURBO = tcmnoma.load_design("paper"), tcmnoma.load_design("turbo")
 BURSTS = [
@@ -22,7 +23,7 @@ def fixture(name):
 
 
 def test_the_transmitter_still_sends_version_2():
-    encoder = _internal.BurstEncoder(TURBO)
+    encoder = BurstEncoder(TURBO)
     sent = np.concatenate([encoder.encode(packets) for packets in BURSTS])
     np.testing.assert_allclose(sent, fixture("burst-v2-sent.ci16"), atol=3e-5)
 
@@ -51,4 +52,4 @@ def test_the_versions_may_alternate(geometry):
 
 
 def test_the_default_burst_is_as_long_as_in_version_1():
-    assert len(_internal.BurstEncoder(TURBO).encode([bytes(494)] * 6)) == 13808
+    assert len(BurstEncoder(TURBO).encode([bytes(494)] * 6)) == 13808

@@ -17,6 +17,7 @@ from gnuradio.tcmnoma.design.mapping import generate_mapping
 from gnuradio.tcmnoma.tcmnoma_python import _internal
 from impairments import ECHOES, OCCUPIED, POWER, impair, traffic
 from tagged import bursts_in
+from tcmnoma_testing import BurstEncoder
 
 TURBO = tcmnoma.load_design("turbo")
 
@@ -107,7 +108,7 @@ def test_bursts_are_whole_and_tagged(max_items):
     assert all(transmitter.send(packets) for packets in bursts)
     transmitter.finish()
     finish(top, max_items)
-    encoder = _internal.BurstEncoder(TURBO, backoff_db=6)
+    encoder = BurstEncoder(TURBO, backoff_db=6)
     sent = bursts_in(sink)
     for samples, packets in zip(sent, bursts, strict=True):
         np.testing.assert_array_equal(samples, encoder.encode(packets))
@@ -190,7 +191,7 @@ def test_only_a_burst_after_idle_time_has_a_lead_in(max_items):
     transmitter.send(packets)
     transmitter.finish()
     assert ends(top, 60)
-    encoder = _internal.BurstEncoder(TURBO)
+    encoder = BurstEncoder(TURBO)
     for samples, zeros in zip(bursts_in(sink), [10, 0, 10], strict=True):
         np.testing.assert_array_equal(samples, np.pad(encoder.encode(packets), (zeros, 0)))
 
@@ -209,7 +210,7 @@ def test_bad_and_surplus_messages_are_dropped_and_counted():
 
 
 def test_missed_bursts_count_as_lost_and_a_failing_handler_stops_nothing(caplog):
-    encoder = _internal.BurstEncoder(TURBO)
+    encoder = BurstEncoder(TURBO)
     sent = [encoder.encode([b"x"] * 6) for _ in range(7)]
     samples = np.concatenate([sent[1], sent[4], sent[5][:2000], sent[6], sent[0]])
     top, receiver = gr.top_block(), radio.receiver(on_burst=lambda _: 1 / 0)
@@ -246,7 +247,7 @@ def test_a_design_with_other_users_is_refused_or_named():
     four = build_design(Recipe("four", generate_mapping(4, 2, 4), 1, signal_set="shared"))
     with pytest.raises(ValueError, match="'four' has 4 users"):
         radio.transmitter().set_design(four)
-    sent = [_internal.BurstEncoder(d).encode([b"x"] * d.users) for d in (TURBO, four)]
+    sent = [BurstEncoder(d).encode([b"x"] * d.users) for d in (TURBO, four)]
     reports, top = [], gr.top_block()
     receiver = radio.receiver(four, on_burst=reports.append)
     top.connect(blocks.vector_source_c(np.concatenate(sent)), receiver)
@@ -298,7 +299,7 @@ def test_an_interrupted_burst_is_sent_again_whole():
     transmitter.finish()
     finish(top)
     (samples,) = bursts_in(sink)
-    np.testing.assert_array_equal(samples, _internal.BurstEncoder(TURBO).encode([bytes(3900)] * 6))
+    np.testing.assert_array_equal(samples, BurstEncoder(TURBO).encode([bytes(3900)] * 6))
 
 
 def test_the_link_survives_interruptions_at_random_moments():
@@ -323,7 +324,7 @@ def test_the_link_survives_interruptions_at_random_moments():
 
 
 def test_a_second_run_counts_its_samples_afresh_and_joins_no_halves():
-    samples, reports, top = _internal.BurstEncoder(TURBO).encode([b"x"] * 6), [], gr.top_block()
+    samples, reports, top = BurstEncoder(TURBO).encode([b"x"] * 6), [], gr.top_block()
     source = blocks.vector_source_c(np.r_[samples, samples[:2000]])
     top.connect(source, radio.receiver(on_burst=reports.append))
     for _ in range(2):
@@ -333,7 +334,7 @@ def test_a_second_run_counts_its_samples_afresh_and_joins_no_halves():
 
 
 def test_a_stop_does_not_wait_for_a_slow_decoder():
-    sent = _internal.BurstEncoder(tcmnoma.load_design("paper")).encode([bytes(3994)] * 6)
+    sent = BurstEncoder(tcmnoma.load_design("paper")).encode([bytes(3994)] * 6)
     reports, top = [], gr.top_block()
     source = blocks.vector_source_c(impair(sent, np.random.default_rng(1), 10), repeat=True)
     top.connect(source, radio.receiver(survivors=20_000, threads=1, on_burst=reports.append))

@@ -15,9 +15,9 @@ from gnuradio.tcmnoma.radio import streaming
 from gnuradio.tcmnoma.radio.conversion import Conversion
 from gnuradio.tcmnoma.radio.devices import Radio
 from gnuradio.tcmnoma.radio.transmission import Transmission
-from gnuradio.tcmnoma.tcmnoma_python import _internal
 from impairments import traffic
 from tagged import bursts_in
+from tcmnoma_testing import BurstEncoder
 
 TURBO = tcmnoma.load_design("turbo")
 BURSTS = traffic(np.random.default_rng(1), 80, 10)  # more than the queue holds
@@ -33,7 +33,7 @@ def no_latency(monkeypatch):
 def test_a_sink_gets_every_burst_converted_and_tagged(conversion, needs_flush):
     sink, transmission = blocks.vector_sink_c(), Transmission(TURBO, 128, 16, 15)
     transmission.to_radio(Radio(sink, conversion, True, needs_flush), BURSTS)
-    sent, encoder = bursts_in(sink), _internal.BurstEncoder(TURBO, backoff_db=15)
+    sent, encoder = bursts_in(sink), BurstEncoder(TURBO, backoff_db=15)
     if needs_flush:
         np.testing.assert_array_equal(sent.pop(), np.zeros(2**17))
     expected = [encoder.encode(packets) for packets in BURSTS]

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "bindings.h"
 #include "link/burst_decoder.h"
-#include "link/burst_encoder.h"
 #include "packets.h"
 
 #include <gnuradio/tcmnoma/burst_receiver.h>
@@ -50,20 +49,6 @@ void bind_kernels(py::module& internal)
         .def_readonly("version", &burst_report::version)
         .def_readonly("evm", &burst_report::evm);
 
-    py::class_<ofdm::burst_encoder>(internal, "BurstEncoder")
-        .def(py::init<design::sptr, int, int, double>(),
-             "design"_a,
-             "fft_size"_a = default_fft_size,
-             "prefix"_a = default_prefix,
-             "backoff_db"_a = default_backoff_db)
-        .def("encode",
-             [](ofdm::burst_encoder& encoder, const python_packets& packets) {
-                 const auto samples = encoder.encode(from_python(packets));
-                 return sample_array(samples.size(), samples.data());
-             })
-        .def("set_design", &ofdm::burst_encoder::set_design)
-        .def("clipped", &ofdm::burst_encoder::clipped);
-
     py::class_<ofdm::burst_decoder>(internal, "BurstDecoder")
         .def(py::init([](design::sptr design,
                          int fft_size,
@@ -94,14 +79,6 @@ void bind_kernels(py::module& internal)
             }
             return reports;
         });
-
-    internal.def("parse_burst_header", [](const ofdm::header_bytes& bytes) -> py::object {
-        const auto fields = ofdm::parse_header(bytes);
-        if (!fields)
-            return py::none();
-        return py::make_tuple(
-            fields->version, fields->length, fields->sequence, fields->fingerprint);
-    });
 }
 
 } // namespace
