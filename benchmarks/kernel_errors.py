@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the iterative decoder's short cuts cost: wrong frames with them and without.
+"""Count the iterative decoder's frame errors with and without its approximations.
 
-All three ways decode the same frames, so that differences far under the counts' own noise show.
+All three settings decode the same frames, so even small differences are visible.
 """
 
 import numpy as np
@@ -10,7 +10,7 @@ from gnuradio import tcmnoma
 from gnuradio.tcmnoma.tcmnoma_python import _internal
 
 BATCH = 500
-# Channel, bits a user, Eb/N0 and frames: error rates of 1e-2 and 1e-3, and the floor.
+# Channel, bits per user, Eb/N0 and frames: error rates of 1e-2 and 1e-3, and the floor.
 POINTS = [
     ("AWGN", 1000, 4.74, 5000),
     ("AWGN", 1000, 4.87, 15_000),
@@ -30,9 +30,7 @@ def gaussian(random: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
 
 def main() -> None:
     design, random = tcmnoma.load_design("turbo"), np.random.default_rng(12)
-    print(
-        "| Channel | Bits a user | Eb/N0, dB | Frames | Exact alone | As usual | With `give_up` |"
-    )
+    print("| Channel | Bits per user | Eb/N0, dB | Frames | Exact only | Default | `give_up` |")
     print("|---" * 7 + "|")
     for channel, frame_bits, ebn0_db, frames in POINTS:
         noise_var = tcmnoma.noise_variance(ebn0_db, design.energy_per_bit(frame_bits))

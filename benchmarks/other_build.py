@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Times decoding in another checkout's build, in a process that waits for its turn."""
+"""Times decoding in another checkout's build, in a second process that runs on request."""
 
 import functools
 import json

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Measure the tables of docs/speed.md, and print them as Markdown. Run it on an idle machine.
 
-Each row runs in turn with what it is compared to, on one core unless it says otherwise, and
+Each workload alternates with its reference, on one core unless the table says otherwise. A row
 shows the median of the rounds.
 """
 
@@ -21,14 +21,15 @@ import tcmnoma_testing
 import workloads as work
 from gnuradio import tcmnoma
 from gnuradio.tcmnoma import sim
+from gnuradio.tcmnoma.design.presets import MCS
 from other_build import OtherBuild
 from workloads import Result, Workload
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "speed.md"
 CORES = sorted(os.sched_getaffinity(0))
 HEADLINES = [("paper", 10, 600), ("paper", 14, 1200), ("turbo", 7, 1000), ("turbo", 12, 1500)]
-# Bits a tone: bits a user and frame, and an SNR 2.5 dB above that of a frame error rate of 1e-2.
-LADDER = {1: (1000, 3.2), 1.5: (1000, 6), 2: (1000, 8.1), 4.5: (1500, 17.5), 6: (2000, 22.4)}
+# The other MCS presets, each with an SNR 2.5 dB above its threshold.
+LADDER = {name: round(mcs.awgn_snr_db + 2.5, 1) for name, mcs in MCS.items() if name != "turbo"}
 
 Rows = Iterator[list[str]]  # the first is the heading
 
@@ -103,17 +104,18 @@ def decoders(bench: Bench) -> Rows:
 
 def ladder(bench: Bench) -> Rows:
     yield ["Preset", "SNR, dB", "Mbit/s", "Errors / bits", "LDPC, Mbit/s", "Errors / bits"]
-    for rate, (frame_bits, snr_db) in LADDER.items():
+    for name, snr_db in LADDER.items():
+        mcs = MCS[name]
         row = bench.compare(
-            work.decoding(f"turbo-{rate}", snr_db, 300, frame_bits, snr=True),
-            work.ldpc_decoding(rate, snr_db, 300, frame_bits, snr=True),
+            work.decoding(name, snr_db, 300, mcs.frame_bits, snr=True),
+            work.ldpc_decoding(mcs.bits_per_tone, snr_db, 300, mcs.frame_bits, snr=True),
         )
         theirs = [row.reference_rate, row.reference_errors]
-        yield [f"`turbo-{rate}`", str(snr_db), row.rate, row.errors, *theirs]
+        yield [f"`{name}`", f"{snr_db:g}", row.rate, row.errors, *theirs]
 
 
 def noise(bench: Bench) -> Rows:
-    yield ["Design", "N0 given as for an Eb/N0 of", "Mbit/s"]
+    yield ["Design", "Eb/N0 that the decoder assumes", "Mbit/s"]
     for name, ebn0_db, frames in (("paper", 10, 20), ("paper", 0, 5), ("turbo", 0, 60)):
         workload = work.decoding(name, ebn0_db, frames, silent=True)
         rate = median(workload().rate for _ in range(bench.rounds))
@@ -121,6 +123,7 @@ def noise(bench: Bench) -> Rows:
 
 
 def release(bench: Bench) -> Rows:
+    """Speed relative to another checkout, to find regressions. It is not in the manual."""
     if not bench.against:
         return
     usual: dict[str, Any] = dict(name="turbo", level_db=7, frames=400)
@@ -133,7 +136,7 @@ def release(bench: Bench) -> Rows:
         "7 dB, 100-bit frames": dict(frames=1000, frame_bits=100),
         "7 dB, LLRs": dict(frames=200, soft=True),
         "4.7 dB, in the waterfall": dict(level_db=4.7, frames=150),
-        "3.2 dB, under it": dict(level_db=3.2, frames=100),
+        "3.2 dB, below the waterfall": dict(level_db=3.2, frames=100),
         "3.2 dB, with `give_up`": dict(level_db=3.2, frames=150, give_up=True),
         "noise, N0 as for 7 dB": dict(frames=100, silent=True),
     }
@@ -145,10 +148,6 @@ def release(bench: Bench) -> Rows:
                 f"`turbo`, {label}",
                 bench.compare(work.decoding(**usual | change), theirs).ratio,
             ]
-        for rate, (frame_bits, snr_db) in LADDER.items():
-            ours = work.decoding(f"turbo-{rate}", snr_db, 300, frame_bits, snr=True)
-            label = f"`turbo-{rate}` as above, over its `turbo` at 7 dB"
-            yield [label, bench.compare(ours, other.decoding(**usual)).ratio]
 
 
 def chain(bench: Bench) -> Rows:
@@ -216,10 +215,10 @@ GROWTH: list[tuple[str, str, dict[str, Any], dict[str, Any]]] = [
 
 
 def growth(bench: Bench) -> Rows:
-    yield ["Ten times the", "Speed, ×", "Peak memory added, MiB"]
+    yield ["Multiplied by 10", "Speed ratio", "Peak memory added, MiB"]
     for label, kind, usual, change in GROWTH:
         row = bench.compare(getattr(work, kind)(**usual | change), getattr(work, kind)(**usual))
-        # A frame too weak to decode goes through both kernels, and so touches all their memory.
+        # A frame that does not decode goes through both kernels, and so touches all their memory.
         worst = dict(frames=1, level_db=4) if usual["name"] == "turbo" else dict(frames=1)
         sizes = [size | worst if kind == "decoding" else size for size in (usual, usual | change)]
         with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
@@ -234,7 +233,7 @@ def added_memory(kind: str, arguments: dict[str, Any]) -> float:
         )
 
     workload = getattr(work, kind)(**arguments)
-    Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
+    Path("/proc/self/clear_refs").write_text("5")  # resets the peak
     before = mebibytes("VmRSS")
     workload()
     return mebibytes("VmHWM") - before
@@ -277,7 +276,7 @@ def main() -> None:
             os.sched_setaffinity(0, CORES[:1])
             table = print_table(section(Bench(arguments.rounds, arguments.against)))
             print()
-            if table and arguments.write:
+            if arguments.write and section is not release:
                 write_table(name, table)
 
 

@@ -6,15 +6,20 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from importlib import import_module
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import tcmnoma_testing
 from gnuradio import blocks, digital, gr, tcmnoma, trellis
 from gnuradio.tcmnoma import sim
 from gnuradio.tcmnoma.design.exit_chart import gaussian
 from gnuradio.tcmnoma.tcmnoma_python import _internal
+
+# other_build.py also runs this file on older builds, which have select_simd in the main module.
+select_simd = (
+    getattr(_internal, "select_simd", None) or import_module("tcmnoma_testing").select_simd
+)
 
 Stage = tuple[Any, int]  # a block and its number of outputs
 
@@ -34,7 +39,7 @@ Workload = Callable[[], Result]
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    """In processor time while this process is held to one core, so that others count less."""
+    """Measure CPU time if this process is pinned to one core, and otherwise wall time."""
     clock = time.process_time if len(os.sched_getaffinity(0)) == 1 else time.perf_counter
     start = clock()
     value = work()
@@ -53,7 +58,7 @@ def run_chain(*stages: Stage) -> float:
 
 
 def add_noise(signal: np.ndarray, level_db: float, energy: float) -> tuple[Any, float]:
-    """With the energy of a bit the level is Eb/N0, and with 1 it is the SNR."""
+    """The level is Eb/N0 if `energy` is Eb, and the SNR if it is 1."""
     noise_var = tcmnoma.noise_variance(level_db, energy)
     noise = gaussian(np.random.RandomState(2), signal.shape)
     return (signal + np.sqrt(noise_var) * noise).astype(np.complex64), noise_var
@@ -99,7 +104,7 @@ def decoding(
     soft: bool = False,
     give_up: bool = False,
 ) -> Workload:
-    """One call of what the NumPy function calls. The level is Eb/N0, or with `snr` the SNR.
+    """One call of the C++ function behind `decode`. The level is Eb/N0, or with `snr` the SNR.
 
     If `silent`, the decoder gets noise as strong as a signal, and no signal.
     """
@@ -115,10 +120,10 @@ def decoding(
 
     def run() -> Result:
         if simd != "best":
-            tcmnoma_testing.select_simd(simd)
+            select_simd(simd)
         seconds, found = timed(lambda: _internal.decode(design, y, None, noise_var, options, False))
         if simd != "best":
-            tcmnoma_testing.select_simd("best")
+            select_simd("best")
         errors = int(np.count_nonzero(found[0][:, :, :frame_bits] != bits))
         return Result(bits.size, seconds, None if silent else errors)
 
@@ -130,8 +135,8 @@ def ldpc_decoding(
 ) -> Workload:
     """The LDPC baseline from samples to bits, called as `decoding` calls our decoders."""
     modem = sim.OfdmaLdpc(bits_per_tone)
-    units, cell_bits = modem.time_units(frame_bits), modem.qam.bit_length() - 1
-    code = _internal.LdpcFormat(modem.users, modem.tones, frame_bits, units, cell_bits)
+    units, qam_bits = modem.time_units(frame_bits), modem.qam.bit_length() - 1
+    code = _internal.LdpcFormat(modem.users, modem.tones, frame_bits, units, qam_bits)
     bits = random_bits(frames, modem.users, frame_bits)
     energy = 1 if snr else modem.energy_per_bit(frame_bits)
     y, noise_var = add_noise(code.encode(bits), level_db, energy)
@@ -156,7 +161,7 @@ def twice_at_once(workload: Workload) -> Workload:
 
 
 def _recording(transmitter: Any, ebn0_db: float, energy_per_bit: float, frames: int) -> Any:
-    """A source of what a transmitter's signal looks like after the channel."""
+    """Return a transmitter's signal after the channel."""
     sink = blocks.vector_sink_c(4)
     channel = tcmnoma.channel(4, ebn0_db, energy_per_bit)
     run_chain(
@@ -202,7 +207,7 @@ def encoding(name: str, frames: int = 5000) -> Workload:
 
 
 def channel(model: str, doppler: float = 0, units: int = 2_000_000) -> Workload:
-    """The channel block, at 12 bits a time unit."""
+    """The channel block, at 12 bits per time unit."""
 
     def run() -> Result:
         source, head = blocks.null_source(32), blocks.head(32, units)

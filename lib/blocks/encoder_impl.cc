@@ -228,7 +228,7 @@ private:
     std::vector<uint8_t> d_bits;
     std::vector<int32_t> d_filled;    // [user]: bits so far
     std::vector<int> d_taken;         // [user]: items taken in this call
-    std::vector<gr_complex> d_signal; // [port][time unit][tone]
+    std::vector<gr_complex> d_signal; // [port][time unit][subcarrier]
     int d_unsent = 0;
     uint64_t d_frames = 0; // since the start
     bool d_failed = false;

@@ -27,7 +27,7 @@ def test_a_number_is_kept_and_the_default_adapts(make):
     for given, used in (0.05, 0.05), ("Auto", default), (1, 1), (np.float32(0.5), 0.5):
         block.set_noise_var(given)
         assert block.noise_var() == used
-    with pytest.raises(ValueError, match="noise_var is '0.05': give N0 as a number"):
+    with pytest.raises(ValueError, match=r"noise_var is '0\.05': give N0 as a number"):
         make(noise_var="0.05")
 
 
