@@ -13,7 +13,8 @@ inline int bits_per_item(bool packed, int frame_bits)
     require(!packed || frame_bits % 8 == 0,
             "a frame has ",
             frame_bits,
-            " bits per user: with packed bytes, use a multiple of 8");
+            frame_bits == 1 ? " bit" : " bits",
+            " per user: with packed bytes, use a multiple of 8");
     return packed ? 8 : 1;
 }
 

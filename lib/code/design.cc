@@ -47,7 +47,8 @@ int design::time_units(int frame_bits) const
     require(d_kind->pads_frames || frame_bits % symbol_bits() == 0,
             "a frame has ",
             frame_bits,
-            " bits per user: use a multiple of the design's ",
+            frame_bits == 1 ? " bit" : " bits",
+            " per user: use a multiple of the design's ",
             symbol_bits(),
             " bits per symbol");
     return d_kind->data_units(frame_bits) + tail_units();

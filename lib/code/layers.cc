@@ -93,7 +93,7 @@ layered_kind::layered_kind(layering layers) : d_layers(std::move(layers))
 {
     const design &strong = *require_design(d_layers.strong),
                  &weak = *require_design(d_layers.weak);
-    require_share("the weak layer's share of the power", d_layers.weak_share);
+    require_share("the weak layer's fraction of the power", d_layers.weak_share);
     require_equal(" subcarriers", strong.tones(), weak.tones());
     registers = std::max(strong.registers(), weak.registers());
     tail_units = std::max(strong.tail_units(), weak.tail_units());

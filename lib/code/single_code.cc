@@ -22,19 +22,19 @@ public:
         check_mapping(spec.mapping, spec.symbol_bits);
         const int tones = spec.mapping.size();
         require(int(spec.tones.size()) == tones,
-                "the design describes ",
+                "the number of subcarrier codes is ",
                 spec.tones.size(),
-                " subcarriers: its mapping needs ",
+                ": the mapping needs ",
                 tones);
         for (int tone = 0; tone < tones; tone++) {
             const tone_code& code = d_codes.emplace_back(spec, tone);
             registers = d_codes[0].registers;
             require(code.registers == registers,
-                    "subcarrier ",
+                    "h0 of subcarrier ",
                     tone + 1,
-                    " has ",
+                    " has degree ",
                     code.registers,
-                    " registers and subcarrier 1 has ",
+                    " and that of subcarrier 1 has degree ",
                     registers,
                     ": give every h0 the same degree");
             tail_units = std::max(tail_units, code.shortest_tail());
@@ -119,30 +119,30 @@ void check_mapping(const std::vector<std::vector<int>>& rows, int symbol_bits)
         require(rows[tone].size() == users,
                 "row ",
                 tone + 1,
-                " of the mapping has ",
+                " of the mapping has length ",
                 rows[tone].size(),
-                " entries and row 1 has ",
+                " and row 1 has length ",
                 users,
                 ": make them equal");
         for (size_t user = 0; user < users; user++)
             degrees[user] +=
                 require_range("an entry of the mapping", rows[tone][user], 0, 1);
         require(weight(rows[tone]) == weight(rows[0]),
-                "subcarrier ",
+                "the number of users on subcarrier ",
                 tone + 1,
-                " carries ",
+                " is ",
                 weight(rows[tone]),
-                " users and subcarrier 1 carries ",
+                " and on subcarrier 1 it is ",
                 weight(rows[0]),
                 ": give every row of the mapping the same number of ones");
     }
     for (size_t user = 0; user < users; user++)
         require(degrees[user] > 0 && degrees[user] == degrees[0],
-                "user ",
+                "the number of subcarriers of user ",
                 user + 1,
-                " is on ",
+                " is ",
                 degrees[user],
-                " subcarriers: give every column of the mapping the same",
+                ": give every column of the mapping the same",
                 " number of ones, at least one");
     require_range("the number of bits per subcarrier (symbol bits x its users)",
                   weight(rows[0]) * symbol_bits,

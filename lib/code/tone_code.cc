@@ -19,13 +19,12 @@ tone_code::tone_code(const design_spec& spec, int tone)
     read_codewords(spec.tones[tone], tone);
     const size_t seeds = spec.tones[tone].permutation_seeds.size();
     require(seeds == users.size(),
-            "subcarrier ",
+            "the number of permutation seeds of subcarrier ",
             tone + 1,
-            " has ",
+            " is ",
             seeds,
-            " permutation seeds: give one for each of its ",
-            users.size(),
-            " users");
+            ": give one per user, which is ",
+            users.size());
 }
 
 void tone_code::read_bit_order(const design_spec& spec, int tone)
@@ -35,11 +34,10 @@ void tone_code::read_bit_order(const design_spec& spec, int tone)
     require(order.size() == word_bits,
             "the bit order of subcarrier ",
             tone + 1,
-            " has ",
+            " has length ",
             order.size(),
-            " entries: list each of its ",
-            word_bits,
-            " bits once");
+            ": list each bit once, for a length of ",
+            word_bits);
     input_of_word.assign(inputs, 0);
     unsigned seen = 0;
     for (size_t place = 0; place < word_bits; place++) {
@@ -67,11 +65,11 @@ void tone_code::read_parity_checks(const std::vector<unsigned>& checks, int tone
 {
     const size_t word_bits = std::ilogb(inputs);
     require(checks.size() >= 2 && checks.size() <= word_bits + 1,
-            "subcarrier ",
+            "the number of parity checks of subcarrier ",
             tone + 1,
-            " has ",
+            " is ",
             checks.size(),
-            " parity checks: give h0 and from 1 to ",
+            ": give h0 and from 1 to ",
             word_bits,
             " more");
     require(checks[0] % 2 == 1 && checks[0] >= 3 && checks[0] < 2u << max_registers,
@@ -119,26 +117,25 @@ void tone_code::read_codewords(const tone_spec& spec, int tone)
 {
     const size_t labels = 2 * inputs;
     require(spec.codewords.size() == labels,
-            "subcarrier ",
+            "the number of points of subcarrier ",
             tone + 1,
-            " has ",
+            " is ",
             spec.codewords.size(),
-            " points: it needs ",
+            ": it needs ",
             labels);
     std::vector<gr_complexd> sums(labels);
     double power = 0;
     for (size_t label = 0; label < labels; label++) {
         const auto& parts = spec.codewords[label];
         require(parts.size() == users.size(),
-                "point ",
+                "the number of components in point ",
                 label,
                 " of subcarrier ",
                 tone + 1,
-                " has ",
+                " is ",
                 parts.size(),
-                " components: give one for each of ",
-                users.size(),
-                " users");
+                ": give one per user, which is ",
+                users.size());
         for (const gr_complex part : parts) {
             require(std::abs(part) <= 1e6f,
                     "point ",

@@ -168,7 +168,7 @@ def test_the_fading_preset_has_fewer_parallel_branches():
         (dict(registers=9), "registers is 9"),
         (dict(symbol_bits=3), "is 9.*8"),
         (dict(mapping=[[1, 1], [1, 0]]), "same number of ones"),
-        (dict(mapping=[[1, 0], [1, 0]]), "user 2 is on 0"),
+        (dict(mapping=[[1, 0], [1, 0]]), "subcarriers of user 2 is 0"),
         (dict(parity_checks=[0o22, 0o4]), "h0.*22.*odd"),
         (dict(parity_checks=[0o21, 0o6]), "share a factor"),
         (dict(parity_checks=[0o23, 0o4], registers=5), "4 registers"),
