@@ -103,15 +103,11 @@ def _concatenated(name: str, array: np.ndarray) -> Iterator[_Candidate]:
     """One matrix that holds all users' matrices, or its transpose."""
     if array.ndim != 2 or min(array.shape) < 2 or np.isin(array, (0, 1)).all():
         return
-    for split, matrix, axis in (
-        (_side_by_side, array, "columns"),
-        (_stacked, array, "rows"),
-        (_side_by_side, array.T, "rows"),
-        (_stacked, array.T, "columns"),
-    ):
-        if (pages := split(matrix)) is not None:
-            yield _Candidate(name, pages, f"the {axis} of {name}")
-            return
+    for matrix, wide, tall in (array, "columns", "rows"), (array.T, "rows", "columns"):
+        for pages, axis in (_side_by_side(matrix), wide), (_stacked(matrix), tall):
+            if pages is not None:
+                yield _Candidate(name, pages, f"the {axis} of {name}")
+                return
 
 
 def _side_by_side(matrix: np.ndarray) -> np.ndarray | None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from . import layout, version1
-from .folder import OutputFolder
+from .folder import OutputFolder, refusal
 from .version1 import ChunkedTransfer
 from .version2 import CodedTransfer
 
@@ -81,7 +81,7 @@ class Assembler:
         if self._foreign:
             yield f"packets refused as not from this version of tcmnoma_tx.py: {self._foreign}"
         if self._refused:
-            yield f"{self._refused} refused: raise --max-bytes"
+            yield self._refused
         if self._too_many:
             yield f"only the first {MAX_TRANSFERS} transfers were kept: split the recording"
 
@@ -99,10 +99,7 @@ class Assembler:
 
     def _take_symbols(self, bundle: layout.Bundle, first: int, symbols: bytes) -> None:
         if bundle.size > bundle.files * self._max_bytes:
-            what = (
-                "a file of {} bytes was" if bundle.files == 1 else "files of {} bytes in all were"
-            )
-            self._refused = what.format(bundle.size)
+            self._refused = refusal(bundle.files, bundle.size)
         elif transfer := self._transfer(
             bundle, lambda: CodedTransfer(bundle, self._output, self._max_bytes)
         ):
@@ -110,7 +107,7 @@ class Assembler:
 
     def _take_chunk(self, user: int, header: version1.Header, data: bytes) -> None:
         if header.size > self._max_bytes:
-            self._refused = f"a file of {header.size} bytes was"
+            self._refused = refusal(1, header.size)
         elif transfer := self._transfer(
             (header.transfer, header.files, header.chunk),
             lambda: ChunkedTransfer(self._output.place_for_new(), header.files),

@@ -26,6 +26,11 @@ class Outcome(NamedTuple):
     holes: int = 0
 
 
+def refusal(files: int, size: int) -> str:
+    what = f"a file of {size} bytes was" if files == 1 else f"files of {size} bytes in all were"
+    return f"{what} refused: raise --max-bytes"
+
+
 def write_holes(partial: Path, holes: Iterable[tuple[int, int]]) -> int:
     """Write the first and last byte of each missing range to userN.missing; return the count."""
     count = 0

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..durable import replacing
 from ..tcmnoma_python import _internal
-from .folder import MIN_PARTIAL_FRACTION, Outcome, OutputFolder, write_holes
+from .folder import MIN_PARTIAL_FRACTION, Outcome, OutputFolder, refusal, write_holes
 from .journal import Journal
 from .layout import SYMBOL_BYTES, Bundle, Entry, entry_of, entry_of_file
 
@@ -119,11 +119,8 @@ class CodedTransfer:
         )
 
     def _start_again(self) -> None:
-        note = (
-            f"the files for {self._folder} did not match their hashes, "
-            "so the received data was discarded: send them again"
-        )
-        self.notes = [note]
+        problem = f"the files for {self._folder} did not match their hashes"
+        self.notes = [f"{problem}, so the received data was discarded: send them again"]
         with self._lock:
             self._journal.clear()
         self._next_attempt = self._bundle.blocks
@@ -142,17 +139,15 @@ class CodedTransfer:
         entries = self._entries(data, holes)
         outcomes, start = [], self._bundle.table_bytes
         for user in range(1, self._bundle.files + 1):
-            path = self._folder / f"user{user}.bin"
-            if entries is None:
-                outcomes.append(Outcome(user, path, None))
-                continue
-            entry = entries[user - 1]
-            if entry.size > self._max_bytes:
-                self.notes.append(f"a file of {entry.size} bytes was refused: raise --max-bytes")
-                outcomes.append(Outcome(user, path, None))
-            else:
-                outcomes.append(self._write_file(user, path, entry, data, start, holes))
-            start += entry.size
+            outcome = Outcome(user, self._folder / f"user{user}.bin", None)
+            if entries:
+                entry = entries[user - 1]
+                if entry.size <= self._max_bytes:
+                    outcome = self._write_file(user, outcome.path, entry, data, start, holes)
+                else:
+                    self.notes.append(refusal(1, entry.size))
+                start += entry.size
+            outcomes.append(outcome)
         self.outcomes = outcomes
 
     def _write_file(
