@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The channels of `Link`: their settings, and a function of the user's own."""
 
+import subprocess
+import sys
 import threading
 from functools import partial
 
@@ -65,6 +67,7 @@ def test_parameters_name_only_the_settings_that_a_channel_takes():
         (dict(channel=lambda rng, f, t: np.ones(7)), r"shape \(7,\)"),
         (dict(channel=lambda rng, f, t: f * np.nan), "size nan"),
         (dict(channel=lambda rng, f, t: np.random.randn()), "same seed"),
+        (dict(ofdm="no"), "True or False"),
         (dict(ofdm=True, gain_error_db=-20), "leave out the gain error"),
     ],
 )
@@ -135,3 +138,19 @@ def test_a_function_runs_in_workers_or_is_refused():
     assert counts(independent, 2) == counts(independent, 1)
     with pytest.raises(ValueError, match="jobs=1"):
         counts(lambda rng, f, t: 1, 2)
+
+
+def test_a_function_that_workers_would_not_define_is_refused(tmp_path):
+    script = """from gnuradio.tcmnoma import sim
+def outside(*_): return 1
+if __name__ == "__main__":
+    def inside(*_): return 1
+    for function in outside, inside:
+        sim.Link(sim.Ofdma(), 18, function).check_parallel()
+        print(function.__name__)
+"""
+    (tmp_path / "script.py").write_text(script)
+    for arguments, passed in ([tmp_path / "script.py"], "outside\n"), (["-c", script], ""):
+        done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True)
+        assert done.stdout == passed
+        assert "jobs=1" in done.stderr

@@ -86,5 +86,5 @@ def test_fading_that_pilots_cannot_estimate_becomes_multipath_with_a_warning(cha
 
 
 def test_a_frame_that_is_too_long_for_a_burst_is_refused():
-    with pytest.raises(ValueError, match="use"):
+    with pytest.raises(ValueError, match="fewer frame bits"):
         sim.Link(PSK, 999_996, ofdm=True)

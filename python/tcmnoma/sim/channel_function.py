@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A channel that the user gives as a Python function, such as measured CSI."""
 
+import linecache
 import math
+import os
 import pickle
 import sys
 import uuid
@@ -184,13 +186,22 @@ def _global_names(code: CodeType) -> set[str]:
 def check_parallel(function: ChannelFunction) -> None:
     """Refuse a function that a worker process could not import."""
     try:
-        needs_main = b"__main__" in pickle.dumps(function)
+        importable = b"__main__" not in pickle.dumps(function) or _workers_define(function)
     except Exception:  # a lambda, a nested function, or an object that holds one
-        pass
-    else:
-        if not needs_main or getattr(sys.modules["__main__"], "__file__", "<")[:1] != "<":
-            return
-    raise ValueError(
-        "worker processes cannot import the channel function: define it with def at the top "
-        "level of a .py file, and not in a notebook, or use jobs=1"
-    )
+        importable = False
+    if not importable:
+        raise ValueError(
+            "worker processes cannot import the channel function: define it with def at the top "
+            "level of a .py file, outside any if statement and not in a notebook, or use jobs=1"
+        )
+
+
+def _workers_define(function: ChannelFunction) -> bool:
+    """Workers import the main script, without the part under `if __name__ == "__main__"`."""
+    path = getattr(sys.modules["__main__"], "__file__", "")
+    inner = getattr(function, "func", function)
+    if isinstance(inner, FunctionType) and inner.__qualname__.isidentifier():
+        line = linecache.getline(inner.__code__.co_filename, inner.__code__.co_firstlineno)
+        if line[:1].isspace():
+            return False
+    return os.path.isfile(path)

@@ -150,7 +150,12 @@ class SimulatedChannel:
         from .. import radio
 
         layout = *self._shape, self._grid.fft_size, self._grid.prefix
-        chain = [radio.modulator(*layout, _BACKOFF_DB)]
+        try:
+            chain = [radio.modulator(*layout, _BACKOFF_DB)]
+        except ValueError as error:
+            raise ValueError(
+                f"the frame does not fit in an OFDM burst ({error}): use fewer frame bits"
+            ) from None
         if callable(self._model):
             chain.append(self._function(seed))
         elif self._model != "awgn":

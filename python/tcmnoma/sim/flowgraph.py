@@ -67,6 +67,8 @@ class Link:
         if isinstance(self.channel, str):
             object.__setattr__(self, "channel", self.channel.lower())
         object.__setattr__(self, "outer_code", self._code.setting if self._code else False)
+        if self.ofdm not in (False, True):
+            raise ValueError(f"ofdm is {self.ofdm!r:.40}: use True or False")
         if self.gain_error_db is not None:
             object.__setattr__(self, "gain_error_db", real("the CSI error", self.gain_error_db))
             self._check_gain_error(self.gain_error_db)

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 from gnuradio import gr
 
+from ..checks import counted
 from ..codec import choose_decoder
 from ..tcmnoma_python import Codebook, Design, decoder, encoder, scma_detector, scma_encoder
 
@@ -95,10 +96,10 @@ class TcmNoma(Modem):
     def label(self) -> str:
         detail = self.algorithm
         if detail == "two-layer":
-            detail = f"{self.survivors} survivors"
+            detail = counted(self.survivors, "survivor")
             detail += f", radius {self.radius:g}" if self.radius else ""
         elif detail == "iterative" and self.iterations != TcmNoma.iterations:
-            detail = f"{self.iterations} iterations"
+            detail = counted(self.iterations, "iteration")
         return f"TCM-NOMA {self.name or self.design.name}, {detail}"
 
     def parameters(self) -> dict[str, Any]:
@@ -164,8 +165,10 @@ class Scma(Modem):
 
     @property
     def label(self) -> str:
-        usual = self.iterations == Scma.iterations
-        return f"SCMA {self.name}".rstrip() + ("" if usual else f", {self.iterations} iterations")
+        label = f"SCMA {self.name}".rstrip()
+        if self.iterations == Scma.iterations:
+            return label
+        return f"{label}, {counted(self.iterations, 'iteration')}"
 
     def parameters(self) -> dict[str, Any]:
         codewords = np.array(self.codebook.codewords, "<c8") + 0  # -0 becomes 0
