@@ -141,7 +141,7 @@ def _transmit(arguments: argparse.Namespace) -> int:
         status.clear()
     print(
         f"sent {counted(transfer.bundle.size, 'byte')} for {transfer.bundle.files} of "
-        f"{design.users} users; bursts: {total} ({transmission.samples / rate:.3g} s), "
+        f"{counted(design.users, 'user')}; bursts: {total} ({transmission.samples / rate:.3g} s), "
         f"clipped samples: {transmission.clipped}",
         file=sys.stderr if arguments.capture in ("-", "/dev/stdout") else sys.stdout,
     )
