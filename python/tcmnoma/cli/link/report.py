@@ -41,7 +41,7 @@ class Report:
         burst = self.reception.heard
         preset = fastest_preset(burst.snr_db)
         carries = f"enough for {preset}" if preset else "too low for any preset"
-        return f"SNR {burst.snr_db:.1f} dB ({carries}), offset {self._cfo(burst)}"
+        return f"SNR {burst.snr_db:.1f} dB ({carries}), frequency offset {self._cfo(burst)}"
 
     def status(self) -> str:
         reception = self.reception
