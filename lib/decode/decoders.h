@@ -21,8 +21,11 @@ std::unique_ptr<frame_decoder> make_two_layer_decoder(design::sptr design,
                                                       int frame_bits,
                                                       const decoder_options& options);
 std::unique_ptr<frame_decoder> make_mlsd_decoder(design::sptr design, int frame_bits);
-std::unique_ptr<frame_decoder> make_iterative_decoder(design::sptr design,
-                                                      int frame_bits,
-                                                      const decoder_options& options);
+//! `exact_only` leaves out the quick kernel, to measure a design or that kernel's loss.
+TCMNOMA_API std::unique_ptr<frame_decoder>
+make_iterative_decoder(design::sptr design,
+                       int frame_bits,
+                       const decoder_options& options,
+                       bool exact_only = false);
 
 } // namespace gr::tcmnoma

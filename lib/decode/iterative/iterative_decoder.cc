@@ -4,6 +4,8 @@
 #include "decode/iterative/exchange.h"
 #include "decode/iterative/stopping_rules.h"
 
+#include <volk/volk.h>
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -14,20 +16,23 @@ namespace {
 
 // The caller's check is worth its cost once fewer wrong symbols than this are expected.
 constexpr double accept_below = 0.5;
-// About the largest LLR that two subcarriers' messages can give a bit.
+// About the largest LLR that two subcarriers' exact messages can give a bit.
 constexpr float known_zero_llr = -40;
 
 /*!
  * Passes messages between the subcarriers until the frame converges or stalls.
  *
- * Unless LLRs are wanted, the quick kernel runs first, and its result is used if it
- * converges. Otherwise the exact kernel decodes the frame from the start, so a failed
- * attempt costs time but adds no errors.
+ * The quick kernel runs first, and its result is used if it converges. Otherwise the
+ * exact kernel decodes the frame from the start, so a failed attempt costs time but adds
+ * no errors, and the LLRs of a wrong frame are always exact.
  */
 class iterative_decoder : public frame_decoder
 {
 public:
-    iterative_decoder(design::sptr design, int frame_bits, const decoder_options& options)
+    iterative_decoder(design::sptr design,
+                      int frame_bits,
+                      const decoder_options& options,
+                      bool exact_only)
         : d_design(design),
           d_frame_bits(frame_bits),
           d_units(frame_bits / design->symbol_bits()),
@@ -41,7 +46,7 @@ public:
     {
         const edge_orders orders = edge_permutations(design->spec(), d_units);
         d_exact = make_exchange(design, orders, precision::exact);
-        if (!options.soft)
+        if (!exact_only)
             d_quick = make_exchange(design, orders, precision::quick);
     }
 
@@ -53,7 +58,7 @@ public:
                 const decoder_output& output) override
     {
         observe(received, gains, noise_var, d_observations);
-        if (!d_quick || output.llrs || !decode_quickly(output))
+        if (!d_quick || !decode_quickly(output))
             decode_exactly(output);
     }
 
@@ -63,8 +68,9 @@ private:
     {
         progress frame = start(*d_quick, output);
         const auto dropped = [&] {
-            decide(*d_quick, output);
-            return true;
+            if (!output.llrs)
+                decide(*d_quick, output);
+            return !output.llrs;
         };
         do { // max-log
             if (iterate(*d_quick, frame, output))
@@ -181,7 +187,7 @@ private:
             if (user_on(*d_design, edge) == user)
                 kernel.multiply_beliefs(edge, d_beliefs.data());
 
-        const float *zero = d_sums.data(), *one = zero + units;
+        float *zero = d_sums.data(), *one = zero + units;
         for (int bit = 0; bit < symbol_bits; bit++) {
             std::fill(d_sums.begin(), d_sums.end(), 1e-18f);
             for (int symbol = 0; symbol >> symbol_bits == 0; symbol++) {
@@ -191,13 +197,16 @@ private:
                     sum[time] += beliefs[time];
             }
             const size_t first = size_t(user) * units * symbol_bits + bit;
+            float* llrs = one; // in base 2
+            for (int time = 0; time < units; time++)
+                llrs[time] = one[time] / zero[time];
+            volk_32f_log2_32f_u(llrs, llrs, units);
             uint8_t* bits = output.bits + first;
             for (int time = 0; time < units; time++)
-                bits[time * symbol_bits] = one[time] > zero[time];
-            if (output.llrs)
+                bits[time * symbol_bits] = llrs[time] > 0;
+            if (float* out = output.llrs)
                 for (int time = 0; time < units; time++)
-                    output.llrs[first + time * symbol_bits] =
-                        std::log(one[time] / zero[time]);
+                    out[first + time * symbol_bits] = float(M_LN2) * llrs[time];
         }
     }
 
@@ -217,9 +226,10 @@ private:
 
 std::unique_ptr<frame_decoder> make_iterative_decoder(design::sptr design,
                                                       int frame_bits,
-                                                      const decoder_options& options)
+                                                      const decoder_options& options,
+                                                      bool exact_only)
 {
-    return std::make_unique<iterative_decoder>(design, frame_bits, options);
+    return std::make_unique<iterative_decoder>(design, frame_bits, options, exact_only);
 }
 
 } // namespace gr::tcmnoma

@@ -30,7 +30,7 @@ array<gr_complex> encode_frames(design::sptr design, const array<uint8_t>& bits)
 
 /*!
  * Returns bits, LLRs and branch counts (both empty unless asked for), and iterations.
- * With `exact`, an iterative decoder runs the exact kernel alone, as it does for LLRs.
+ * With `exact`, an iterative decoder of one layer runs the exact kernel alone.
  * Without `noise_var`, it is estimated for each frame.
  */
 py::tuple decode_frames(design::sptr design,
@@ -52,12 +52,13 @@ py::tuple decode_frames(design::sptr design,
     const py::ssize_t frame_bits = units * design->symbol_bits();
     require(!valid_bits || py::ssize_t(valid_bits->size()) == users,
             "wrong number of valid bits");
-    decoder_options chosen = options;
-    chosen.soft |= exact && design->permuted();
-    const auto decoder =
-        noise_var ? frame_decoder::make(design, frame_bits, chosen) : nullptr;
+    std::unique_ptr<frame_decoder> decoder;
+    if (exact && design->permuted() && !design->layers())
+        decoder = make_iterative_decoder(design, frame_bits, options, true);
+    else if (noise_var)
+        decoder = frame_decoder::make(design, frame_bits, options);
     noise_estimator estimator(noise_var ? frame_model()
-                                        : make_frame_model(design, frame_bits, chosen));
+                                        : make_frame_model(design, frame_bits, options));
     array<uint8_t> bits({ frames, users, frame_bits });
     array<float> llrs({ options.soft ? frames : 0, users, frame_bits });
     array<float> iterations(frames);
