@@ -61,7 +61,7 @@ def loss(frames: int) -> None:
     print(f"Errors in {frames} frames on AWGN")
     for name, (modem, bits, snr_db) in cases.items():
         worse, same = (
-            errors(modem, bits, frames, [(tcmnoma.channel(4, snr_db - less, 1), 1)])
+            errors(modem, bits, frames, [(tcmnoma.channel(modem.tones, snr_db - less, 1), 1)])
             for less in (STEP_DB, 0)
         )
         print(f"  {name} at {snr_db} dB: perfect CSI {same}, and {worse} at {STEP_DB} dB less")
