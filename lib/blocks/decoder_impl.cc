@@ -30,8 +30,7 @@ std::pair<size_t, size_t> users_sent(const design& design)
     return { far + group->near_layer().users(), group->is_near() ? far : 0 };
 }
 
-//! Buffers whole frames itself, so that any frame length works with the scheduler's
-//! buffers.
+//! Buffers whole frames itself, so that they need not fit the scheduler's buffers.
 class decoder_impl : public decoder
 {
 public:
@@ -68,8 +67,7 @@ public:
         return allow_rewiring(*this, inputs, outputs);
     }
 
-    // The scheduler drops the items before and after the buffered frames, so drop those
-    // too.
+    // The scheduler drops the items around the buffered frames, so drop those too.
     bool stop() override
     {
         d_control.cancel = true;

@@ -22,8 +22,7 @@ namespace {
 
 constexpr uint64_t padding_seed = 0x70616464696e67; // unlike any that a user would choose
 
-//! Buffers a whole frame itself, so that any frame length works with the scheduler's
-//! buffers.
+//! Buffers a whole frame itself, so that it need not fit the scheduler's buffers.
 class encoder_impl : public encoder
 {
 public:

@@ -24,8 +24,7 @@ std::vector<uint32_t> time_permutation(uint32_t seed, int length)
     while (spread < max_spread && 3 * (spread + 1) * (spread + 1) <= length)
         spread++;
     uint64_t outputs = 0;
-    // For each value, offset by the spread, how many of the last picks lie within the
-    // spread.
+    // [value + spread]: how many of the last picks are within the spread of that value.
     std::vector<uint8_t> near(length + 2 * spread);
     const auto count = [&](uint32_t value, int change) {
         uint8_t* first = &near[value];

@@ -7,6 +7,16 @@
 #include <cmath>
 
 namespace gr::tcmnoma {
+namespace {
+
+void require_count(const std::string& what, size_t count, size_t needed)
+{
+    require(count == needed, "the number of ", what, " is ", count, ": give ", needed);
+}
+
+std::string octal(unsigned value) { return joined(std::oct, value, " (octal)"); }
+
+} // namespace
 
 tone_code::tone_code(const design_spec& spec, int tone)
 {
@@ -14,46 +24,32 @@ tone_code::tone_code(const design_spec& spec, int tone)
         if (spec.mapping[tone][user])
             users.push_back(user);
     inputs = 1 << (spec.symbol_bits * users.size());
-    read_bit_order(spec, tone);
-    read_parity_checks(spec.tones[tone].parity_checks, tone);
-    read_codewords(spec.tones[tone], tone);
-    const size_t seeds = spec.tones[tone].permutation_seeds.size();
-    require(seeds == users.size(),
-            "the number of permutation seeds of subcarrier ",
-            tone + 1,
-            " is ",
-            seeds,
-            ": give one per user, which is ",
-            users.size());
+    const tone_spec& own = spec.tones[tone];
+    try {
+        read_bit_order(own.bit_order, spec.symbol_bits);
+        read_parity_checks(own.parity_checks);
+        read_codewords(own);
+        require_count("permutation seeds", own.permutation_seeds.size(), users.size());
+    } catch (const std::invalid_argument& error) {
+        refuse("on subcarrier ", tone + 1, ", ", error.what());
+    }
 }
 
-void tone_code::read_bit_order(const design_spec& spec, int tone)
+void tone_code::read_bit_order(const std::vector<std::pair<int, int>>& order,
+                               int symbol_bits)
 {
-    const auto& order = spec.tones[tone].bit_order;
-    const size_t word_bits = spec.symbol_bits * users.size();
-    require(order.size() == word_bits,
-            "the bit order of subcarrier ",
-            tone + 1,
-            " has length ",
-            order.size(),
-            ": list each bit once, for a length of ",
-            word_bits);
+    const size_t word_bits = symbol_bits * users.size();
+    require_count("entries in the bit order", order.size(), word_bits);
     input_of_word.assign(inputs, 0);
     unsigned seen = 0;
     for (size_t place = 0; place < word_bits; place++) {
         const auto [user, bit] = order[place];
         const size_t slot = std::find(users.begin(), users.end(), user) - users.begin();
-        const bool carried = slot < users.size() && bit >= 0 && bit < spec.symbol_bits;
-        const unsigned mask = carried ? 1u << (slot * spec.symbol_bits + bit) : 0;
+        const bool carried = slot < users.size() && bit >= 0 && bit < symbol_bits;
+        const unsigned mask = carried ? 1u << (slot * symbol_bits + bit) : 0;
         require(mask & ~seen,
-                "the bit order of subcarrier ",
-                tone + 1,
-                " has user ",
-                user + 1L,
-                ", bit ",
-                bit + 1L,
-                ", which is repeated or not on this subcarrier: list each bit",
-                " of its users once");
+                joined("the bit order has user ", user + 1L, ", bit ", bit + 1L),
+                ", which is repeated or not on this subcarrier: list each bit once");
         seen |= mask;
         for (int word = 0; word < inputs; word++)
             if (word >> place & 1)
@@ -61,40 +57,21 @@ void tone_code::read_bit_order(const design_spec& spec, int tone)
     }
 }
 
-void tone_code::read_parity_checks(const std::vector<unsigned>& checks, int tone)
+void tone_code::read_parity_checks(const std::vector<unsigned>& checks)
 {
     const size_t word_bits = std::ilogb(inputs);
-    require(checks.size() >= 2 && checks.size() <= word_bits + 1,
-            "the number of parity checks of subcarrier ",
-            tone + 1,
-            " is ",
-            checks.size(),
-            ": give h0 and from 1 to ",
-            word_bits,
-            " more");
+    require_range("the number of parity checks", checks.size(), size_t(2), word_bits + 1);
     require(checks[0] % 2 == 1 && checks[0] >= 3 && checks[0] < 2u << max_registers,
-            "h0 of subcarrier ",
-            tone + 1,
-            " is ",
-            std::oct,
-            checks[0],
-            " (octal): use an odd value from 3 to ",
-            (2u << max_registers) - 1);
+            "h0 is " + octal(checks[0]),
+            ": use an odd value from 3 to " + octal((2u << max_registers) - 1));
     registers = std::ilogb(checks[0]);
     feedback = checks[0] >> 1;
     d_coded_words = 1 << (checks.size() - 1);
     push.assign(inputs, 0);
     for (size_t i = 1; i < checks.size(); i++) {
         require(checks[i] % 2 == 0 && checks[i] < 2u << registers,
-                "h",
-                i,
-                " of subcarrier ",
-                tone + 1,
-                " is ",
-                std::oct,
-                checks[i],
-                " (octal): use an even value below ",
-                2u << registers);
+                joined("h", i, " is ", octal(checks[i])),
+                ": use an even value below " + octal(2u << registers));
         for (int word = 0; word < inputs; word++)
             if (word >> (i - 1) & 1)
                 push[input_of_word[word]] ^= checks[i] >> 1;
@@ -107,44 +84,25 @@ void tone_code::read_parity_checks(const std::vector<unsigned>& checks, int tone
             for (const unsigned step : push)
                 d_steps_to_zero[state] = std::min(
                     d_steps_to_zero[state], d_steps_to_zero[drift(state) ^ step] + 1);
-    require(shortest_tail() <= registers,
-            "the parity checks of subcarrier ",
-            tone + 1,
-            " share a factor, so no tail can terminate its trellis: choose others");
+    require(
+        shortest_tail() <= registers,
+        "the parity checks share a factor, so no tail ends in state 0: choose others");
 }
 
-void tone_code::read_codewords(const tone_spec& spec, int tone)
+void tone_code::read_codewords(const tone_spec& spec)
 {
     const size_t labels = 2 * inputs;
-    require(spec.codewords.size() == labels,
-            "the number of points of subcarrier ",
-            tone + 1,
-            " is ",
-            spec.codewords.size(),
-            ": it needs ",
-            labels);
+    require_count("points", spec.codewords.size(), labels);
     std::vector<gr_complexd> sums(labels);
     double power = 0;
     for (size_t label = 0; label < labels; label++) {
         const auto& parts = spec.codewords[label];
-        require(parts.size() == users.size(),
-                "the number of components in point ",
-                label,
-                " of subcarrier ",
-                tone + 1,
-                " is ",
-                parts.size(),
-                ": give one per user, which is ",
-                users.size());
+        const std::string point = "point " + std::to_string(label);
+        require_count("components of " + point, parts.size(), users.size());
         for (const gr_complex part : parts) {
-            require(std::abs(part) <= 1e6f,
-                    "point ",
-                    label,
-                    " of subcarrier ",
-                    tone + 1,
-                    " has the component ",
-                    part,
-                    ": use finite values up to 1e6");
+            if (!(std::abs(part) <= 1e6f))
+                refuse(
+                    point, " has the component ", part, ": use finite values up to 1e6");
             sums[label] += part;
         }
         power += (sums[label] * std::conj(sums[label])).real() / labels;
@@ -152,21 +110,14 @@ void tone_code::read_codewords(const tone_spec& spec, int tone)
     for (size_t label = 0; label < labels; label++)
         for (size_t other = 0; other < label; other++)
             if (std::norm(sums[label] - sums[other]) <= 1e-10 * power + 1e-24)
-                refuse("points ",
-                       other,
-                       " and ",
-                       label,
-                       " of subcarrier ",
-                       tone + 1,
-                       " have the same sum: give each label its own position");
+                refuse("points ", other, " and ", label, " have the same sum: move one");
 
     const double scale = 1 / std::sqrt(power);
     points.resize(labels);
     components.resize(labels * users.size());
     for (size_t label = 0; label < labels; label++) {
         const size_t at = index(label, input_of_word[label >> 1]);
-        // The point is the rounded components' sum, so that superposition gives it
-        // exactly.
+        // Sum the rounded components, so that superposition gives exactly this point.
         for (size_t slot = 0; slot < users.size(); slot++)
             points[at] += components[at * users.size() + slot] =
                 gr_complex(gr_complexd(spec.codewords[label][slot]) * scale);

@@ -51,9 +51,9 @@ struct tone_code {
     std::vector<uint16_t> tail; //!< [state][tail unit]: indices that lead to state 0
 
 private:
-    void read_bit_order(const design_spec& spec, int tone);
-    void read_parity_checks(const std::vector<unsigned>& checks, int tone);
-    void read_codewords(const tone_spec& spec, int tone);
+    void read_bit_order(const std::vector<std::pair<int, int>>& order, int symbol_bits);
+    void read_parity_checks(const std::vector<unsigned>& checks);
+    void read_codewords(const tone_spec& spec);
 
     int d_coded_words;
     std::vector<int> d_steps_to_zero; // [state]

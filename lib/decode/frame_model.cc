@@ -35,8 +35,7 @@ double equivalent_gain(const gr_complex* gains, size_t samples, double mean, dou
     return std::expm1(rate) / snr;
 }
 
-//! The near users' decoder does not output the far users' bits, so this decodes them
-//! again.
+//! The near users' decoder does not output the far users' bits, so decode them again.
 class far_signal
 {
 public:

@@ -80,7 +80,7 @@ def test_files_read_the_same_as_editors_save_them(encoding, tmp_path):
         ('"version": 1,', '"version": 1, "Version": 1,', "twice"),
         ('"symbol_bits": 1', '"symbolbits": 1', "unknown field 'symbolbits'"),
         ('"symbol_bits": 1', '"symbol_bits": true', "True"),
-        ('"symbol_bits": 1', '"symbol_bits": 2', r"bit order of \w+ 1"),
+        ('"symbol_bits": 1', '"symbol_bits": 2', "subcarrier 1, .* bit order"),
         ('"signal_set": 1', '"signal_set": 9', "is 9"),
         ('"parity_checks": [', '"parity_checks": [23, ', "23.*octal"),
         ('"parity_checks": [', '"parity_checks": ["19", ', "'19'.*octal"),

@@ -139,8 +139,7 @@ private:
                  &kernel == d_exact.get() ? precision::exact : precision::quick };
     }
 
-    //! One iteration. Returns true as soon as the frame is decided, accepted or
-    //! cancelled.
+    //! One iteration. Returns true once the frame is decided, accepted or cancelled.
     bool iterate(exchange& kernel, progress& frame, const decoder_output& output)
     {
         const int tones = d_design->tones();

@@ -7,8 +7,7 @@
 namespace gr::tcmnoma {
 
 /*!
- * Where the windowed kernels keep each message, and where each subcarrier finds its
- * priors.
+ * Where the windowed kernels keep each message, and where they find the priors.
  *
  * Messages are numbered [edge][cell], the order in which their subcarriers write them.
  * Two constant ones follow.

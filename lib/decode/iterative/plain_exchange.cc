@@ -175,8 +175,7 @@ private:
         }
     }
 
-    //! Stores one extrinsic message, and returns the probability that its symbol is
-    //! wrong.
+    //! Stores one extrinsic message, and returns its symbol's error probability.
     double send(int tone, int slot, int unit, const double* posterior)
     {
         const int edge = tone * d_slots + slot;

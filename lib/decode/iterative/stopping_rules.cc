@@ -24,8 +24,7 @@ bool progress::end_pass(double errors)
     if (d_kind == precision::exact) // no kernel follows, so almost certain is enough
         return d_converged_passes > 0 ||
                (last_tone && errors < 0.01 && errors > d_before / 2);
-    // After many iterations, a few wrong symbols can reinforce each other for one or two
-    // passes.
+    // After many iterations, a few wrong symbols can reinforce each other for a while.
     return d_converged_passes >= std::clamp(iterations() - 2, 1, d_tones);
 }
 

@@ -148,8 +148,7 @@ struct sum_product {
         HWY_INLINE vec
         add(Bits bits, Symbols symbols, const vec* prior, const vec* message)
         {
-            // All but the best are summed separately, to be accurate even when they are
-            // tiny.
+            // All but the best are summed separately, so that a tiny sum is accurate.
             vec best = Set(d, 1e-36f), rest = Zero(d);
             repeat(symbols, [&](int symbol) {
                 const auto belief = BitCast(di, Mul(prior[symbol], message[symbol]));

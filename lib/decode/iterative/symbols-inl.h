@@ -113,8 +113,7 @@ public:
                        vec* decisions,
                        typename Math::error_estimator* estimators) const override
     {
-        // Run backwards, since the likelihoods that were used last are still in the
-        // cache.
+        // Run backwards, since the likelihoods used last are still in the cache.
         for (int step = length; step-- > 0;) {
             const size_t first = size_t(step) * inputs() * per_input;
             vec* known = priors + step * d_slots * d_symbols;

@@ -19,8 +19,7 @@ struct window_layout {
     //! Longer windows would outgrow the cache.
     static constexpr int max_length = 32;
 
-    //! \param acquisition The acquisition length: time units that a recursion crosses per
-    //! pass.
+    //! \param acquisition The time units that a recursion must cross per pass.
     window_layout(int units, int lanes, int acquisition)
         : lanes(lanes),
           groups((units - 1) / (lanes * max_length) + 1),

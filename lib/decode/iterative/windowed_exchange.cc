@@ -189,8 +189,7 @@ private:
             d_tones[tone].demapper.write(seen[step], out);
     }
 
-    //! Sets state 0 at the frame's start, the tail at its end, and uniform metrics
-    //! between.
+    //! State 0 at the frame's start, the tail at its end, and uniform metrics between.
     void reset_recursions(int tone, const observation* frame)
     {
         const int tones = d_design->tones();

@@ -74,8 +74,7 @@ public:
     {
         if (d_size > d_survivors)
             keep_best();
-        // Sorting lowers the next time unit's limit early, which pays only for long
-        // lists.
+        // Sorting lowers the next time unit's limit early, which pays for long lists.
         if (d_size > 16)
             std::sort(begin(), end(), better);
         size_t first = 0;

@@ -16,7 +16,7 @@ float margin_for(int survivors)
 
 constexpr int max_survivors = 1 << 16;
 
-//! Algorithm 2.
+//! Algorithm 2 of the paper.
 class two_layer_decoder : public frame_decoder
 {
 public:
@@ -35,8 +35,7 @@ private:
         uint32_t previous; // index into the history
     };
 
-    //! Leaves the time unit's paths in the outer layer, and returns its qualified
-    //! branches.
+    //! Leaves a time unit's paths in the outer layer. Returns its qualified branches.
     uint32_t extend(const observation* seen);
 
     joint_trellis d_trellis;

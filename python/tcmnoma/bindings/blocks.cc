@@ -130,16 +130,13 @@ decoded in parallel. The other arguments are those of `decode`.)")
                          bool soft,
                          bool packed,
                          int threads) {
-                 const auto block = decoder::make(design,
-                                                  frame_bits,
-                                                  std::nullopt,
-                                                  { algorithm.value_or("auto"),
-                                                    survivors,
-                                                    radius.value_or(0),
-                                                    iterations,
-                                                    soft },
-                                                  packed,
-                                                  threads);
+                 const decoder_options options{ algorithm.value_or("auto"),
+                                                survivors,
+                                                radius.value_or(0),
+                                                iterations,
+                                                soft };
+                 const auto block =
+                     decoder::make(design, frame_bits, {}, options, packed, threads);
                  set_noise_var(*block, noise_var);
                  return block;
              }),
@@ -164,6 +161,5 @@ estimates N0 from each frame, and ignores tags.)")
         .def("noise_var", &decoder::noise_var, "N0 as last given, tagged or estimated.")
         .def("mean_branches",
              &decoder::mean_branches,
-             "The two-layer decoder's mean qualified branches per time unit; otherwise "
-             "0.");
+             "Mean qualified branches per time unit; 0 unless the decoder is two-layer.");
 }

@@ -77,55 +77,44 @@ design::sptr from_state(const py::tuple& state)
                : from_tuple(state.cast<design_tuple>());
 }
 
+py::tuple layers_of(const design& design)
+{
+    const layering* layers = design.layers();
+    return layers ? py::make_tuple(layers->strong, layers->weak) : py::tuple();
+}
+
+double weak_share(const design& self)
+{
+    return self.layers() ? self.layers()->weak_share : 0;
+}
+
 } // namespace
 
 void bind_design(py::module& module, py::module& internal)
 {
-    py::class_<design, design::sptr>(
-        module, "Design", "A TCM-NOMA design. Make one with load_design().")
-        .def_property_readonly(
-            "name", &design::name, "The name, for labels and messages.")
-        .def_property_readonly(
-            "origin",
-            [](const design& self) { return self.spec().origin; },
-            "How the design was made.")
-        .def_property_readonly(
-            "mapping",
-            [](const design& self) { return self.spec().mapping; },
-            "The mapping matrix F (subcarriers, users), of 0 and 1.")
-        .def_property_readonly("users", &design::users, "J, the number of users.")
-        .def_property_readonly("tones", &design::tones, "K, the number of subcarriers.")
-        .def_property_readonly(
-            "symbol_bits", &design::symbol_bits, "q, the bits per user and time unit.")
-        .def_property_readonly(
-            "users_per_tone", &design::users_per_tone, "d_f, the users per subcarrier.")
-        .def_property_readonly(
-            "registers", &design::registers, "V: each trellis has 2**V states.")
-        .def_property_readonly("tail_units",
-                               &design::tail_units,
-                               "Time units that terminate the trellis after each frame.")
-        .def_property_readonly("permuted",
-                               &design::permuted,
-                               "Whether any user's symbols are permuted in time.")
-        .def_property_readonly(
-            "fingerprint",
-            &design::fingerprint,
-            "A hash that is equal for designs that send the same signal.")
-        .def_property_readonly(
-            "layers",
-            [](const design& self) {
-                const layering* layers = self.layers();
-                return layers ? py::make_tuple(layers->strong, layers->weak)
-                              : py::tuple();
-            },
-            "The strong and the weak design of a layered one; otherwise empty.")
-        .def_property_readonly(
-            "weak_share",
-            [](const design& self) {
-                return self.layers() ? self.layers()->weak_share : 0;
-            },
-            "The weak layer's fraction of the power; 0 without layers.")
-        .def("time_units",
+    py::class_<design, design::sptr> type(
+        module, "Design", "A TCM-NOMA design. Make one with load_design().");
+    const auto property = [&](const char* name, auto getter, const char* doc) {
+        type.def_property_readonly(name, getter, doc);
+    };
+    const auto origin = [](const design& self) { return self.spec().origin; };
+    const auto mapping = [](const design& self) { return self.spec().mapping; };
+    property("name", &design::name, "The name, for labels and messages.");
+    property("origin", origin, "How the design was made.");
+    property(
+        "mapping", mapping, "The mapping matrix F (subcarriers, users), of 0 and 1.");
+    property("users", &design::users, "J, the number of users.");
+    property("tones", &design::tones, "K, the number of subcarriers.");
+    property("symbol_bits", &design::symbol_bits, "q, the bits per user and time unit.");
+    property("users_per_tone", &design::users_per_tone, "d_f, the users per subcarrier.");
+    property("registers", &design::registers, "V: each trellis has 2**V states.");
+    property("tail_units", &design::tail_units, "Time units that terminate each frame.");
+    property("permuted", &design::permuted, "Whether any symbols are permuted in time.");
+    property("fingerprint", &design::fingerprint, "A hash of the signal that it sends.");
+    property(
+        "layers", &layers_of, "The strong and the weak design; empty if not layered.");
+    property("weak_share", &weak_share, "The weak layer's fraction of the power, or 0.");
+    type.def("time_units",
              &design::time_units,
              "frame_bits"_a = default_frame_bits,
              "Time units per frame of `frame_bits` bits per user, including the tail.")
