@@ -44,7 +44,8 @@ void check_packets(const design& design, const burst_packets& packets)
     require(int(packets.size()) == design.users(),
             "a burst was given ",
             packets.size(),
-            " packets: give one, or none, for each of the ",
+            packets.size() == 1 ? " packet" : " packets",
+            ": give one, or none, for each of the ",
             design.users(),
             " users");
     for (const auto& packet : packets)
