@@ -9,6 +9,7 @@ from gnuradio import gr
 
 from ..checks import real
 from ..tcmnoma_python import _internal
+from .modem import Modem
 
 _USERS, _TONES = 6, 4
 ITERATIONS = 100
@@ -17,7 +18,7 @@ BEST_QAM = {1: (4, 16), 1.5: (4, 16), 2: (16, 16), 3: (16, 64), 4.5: (64, 256), 
 
 
 @dataclass(frozen=True)
-class OfdmaLdpc:
+class OfdmaLdpc(Modem):
     """OFDMA with the 5G NR LDPC code: the bits of six users are coded together.
 
     `bits_per_tone` is the spectral efficiency in bits per subcarrier: 1, 1.5, 2, 3, 4.5 or 6.

@@ -10,6 +10,7 @@ import numpy as np
 from gnuradio import blocks, gr
 
 from ..tcmnoma_python import _internal
+from .modem import Modem
 
 _USERS, _TONES, _SYMBOL_BITS = 6, 4, 3
 _INPUTS = 1 << _SYMBOL_BITS
@@ -107,7 +108,7 @@ class _Receiver(gr.hier_block2):
 
 
 @dataclass(frozen=True)
-class Ofdma:
+class Ofdma(Modem):
     """Uncoded OFDMA with Gray 8-PSK: six users take the resource elements in turn.
 
     There are four subcarriers, and the spectral efficiency is 3 bits per subcarrier.
