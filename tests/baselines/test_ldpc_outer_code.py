@@ -170,7 +170,7 @@ def test_any_codebook_iterates():
     psk, silent = np.exp(2j * np.pi * np.arange(8) / 8), np.zeros(8)
     book = tcmnoma.Codebook(np.array([[psk, silent], [psk / 3, silent], [silent, psk]]).tolist())
     assert sim.Link(sim.Scma(book), 300, outer_code="ldpc").run(16, 5).bit_errors == 0
-    with pytest.raises(ValueError, match="turns 100 bits into 200, .*multiple of 3"):
+    with pytest.raises(ValueError, match=r"turns 100 bits into 200, .*multiple of 3"):
         sim.Link(sim.Scma(book), 100, outer_code="ldpc")
 
 
