@@ -67,7 +67,7 @@ def test_when_nothing_is_heard_every_frame_is_an_error():
         dict(channel="tdl-d", rate=20e6, fft_size=256, prefix=32),
         dict(channel=two_paths),
     ],
-    ids=str,
+    ids=["awgn", "tdl-c", "tdl-d", "function"],
 )
 def test_the_snr_and_the_channel_are_the_same_as_without_ofdm(settings):
     """So the uncoded BER is higher only by the cost of estimation: under 0.5 dB."""
