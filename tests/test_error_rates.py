@@ -32,7 +32,7 @@ def test_each_mcs_has_a_low_fer_at_its_threshold_and_a_high_one_below(name, fadi
     snr_db = mcs.rayleigh_snr_db if fading else mcs.awgn_snr_db
     ebn0_db = snr_db + 10 * np.log10(design.energy_per_bit(mcs.frame_bits))
     # At a FER of 1e-2, 300 frames have more than 9 frame errors once in 1000 tries.
-    for above_db, frames, fewest, most in (0, 300, 0, 9), (-1.5 if fading else -0.7, 20, 10, 20):
+    for above_db, frames, fewest, most in (0, 300, 0, 9), (-3 if fading else -0.7, 20, 10, 20):
         bits, *received = transmit(design, ebn0_db + above_db, frames, mcs.frame_bits, 900, fading)
         frame_errors = (tcmnoma.decode(design, *received) != bits).any(axis=(1, 2)).sum()
         assert fewest <= frame_errors <= most

@@ -97,7 +97,7 @@ def test_a_killed_local_worker_loses_nothing(start, expected, tmp_path):
 def test_a_stopped_sweep_keeps_its_counts_and_resumes(how, jobs, start, tmp_path):
     path, flags = tmp_path / "ber.json", ["--scheme", "scma", "--ebn0", "8,13"]
     app = start(APP, *flags, "--jobs", jobs, "--max-frames", "1e9")
-    wait_for(lambda: len(points(path)) == 2)
+    wait_for(lambda: len(points(path)) == 2 and points(path)[0]["complete"])
     (os.killpg if how == signal.SIGINT else os.kill)(app.pid, how)
     table, messages = app.communicate(timeout=60)  # the pipes close only when workers have gone
     assert [point["complete"] for point in points(path)] == [True, False]
