@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "code/near_far.h"
+#include "code/spc_code.h"
 #include "support/require.h"
 
 namespace gr::tcmnoma {
@@ -19,6 +20,14 @@ design::sptr design::make(std::string name, std::string origin, layering layers)
     kind->spec.name = std::move(name);
     kind->spec.origin = std::move(origin);
     return sptr(new design(std::move(kind)));
+}
+
+design::sptr design::make(spc_spec spec)
+{
+    const auto wrap = [](std::unique_ptr<design_kind> kind) {
+        return sptr(new design(std::move(kind)));
+    };
+    return wrap(std::make_unique<spc_code>(std::move(spec), wrap));
 }
 
 design::design(std::unique_ptr<const design_kind> kind)

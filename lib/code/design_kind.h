@@ -11,10 +11,18 @@ namespace gr::tcmnoma {
 using encode_function =
     std::function<void(const uint8_t* bits, gr_complex* out, bool sparse)>;
 
+//! The single parity checks that join the trellises of an `spc_code`.
+struct outer_checks {
+    //! The edges of each check. An edge's number is trellis * bits per word + slot.
+    std::vector<std::vector<int>> edges;
+    uint32_t seed = 0; //!< Of the permutations.
+};
+
 /*!
- * The implementation behind the public class `design`. There are three kinds: one trellis
- * code on each subcarrier (single_code.cc), the sum of two layers (layers.h), and that
- * sum as the near or the far users see it (near_far.h).
+ * The implementation behind the public class `design`. There are four kinds: one trellis
+ * code on each subcarrier (single_code.cc), real trellises joined by single parity checks
+ * (spc_code.h), the sum of two layers (layers.h), and that sum as the near or the far
+ * users see it (near_far.h).
  *
  * To add a kind, derive a class from this one, construct it in a design::make(), and
  * name its decoders in family_of(), in decode/frame_decoder.cc.
@@ -47,6 +55,7 @@ public:
     }
 
     design_spec spec;
+    outer_checks outer; //!< Empty, except in the `trellises` of an `spc_code`.
     int users_per_tone = 0, registers = 0, tail_units = 0;
     bool permuted = false;
     bool pads_frames = false; //!< Any frame length is allowed, and padded as needed.
@@ -54,6 +63,6 @@ public:
     bool needs_random_bits = false;
 };
 
-std::unique_ptr<design_kind> make_single_code(design_spec spec);
+std::unique_ptr<design_kind> make_single_code(design_spec spec, outer_checks outer = {});
 
 } // namespace gr::tcmnoma

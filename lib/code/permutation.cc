@@ -46,10 +46,13 @@ std::vector<uint32_t> time_permutation(uint32_t seed, int length)
     return order;
 }
 
-std::vector<std::vector<uint32_t>> edge_permutations(const design_spec& spec, int length)
+std::vector<std::vector<uint32_t>> edge_permutations(const design_kind& design,
+                                                     int length)
 {
+    if (!design.outer.edges.empty())
+        return check_permutations(design, length);
     std::vector<std::vector<uint32_t>> orders;
-    for (const tone_spec& tone : spec.tones)
+    for (const tone_spec& tone : design.spec.tones)
         for (const uint32_t seed : tone.permutation_seeds)
             orders.push_back(time_permutation(seed, length));
     return orders;

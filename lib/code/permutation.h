@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/tcmnoma/design.h>
+#include "code/design_kind.h"
 
 namespace gr::tcmnoma {
 
@@ -13,7 +13,11 @@ namespace gr::tcmnoma {
 TCMNOMA_API std::vector<uint32_t> time_permutation(uint32_t seed, int length);
 
 //! The permutation of each user on each subcarrier, at [subcarrier * d_f + slot].
-TCMNOMA_API std::vector<std::vector<uint32_t>> edge_permutations(const design_spec& spec,
-                                                                 int length);
+TCMNOMA_API std::vector<std::vector<uint32_t>>
+edge_permutations(const design_kind& design, int length);
+
+//! The same for trellises that are joined by single parity checks.
+std::vector<std::vector<uint32_t>> check_permutations(const design_kind& design,
+                                                      int length);
 
 } // namespace gr::tcmnoma

@@ -16,10 +16,12 @@ constexpr int joint_bits = 64;
 class single_code : public design_kind
 {
 public:
-    explicit single_code(design_spec given)
+    single_code(design_spec given, outer_checks checks)
     {
         spec = std::move(given);
-        check_mapping(spec.mapping, spec.symbol_bits);
+        outer = std::move(checks);
+        if (outer.edges.empty())
+            check_mapping(spec.mapping, spec.symbol_bits);
         const int tones = spec.mapping.size();
         require(int(spec.tones.size()) == tones,
                 "the number of subcarrier codes is ",
@@ -41,7 +43,8 @@ public:
             for (const uint32_t seed : spec.tones[tone].permutation_seeds)
                 permuted |= seed != 0;
         }
-        require_range("subcarriers x registers", tones * registers, 1, joint_bits);
+        if (outer.edges.empty())
+            require_range("subcarriers x registers", tones * registers, 1, joint_bits);
         for (tone_code& code : d_codes)
             code.plan_tail(tail_units);
         users_per_tone = d_codes[0].users.size();
@@ -101,9 +104,9 @@ private:
 
 } // namespace
 
-std::unique_ptr<design_kind> make_single_code(design_spec spec)
+std::unique_ptr<design_kind> make_single_code(design_spec spec, outer_checks outer)
 {
-    return std::make_unique<single_code>(std::move(spec));
+    return std::make_unique<single_code>(std::move(spec), std::move(outer));
 }
 
 void check_mapping(const std::vector<std::vector<int>>& rows, int symbol_bits)

@@ -28,7 +28,7 @@ public:
           d_users(design.spec.mapping[0].size()),
           d_tones(design.spec.mapping.size()),
           d_data_units(design.data_units(frame_bits)),
-          d_permutations(edge_permutations(design.spec, d_data_units)),
+          d_permutations(edge_permutations(design, d_data_units)),
           d_symbols(d_users * d_data_units),
           d_inputs(d_tones * d_data_units),
           d_indices(d_tones * (d_data_units + design.tail_units))

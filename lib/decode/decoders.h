@@ -28,4 +28,9 @@ make_iterative_decoder(design::sptr design,
                        const decoder_options& options,
                        bool exact_only = false);
 
+//! Wraps the iterative decoder of an SPC design's trellises.
+std::unique_ptr<frame_decoder> make_spc_decoder(design::sptr design,
+                                                int frame_bits,
+                                                std::unique_ptr<frame_decoder> streams);
+
 } // namespace gr::tcmnoma

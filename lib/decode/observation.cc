@@ -98,6 +98,17 @@ void observe(const gr_complex* received,
     HWY_DYNAMIC_DISPATCH(observe_for_target)(received, gains, precision, out);
 }
 
+void split_parts(const std::vector<observation>& samples, observation* parts)
+{
+    for (const observation seen : samples) {
+        const float scale = 0.25f / std::max(seen.weight, 1e-30f);
+        for (const float part : { seen.real, seen.imag })
+            *parts++ = {
+                seen.weight / 2, part * float(M_SQRT1_2), 0, part * scale * part
+            };
+    }
+}
+
 float tail_cost(const tone_code& code,
                 unsigned state,
                 const observation* first,

@@ -28,6 +28,9 @@ TCMNOMA_API void observe(const gr_complex* received,
                          double noise_var,
                          std::vector<observation>& out);
 
+//! Writes the observations of I and of Q for each sample, for real points of power 1.
+void split_parts(const std::vector<observation>& samples, observation* parts);
+
 //! The cost of the tail from a state; `first` is the subcarrier's first tail observation.
 float tail_cost(const tone_code& code,
                 unsigned state,

@@ -32,7 +32,7 @@ py::tuple run_passes(design::sptr design,
     std::vector<observation> seen(received.size());
     observe(received.data(), gains ? gains->data() : nullptr, noise_var, seen);
     const auto kernel = make_exchange(design,
-                                      edge_permutations(design->spec(), units),
+                                      edge_permutations(design->kind(), units),
                                       quick ? precision::quick : precision::exact);
     require(kernel != nullptr, "there is no quick kernel at this SIMD level");
     kernel->load(seen.data(), {});

@@ -75,7 +75,7 @@ def test_files_read_the_same_as_editors_save_them(encoding, tmp_path):
         (TEXT, TEXT[:400], "line 1[0-9].*not JSON"),
         (TEXT, "[" * 100_000, "nested"),
         (TEXT, "[1]", "format"),
-        ('"version": 1', '"version": 3', "version 3.*upgrade"),
+        ('"version": 1', '"version": 4', "version 4.*upgrade"),
         ('"version": 1', '"version": ' + "9" * 5000, "digits"),
         ('"version": 1,', '"version": 1, "Version": 1,', "twice"),
         ('"symbol_bits": 1', '"symbolbits": 1', "unknown field 'symbolbits'"),

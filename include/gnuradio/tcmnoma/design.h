@@ -39,6 +39,20 @@ struct design_spec {
     std::vector<tone_spec> tones;
 };
 
+/*!
+ * A design with single parity checks (SPC) as its outer code. Trellis 2k sends I, and
+ * trellis 2k + 1 sends Q of subcarrier k. All use one code. All indices count from 0.
+ */
+struct spc_spec {
+    std::string name, origin;
+    int users = 6, tones = 4;
+    std::vector<unsigned> parity_checks; //!< h0..hM of the trellis code, for M-bit words.
+    std::vector<float> levels; //!< The real point for each label (parity + 2 * word).
+    //! The (trellis, position in the word) of each SPC's bits. The last is its parity.
+    std::vector<std::vector<std::pair<int, int>>> checks;
+    uint32_t permutation_seed = 1;
+};
+
 class design;
 
 /*!
@@ -74,12 +88,14 @@ public:
     static sptr make(design_spec spec);
     //! A layered design. Its frames have any length, and are padded to whole time units.
     static sptr make(std::string name, std::string origin, layering layers);
+    //! Its frames have any length too. Every user is on every subcarrier.
+    static sptr make(spc_spec spec);
     ~design();
 
     //! Null unless the design is layered.
     const layering* layers() const;
     //! For a layered design, `tones` is empty, the mapping is the union of the layers'
-    //! mappings, and `symbol_bits` is their sum.
+    //! mappings, and `symbol_bits` is their sum. With SPCs, `tones` is empty too.
     const design_spec& spec() const { return d_spec; }
     const std::string& name() const { return d_spec.name; }
     int users() const { return static_cast<int>(d_spec.mapping[0].size()); } //!< J
@@ -96,6 +112,7 @@ public:
     double energy_per_bit(int frame_bits) const;
     //! The superimposed point of a subcarrier for each label, at mean power 1. A layered
     //! design has a point for each pair of labels, and the strong label varies fastest.
+    //! With SPCs, the label of I does.
     std::vector<gr_complex> constellation(int tone) const;
     //! A hash that is equal for designs that send the same signal, whatever their names.
     uint32_t fingerprint() const;

@@ -22,8 +22,22 @@ int user_on(const design& design, int edge)
         .users[edge % design.users_per_tone()];
 }
 
+std::vector<int> check_partners(const design& design, int edge)
+{
+    for (const std::vector<int>& check : design.kind().outer.edges)
+        if (check.size() > 2 && std::count(check.begin(), check.end(), edge)) {
+            std::vector<int> others;
+            std::remove_copy(
+                check.begin(), check.end(), std::back_inserter(others), edge);
+            return others;
+        }
+    return {};
+}
+
 std::vector<int> sibling_edges(const design& design, int edge)
 {
+    if (!check_partners(design, edge).empty())
+        return { edge + design.tones() * design.users_per_tone() };
     std::vector<int> siblings;
     for (int other = 0; other < design.tones() * design.users_per_tone(); other++)
         if (other != edge && user_on(design, other) == user_on(design, edge))
@@ -44,7 +58,7 @@ void extrinsic_transfer(design::sptr design,
     std::vector<float> errors(design->users());
     observe(received, nullptr, noise_var, seen);
     const auto tones =
-        make_exchange(design, edge_permutations(design->spec(), units), precision::exact);
+        make_exchange(design, edge_permutations(design->kind(), units), precision::exact);
     tones->load(seen.data(), {});
     for (int tone = 0; tone < design->tones(); tone++) {
         for (int edge = tone * slots; edge < (tone + 1) * slots; edge++)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "code/design_kind.h"
 #include "decode/observation.h"
 
 #include <atomic>
@@ -28,6 +29,10 @@ struct cancellation {
  * An *edge* of the factor graph joins a subcarrier to one of its users, and has the
  * number subcarrier * d_f + slot. Its *message* holds the extrinsic probabilities of that
  * user's symbols. A *belief* is a product of messages.
+ *
+ * For the trellises of an `spc_code`, an edge may instead lead to a *check node*: a
+ * single parity check of degree 3 or more. The check's reply counts as a second edge of
+ * that user, whose number is the first one's plus the number of edges.
  */
 class exchange
 {
@@ -82,7 +87,10 @@ make_windowed_exchange(design::sptr design, const edge_orders& orders, precision
 
 int user_on(const design& design, int edge);
 
-//! The other edges of the user that is on an edge.
+//! The other edges of the check node that an edge leads to; empty if there is none.
+std::vector<int> check_partners(const design& design, int edge);
+
+//! The other edges of the user that is on an edge, or else the reply of its check node.
 std::vector<int> sibling_edges(const design& design, int edge);
 
 /*!

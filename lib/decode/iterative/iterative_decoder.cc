@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "code/permutation.h"
+#include "code/spc_code.h"
 #include "decode/decoders.h"
 #include "decode/iterative/exchange.h"
 #include "decode/iterative/stopping_rules.h"
@@ -39,12 +40,15 @@ public:
           d_iterations(options.iterations),
           d_give_up(options.give_up),
           d_observations(design->time_units(frame_bits) * design->tones()),
+          d_complex(design->kind().outer.edges.empty() ? 0 : d_observations.size() / 2),
           d_errors(design->users()),
           d_agreement(*design, d_units),
           d_beliefs(d_units << design->symbol_bits()),
           d_sums(2 * d_units)
     {
-        const edge_orders orders = edge_permutations(design->spec(), d_units);
+        const edge_orders orders = edge_permutations(design->kind(), d_units);
+        for (size_t edge = 0; edge < orders.size(); edge++)
+            d_siblings.push_back(sibling_edges(*design, edge));
         d_exact = make_exchange(design, orders, precision::exact);
         if (!exact_only)
             d_quick = make_exchange(design, orders, precision::quick);
@@ -57,7 +61,9 @@ public:
                 double noise_var,
                 const decoder_output& output) override
     {
-        observe(received, gains, noise_var, d_observations);
+        observe(
+            received, gains, noise_var, d_complex.empty() ? d_observations : d_complex);
+        split_parts(d_complex, d_observations.data());
         if (!d_quick || !decode_quickly(output))
             decode_exactly(output);
     }
@@ -115,7 +121,9 @@ private:
         double bits = 0;
         for (int user = 0; user < d_design->users(); user++)
             bits += unknown_bits(user, output);
-        return beyond_capacity(d_observations, bits);
+        for (const std::vector<int>& check : d_design->kind().outer.edges)
+            bits -= check.size() > 2 ? d_units : 0;
+        return beyond_capacity(d_complex.empty() ? d_observations : d_complex, bits);
     }
 
     int unknown_bits(int user, const decoder_output& output) const
@@ -183,8 +191,12 @@ private:
         const int units = d_units;
         std::fill(d_beliefs.begin(), d_beliefs.end(), belief_headroom);
         for (int edge = 0; edge < d_design->tones() * slots; edge++)
-            if (user_on(*d_design, edge) == user)
+            if (user_on(*d_design, edge) == user) {
                 kernel.multiply_beliefs(edge, d_beliefs.data());
+                for (const int sibling : d_siblings[edge])
+                    kernel.multiply_beliefs(sibling, d_beliefs.data());
+                break;
+            }
 
         float *zero = d_sums.data(), *one = zero + units;
         for (int bit = 0; bit < symbol_bits; bit++) {
@@ -214,8 +226,10 @@ private:
     int d_iterations;
     bool d_give_up;
     std::unique_ptr<exchange> d_exact, d_quick; // the second may be null
+    std::vector<std::vector<int>> d_siblings;   // [edge]
     std::vector<observation> d_observations;
-    std::vector<float> d_errors; // [user]
+    std::vector<observation> d_complex; // before I and Q are split; or else empty
+    std::vector<float> d_errors;        // [user]
     agreement_test d_agreement;
     std::vector<float> d_beliefs; // [symbol value][time]
     std::vector<float> d_sums;    // [bit value][time]
@@ -228,6 +242,12 @@ std::unique_ptr<frame_decoder> make_iterative_decoder(design::sptr design,
                                                       const decoder_options& options,
                                                       bool exact_only)
 {
+    if (const spc_code* code = as_spc(*design))
+        return make_spc_decoder(
+            design,
+            frame_bits,
+            make_iterative_decoder(
+                code->trellises, code->data_units(frame_bits), options, exact_only));
     return std::make_unique<iterative_decoder>(design, frame_bits, options, exact_only);
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "decode/iterative/message_routes.h"
 
+#include <numeric>
 #include <utility>
 
 namespace gr::tcmnoma {
@@ -11,7 +12,6 @@ message_routes::message_routes(const design& design,
     : edge_messages(orders.size() * layout.cells()),
       senders(std::max<int>(sibling_edges(design, 0).size(), 1)),
       sent(orders.size(), std::vector<uint32_t>(orders[0].size())),
-      received(orders.size() * senders, std::vector<uint32_t>(layout.cells(), certain())),
       d_cells(layout.cells()),
       d_unknown(orders.size())
 {
@@ -23,9 +23,20 @@ message_routes::message_routes(const design& design,
 
     for (size_t edge = 0; edge < orders.size(); edge++) {
         d_siblings.push_back(sibling_edges(design, edge));
+        partners.push_back(check_partners(design, edge));
         for (size_t unit = 0; unit < cells.size(); unit++)
             sent[edge][orders[edge][unit]] = edge * d_cells + cells[unit];
     }
+    for (size_t edge = 0; edge < orders.size(); edge++) {
+        if (!partners[edge].empty()) {
+            edge_messages = copies(orders.size());
+            sent.resize(2 * orders.size());
+            std::vector<uint32_t>& reply = sent[orders.size() + edge];
+            reply.resize(cells.size());
+            std::iota(reply.begin(), reply.end(), replies(edge));
+        }
+    }
+    received.assign(orders.size() * senders, std::vector<uint32_t>(d_cells, certain()));
     for (size_t edge = 0; edge < orders.size(); edge++)
         set_unknown(edge, cells.size());
 }

@@ -10,7 +10,8 @@ namespace gr::tcmnoma {
  * Where the windowed kernels keep each message, and where they find the priors.
  *
  * Messages are numbered [edge][cell], the order in which their subcarriers write them.
- * Two constant ones follow.
+ * With check nodes, their replies follow, and then copies of their inputs, both in the
+ * order [edge][check]. Two constant messages come last.
  */
 class message_routes
 {
@@ -28,6 +29,11 @@ public:
     uint32_t uniform() const { return edge_messages + 1; }
     uint32_t messages() const { return edge_messages + 2; }
 
+    //! The first reply to an edge, and the first copy of its messages.
+    uint32_t replies(int edge) const { return (partners.size() + edge) * d_cells; }
+    uint32_t copies(int edge) const { return replies(partners.size() + edge); }
+
+    std::vector<std::vector<int>> partners; //!< [edge], as check_partners()
     uint32_t edge_messages;
     int senders;                                 //!< Messages per prior.
     std::vector<std::vector<uint32_t>> sent;     //!< [edge][user's time]

@@ -29,7 +29,7 @@ public:
           d_part_values(std::min(d_symbols, 4)),
           d_part_size(size_t(d_routes.messages()) * d_part_values / Numbers::packing),
           d_values(allocate<lane>(d_part_size * d_symbols / d_part_values)),
-          d_decisions(allocate<lane>(d_routes.edge_messages))
+          d_decisions(allocate<lane>(orders.size() * layout.cells()))
     {
         float probabilities[1 << max_symbol_bits] = { 1 };
         put(d_routes.certain(), probabilities);
@@ -64,6 +64,52 @@ public:
             send<2>(tone, window, messages, decisions);
         else
             send<4>(tone, window, messages, decisions);
+    }
+
+    //! Before a pass, computes the replies of the check nodes to the trellis's edges.
+    template <typename Math>
+    HWY_FLATTEN void update_checks(int tone)
+    {
+        constexpr size_t width = 2 / Numbers::packing;
+        const size_t units = d_routes.sent[0].size();
+        for (int edge = tone * d_slots; edge < (tone + 1) * d_slots; edge++) {
+            const lane* inputs[32];
+            int count = 0;
+            for (const int partner : d_routes.partners[edge])
+                inputs[count++] = &d_values[d_routes.copies(partner) * width];
+            lane* replies = count ? &d_values[d_routes.replies(edge) * width] : nullptr;
+            for (size_t at = 0; replies && at < units * width; at += lanes * width) {
+                vec sum[2], bit[2]; // the probabilities of 0 and of 1
+                load_values<2>(inputs[0] + at, sum);
+                for (int each = 1; each < count; each++) {
+                    load_values<2>(inputs[each] + at, bit);
+                    const vec scale = scale_of<Math>(constant<2>(), sum),
+                              zero = Math::scaled_state(sum[0], scale),
+                              one = Math::scaled_state(sum[1], scale);
+                    sum[0] = Math::times_plus(zero, bit[0], Math::times(one, bit[1]));
+                    sum[1] = Math::times_plus(zero, bit[1], Math::times(one, bit[0]));
+                }
+                const vec scale = scale_of<Math>(constant<2>(), sum);
+                for (vec& value : sum)
+                    value = Math::scaled_message(value, scale);
+                store_values<2>(sum, replies + at);
+            }
+        }
+    }
+
+    //! After a pass, copies the trellis's messages to their check nodes.
+    void send_to_checks(int tone)
+    {
+        constexpr size_t width = 2 / Numbers::packing;
+        const lane* values = d_values.get();
+        for (int edge = tone * d_slots; edge < (tone + 1) * d_slots; edge++)
+            if (!d_routes.partners[edge].empty()) {
+                lane* copy = &d_values[d_routes.copies(edge) * width];
+#pragma GCC unroll 8
+                for (const size_t message : d_routes.sent[edge])
+                    copy_word<width * sizeof(lane)>(values + message * width,
+                                                    std::exchange(copy, copy + width));
+            }
     }
 
     // These four are as in `exchange`.

@@ -38,12 +38,15 @@ public:
           d_unknown(orders.size(), d_units)
     {
         const int units = d_units, edges = design->tones() * d_slots;
+        const int messages = design->kind().outer.edges.empty() ? edges : 2 * edges;
         require_memory(8.0 * units *
-                           (2 * d_inputs + d_states + (edges + d_slots) * d_symbols),
+                           (2 * d_inputs + d_states + (messages + d_slots) * d_symbols),
                        "use shorter frames");
-        for (int edge = 0; edge < edges; edge++)
+        for (int edge = 0; edge < edges; edge++) {
             d_siblings.push_back(sibling_edges(*design, edge));
-        d_messages.resize(size_t(edges) * units * d_symbols);
+            d_partners.push_back(check_partners(*design, edge));
+        }
+        d_messages.resize(size_t(messages) * units * d_symbols);
         d_priors.resize(size_t(units) * d_slots * d_symbols);
         d_likelihoods.resize(size_t(units) * 2 * d_inputs);
         d_alphas.resize(size_t(units + 1) * d_states);
@@ -60,6 +63,8 @@ public:
 
     void update(int tone, float* errors) override
     {
+        for (int edge = tone * d_slots; edge < (tone + 1) * d_slots; edge++)
+            update_check(edge);
         forward(tone);
         backward(tone, errors);
     }
@@ -99,6 +104,22 @@ private:
         for (int slot = 0; slot < d_slots; slot++)
             product *= priors(unit, slot)[symbol_of(input, slot)];
         return product;
+    }
+
+    //! The reply of a check node is the distribution of its other bits' sum, modulo 2.
+    void update_check(int edge)
+    {
+        for (int time = 0; time < d_units && !d_partners[edge].empty(); time++) {
+            double* sum = &d_messages[place(d_siblings[edge][0], time)];
+            sum[0] = 1;
+            sum[1] = 0;
+            for (const int partner : d_partners[edge]) {
+                const double *bit = &d_messages[place(partner, time)], zero = sum[0];
+                sum[0] = zero * bit[0] + sum[1] * bit[1];
+                sum[1] = zero * bit[1] + sum[1] * bit[0];
+            }
+            normalise(sum, 2, min_message);
+        }
     }
 
     void gather_priors(int tone, int unit)
@@ -199,8 +220,8 @@ private:
     design::sptr d_design;
     int d_units, d_slots, d_symbols, d_inputs, d_states;
     edge_orders d_orders;
-    std::vector<int> d_unknown;               // [edge]
-    std::vector<std::vector<int>> d_siblings; // [edge]
+    std::vector<int> d_unknown;                           // [edge]
+    std::vector<std::vector<int>> d_siblings, d_partners; // [edge]
     const observation* d_frame = nullptr;
     cancellation d_cancelled;
     std::vector<double> d_messages;    // [edge][user's time][symbol value]

@@ -240,6 +240,7 @@ auto make_symbol_kernel(const design& design, const merged_trellis& trellis)
 
                            shaped_symbol_kernel<Math, 1, 3>,
                            shaped_symbol_kernel<Math, 1, 4>,
+                           shaped_symbol_kernel<Math, 1, 5>,
                            shaped_symbol_kernel<Math, 0, 0>>(design, trellis);
 }
 

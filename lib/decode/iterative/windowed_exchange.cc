@@ -90,8 +90,9 @@ public:
     static double bytes(const design& design, int units)
     {
         const double edges = design.tones() * design.users_per_tone();
+        const int copies = design.kind().outer.edges.empty() ? 1 : 3;
         const double values = design.tones() * 2 * design.code(0).inputs +
-                              edges * (1 << design.symbol_bits());
+                              edges * (copies << design.symbol_bits());
         return units * ((values / Numbers::packing + edges) * sizeof(lane) +
                         edges * edges / design.users() * sizeof(uint32_t));
     }
@@ -113,8 +114,13 @@ public:
     {
         [[maybe_unused]] const flush_to_zero guard;
         typename Numbers::error_estimator estimators[max_word_bits];
+        constexpr std::array update_checks{
+            &message_store<Numbers>::template update_checks<Arithmetics>...
+        };
+        (d_messages.*update_checks[d_level])(tone);
         for (int group = 0; group < d_layout.groups && !d_cancelled; group++)
             update_group(tone, group * Numbers::lanes, estimators);
+        d_messages.send_to_checks(tone);
         const std::vector<int>& members = d_design->code(tone).users;
         for (size_t slot = 0; slot < members.size(); slot++) {
             errors[members[slot]] = estimators[slot].total();

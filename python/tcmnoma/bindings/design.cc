@@ -2,6 +2,7 @@
 #include "bindings.h"
 
 #include "code/layers.h"
+#include "code/spc_code.h"
 #include "code/tone_code.h"
 #include "support/require.h"
 
@@ -31,16 +32,37 @@ design::sptr from_tuple(const design_tuple& parts)
 
 design_tuple to_tuple(const design& design)
 {
-    require(!design.layers(),
-            "design '",
-            design.name(),
-            "' is layered: use one of its layers");
+    design.code(0); // refuses other kinds
     const design_spec& spec = design.spec();
     std::vector<tone_tuple> tones;
     for (const tone_spec& tone : spec.tones)
         tones.emplace_back(
             tone.parity_checks, tone.bit_order, tone.codewords, tone.permutation_seeds);
     return { spec.name, spec.origin, spec.mapping, spec.symbol_bits, tones };
+}
+
+using spc_tuple = std::tuple<std::string,
+                             std::string,
+                             int,
+                             int,
+                             std::vector<unsigned>,
+                             std::vector<float>,
+                             decltype(spc_spec::checks),
+                             uint32_t>;
+
+design::sptr from_spc(const spc_tuple& parts)
+{
+    return std::apply([](auto... each) { return design::make(spc_spec{ each... }); },
+                      parts);
+}
+
+std::optional<spc_tuple> to_spc(const design& design)
+{
+    if (!as_spc(design))
+        return {};
+    const auto& [name, origin, users, tones, code, levels, checks, seed] =
+        as_spc(design)->source;
+    return spc_tuple{ name, origin, users, tones, code, levels, checks, seed };
 }
 
 using layered_tuple =
@@ -59,6 +81,8 @@ design::sptr from_layers(const layered_tuple& parts)
 
 py::tuple state_of(const design& design)
 {
+    if (as_spc(design))
+        return py::cast(*to_spc(design));
     const layering* layers = design.layers();
     if (!layers)
         return py::cast(to_tuple(design));
@@ -72,6 +96,8 @@ py::tuple state_of(const design& design)
 
 design::sptr from_state(const py::tuple& state)
 {
+    if (state.size() == std::tuple_size_v<spc_tuple>)
+        return from_spc(state.cast<spc_tuple>());
     return state.size() == std::tuple_size_v<layered_tuple>
                ? from_layers(state.cast<layered_tuple>())
                : from_tuple(state.cast<design_tuple>());
@@ -138,6 +164,8 @@ void bind_design(py::module& module, py::module& internal)
         .def(py::pickle(&state_of, &from_state));
     internal.def("design_from_tuple", &from_tuple);
     internal.def("design_from_layers", &from_layers);
+    internal.def("design_from_spc", &from_spc);
+    internal.def("design_to_spc", &to_spc);
     internal.def("design_to_tuple", &to_tuple);
     internal.def("require_share", &require_share);
     internal.def("check_mapping", &check_mapping);

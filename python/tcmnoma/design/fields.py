@@ -4,6 +4,8 @@
 import re
 from typing import Any
 
+import numpy as np
+
 from ..checks import counted, whole
 
 _NOT_TEXT = "[\x00-\x1f\x7f-\x9f\ud800-\udfff]"  # control characters and surrogates
@@ -40,6 +42,11 @@ def list_of(name: str, value: object, longest: int, shortest: int = 1) -> list[A
             found = f"has {counted(len(value), 'entry', 'entries')}"
         raise ValueError(f"{name} {found}: use a list of length {size}")
     return value
+
+
+def shortest_float(value: float) -> int | float:
+    """The number with the fewest digits that gives the same float32."""
+    return int(value) if value == int(value) else float(str(np.float32(value)))
 
 
 def parse_octal(name: str, value: object) -> int:

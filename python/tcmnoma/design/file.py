@@ -11,7 +11,7 @@ from typing import Any
 from ..tcmnoma_python import Design
 from ..text import read_text, write_text
 from .fields import check_fields, integer, require_text
-from .kinds import KINDS, SingleCode, kind_of
+from .kinds import KINDS, Kind, LayerSum, SingleCode, kind_of
 from .presets import PRESETS, preset_path
 
 FORMAT = "tcmnoma-design"
@@ -51,7 +51,7 @@ def save_design(design: Design, path: str | os.PathLike[str]) -> None:
 
 def design_to_json(design: Design) -> str:
     """Return a design file's text, in the oldest version possible, for older releases to read."""
-    version = kind_of(design).file_version
+    version = max(kind_of(part).file_version for part in (design, *design.layers))
     return _layout({"format": FORMAT, "version": version, **_to_fields(design)}) + "\n"
 
 
@@ -81,17 +81,18 @@ def design_from_json(text: str) -> Design:
             f"it has version {version}, and this release reads up to {VERSION}: upgrade gr-tcmnoma"
         )
     del document["format"], document["version"]
-    return _from_fields("the file", document, version)
+    return _from_fields("the file", document, [k for k in KINDS if k.file_version <= version])
 
 
-def _from_fields(where: str, fields: Any, version: int) -> Design:
-    """A design is recognised by fields that a single code lacks. A layer is a single code."""
+def _from_fields(where: str, fields: Any, kinds: list[type[Kind]]) -> Design:
+    """A design is recognised by fields that a single code lacks. A layer has no layers."""
     keys = fields.keys() - SingleCode.own_fields if isinstance(fields, dict) else set()
-    kind = next((k for k in KINDS if k.file_version <= version and keys & k.own_fields), SingleCode)
+    kind = next((k for k in kinds if keys & k.own_fields), SingleCode)
     check_fields(where, fields, {"name", *kind.own_fields}, {"origin"})
     name = require_text("name", fields["name"], 100)
     origin = require_text("origin", fields.get("origin", ""), 2000)
-    return kind.from_fields(name, origin, fields, lambda layer: _from_fields("it", layer, 1))
+    plain = [k for k in kinds if k is not LayerSum]
+    return kind.from_fields(name, origin, fields, lambda layer: _from_fields("it", layer, plain))
 
 
 def _layout(value: Any, indent: str = "") -> str:

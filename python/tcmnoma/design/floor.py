@@ -16,6 +16,7 @@ from ..tcmnoma_python import Design
 from . import trellis
 from .mapping import users_on
 from .parts import Parts
+from .spc import SpcParts
 
 Reals = NDArray[np.float64]
 _LONGEST_CYCLE = 8
@@ -23,6 +24,8 @@ _LONGEST_CYCLE = 8
 
 def error_floor(design: Design, noise_var: float, units: int, fading: bool = False) -> float:
     """Return an estimate that is several times higher than the true FER."""
+    if parts := SpcParts.of(design):
+        return _spc_floor(parts, noise_var, fading)
     users = [user for row in design.mapping for user in users_on(row)]
     patterns = 2**design.symbol_bits - 1
     size = design.users_per_tone * patterns
@@ -54,6 +57,19 @@ def error_floor(design: Design, noise_var: float, units: int, fading: bool = Fal
         walks = walks @ step
         total += np.trace(walks) / (2 * length)
     return float(total)
+
+
+def _spc_floor(parts: SpcParts, noise_var: float, fading: bool) -> float:
+    """Here a cycle passes through single parity checks. The permutations avoid the shortest."""
+    bits, count = len(parts.parity_checks) - 1, 2 * parts.tones
+    factors = _bhattacharyya(parts.real_trellises().constellation(0), 2 * noise_var, fading)
+    pairs, _ = _events(parts.parity_checks, 1 << np.arange(bits), 1, factors)
+    crossing = -np.eye(count * bits)
+    for check in parts.checks:
+        edges = [k * bits + position for k, position in check]
+        crossing[np.ix_(edges, edges)] += 1
+    step, lengths = np.kron(np.eye(count), pairs) @ crossing, range(3, _LONGEST_CYCLE + 1)
+    return float(sum(np.trace(np.linalg.matrix_power(step, n)) / (2 * n) for n in lengths))
 
 
 def _bhattacharyya(points: NDArray[np.complex64], noise_var: float, fading: bool) -> Reals:

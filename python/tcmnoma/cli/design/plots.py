@@ -13,6 +13,7 @@ from ...design.kinds import kind_of
 from ...design.limits import shannon_limit_db
 from ...design.partition import level_distances
 from ...design.parts import Parts, SubcarrierCode
+from ...design.spc import SpcParts
 from ...design.trellis import next_states
 from ...sim.plots import save_figure
 from ...tcmnoma_python import Design
@@ -88,18 +89,26 @@ def draw_trellis(axes: Any, code: SubcarrierCode, units: int = 1, alpha: float =
 def plot_exit_chart(design: Design, path: str) -> None:
     """Plot a panel for each layer, as if that layer were sent alone."""
     a_priori = np.linspace(0, 1, 21).tolist()
-    layers = kind_of(design).codes()
+    layers = dict(zip(kind_of(design).codes(), design.layers or [design], strict=True))
     figure = Figure(figsize=(6 * len(layers), 6), layout="constrained")
     for number, (role, layer) in enumerate(layers.items(), 1):
         axes = figure.add_subplot(1, len(layers), number)
-        meter = ExitMeter(layer, 20_000, seed=1)
+        spc = SpcParts.of(layer)
+        inner = spc.real_trellises() if spc else layer
+        # This makes N0 twice the layer's, since a real trellis alone has all the power.
+        shift_db = 10 * np.log10(2 * layer.energy_per_bit() / inner.energy_per_bit()) if spc else 0
+        meter = ExitMeter(inner, 20_000, seed=1)
         limit_db = shannon_limit_db(layer.users * layer.symbol_bits / layer.tones)
         for above_db in (0, 0.6, 1.2, 2.4):
             ebn0_db = round(limit_db + above_db, 1)
             axes.plot(
-                a_priori, meter.curve(layer, ebn0_db, a_priori), label=f"Eb/N0 = {ebn0_db} dB"
+                a_priori,
+                meter.curve(inner, ebn0_db - shift_db, a_priori),
+                label=f"Eb/N0 = {ebn0_db} dB",
             )
-        axes.plot([0, 1], [0, 1], "k:")
+        degrees = np.array([len(check) for check in spc.checks] if spc else [2])
+        replies = np.array(a_priori)[:, None] ** (degrees - 1) @ degrees / degrees.sum()
+        axes.plot(replies, a_priori, "k:", label="outer code")
         axes.set(xlabel="a priori information per bit", ylabel="extrinsic information per bit")
         axes.set(xlim=(0, 1), ylim=(0, 1))
         axes.set_title(f"EXIT curves of {design.name}, {role}AWGN", parse_math=False)

@@ -5,9 +5,10 @@ from ...tcmnoma_python import Design
 from .base import Kind
 from .layer_sum import LayerSum
 from .single_code import SingleCode
+from .spc_code import SpcCode
 
 # The first kind that matches a design or a file is taken. SingleCode matches all, so it is last.
-KINDS: tuple[type[Kind], ...] = (LayerSum, SingleCode)
+KINDS: tuple[type[Kind], ...] = (LayerSum, SpcCode, SingleCode)
 
 
 def kind_of(design: Design) -> Kind:

@@ -51,8 +51,13 @@ class LayerSum(Kind):
         return {"weak_share": self.design.weak_share, "strong": strong, "weak": weak}
 
     def codes(self) -> dict[str, Design]:
-        strong, weak = self.design.layers
-        return {"strong layer, ": strong, "weak layer, ": weak}
+        from . import kind_of
+
+        return {
+            f"{role} layer, {prefix}": code
+            for role, layer in zip(_ROLES, self.design.layers, strict=True)
+            for prefix, code in kind_of(layer).codes().items()
+        }
 
     def details(self) -> Details:
         (strong, weak), fraction = self.design.layers, self.design.weak_share

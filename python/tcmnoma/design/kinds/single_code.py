@@ -8,7 +8,7 @@ import numpy as np
 from ...checks import real
 from ...tcmnoma_python import Design
 from ..distances import code_distances
-from ..fields import check_fields, integer, list_of, parse_octal
+from ..fields import check_fields, integer, list_of, parse_octal, shortest_float
 from ..partition import level_distances
 from ..parts import Parts, Points, SubcarrierCode
 from .base import Details, Kind
@@ -44,7 +44,9 @@ class SingleCode(Kind):
         sets: list[list[Any]] = []
         codes = []
         for code in parts.tones:
-            points = [[[_short(z.real), _short(z.imag)] for z in row] for row in code.codewords]
+            points = [
+                [[*map(shortest_float, (z.real, z.imag))] for z in row] for row in code.codewords
+            ]
             if points not in sets:
                 sets.append(points)
             codes.append(
@@ -93,11 +95,6 @@ def _facts(code: SubcarrierCode, constellation: Points) -> dict[str, str]:
         "Shortest error event": f"length {found.shortest_event} (parallel branches excluded),"
         f" product distance {found.product:.3g}",
     }
-
-
-def _short(value: float) -> int | float:
-    """The number with the fewest digits that gives the same float32."""
-    return int(value) if value == int(value) else float(str(np.float32(value)))
 
 
 def _read_signal_set(name: str, value: object) -> Points:

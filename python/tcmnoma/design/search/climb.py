@@ -13,8 +13,9 @@ from ..exit_chart import ExitMeter
 from ..fields import require_text
 from ..limits import shannon_limit_db
 from ..parts import Mapping
-from .genome import Family, Genome, mutate, random_genome
+from .genome import Family, Genome
 from .polish import polish
+from .spc_genome import SpcFamily
 from .trials import Trials
 
 _A_PRIORI = [0.0, 0.25, 0.5, 0.75]
@@ -34,12 +35,29 @@ class Plan:
     ebn0_db: float | None = None  # for comparing candidates; default: near Shannon's limit
     effort: int = 100  # candidates in each climb
     seed: int = 1
+    spc: bool = False  # single parity checks and real trellises; `coded_bits` is the word length
 
 
 def search_design(plan: Plan, origin: str = "", report: Callable[[str], None] = print) -> Design:
     """The same plan gives the same design, on one build and instruction set."""
     require_text("the name", plan.name, 100)
     return _Search(plan, report).run().design(plan.name, origin)
+
+
+def _spc_family(plan: Plan) -> Family:
+    if not plan.permuted:
+        raise ValueError("single parity checks need the iterative decoder, not two-layer")
+    tones = whole("the number of subcarriers", len(plan.mapping), 2, 16)
+    bits = len(plan.mapping[0]) * whole("the number of bits per symbol", plan.symbol_bits, 1, 8)
+    # Every check needs 2 bits or more, each from another trellis.
+    least, most = -(-bits // (2 * tones - 1)), min(bits // tones, 8)
+    if least > most:
+        raise ValueError(f"no SPC design has {bits / tones:g} bits per subcarrier: use other sizes")
+    default = min(max(-(-bits // (2 * tones)) + 1, least), most)
+    word_bits = default if plan.coded_bits is None else plan.coded_bits
+    word_bits = whole("the number of coded bits", word_bits, least, most)
+    registers = whole("the number of registers", plan.registers, 2, 8)
+    return SpcFamily(plan.mapping, plan.symbol_bits, registers, word_bits, True)
 
 
 def _family(plan: Plan) -> Family:
@@ -58,7 +76,8 @@ def _family(plan: Plan) -> Family:
 
 class _Search:
     def __init__(self, plan: Plan, report: Callable[[str], None]) -> None:
-        self.family = _family(plan)
+        self.spc = plan.spc
+        self.family = _spc_family(plan) if plan.spc else _family(plan)
         self.effort = whole("the effort", plan.effort, 1, 100_000)
         self.random = np.random.RandomState(whole("the seed", plan.seed, 1, 2**31 - 1))
         self.report = report
@@ -67,7 +86,7 @@ class _Search:
         self.ebn0_db = default_db if plan.ebn0_db is None else plan.ebn0_db
         noise_variance(self.ebn0_db, 1)  # refuses an invalid Eb/N0
         self.frames = min(max(self.effort // 8, 4), 128)
-        _, self.template = next(self.valid(lambda: random_genome(self.family, self.random)))
+        _, self.template = next(self.valid(lambda: self.family.random_genome(self.random)))
 
     def run(self) -> Genome:
         self.report(f"comparing designs at Eb/N0 = {self.ebn0_db} dB; a lower cost is better")
@@ -123,9 +142,9 @@ class _Search:
         return sorted(genomes, key=cost)
 
     def starts(self) -> list[Genome]:
-        proposals = self.valid(lambda: random_genome(self.family, self.random))
+        proposals = self.valid(lambda: self.family.random_genome(self.random))
         genomes = [next(proposals)[0] for _ in range(2 * self.effort)]
-        if self.family.permuted:
+        if self.family.permuted and not self.spc:
             meter = ExitMeter(self.template, 1000, self.random.randint(2**31))
 
             def tunnel(genome: Genome) -> float:
@@ -143,7 +162,7 @@ class _Search:
     def climb(
         self, stage: str, best: Genome, candidates: int, frames: int, all_alike: bool = True
     ) -> Genome:
-        proposals = self.valid(lambda: mutate(best, self.random, all_alike))
+        proposals = self.valid(lambda: best.mutated(self.random, all_alike))
         for done in range(0, candidates, _ROUND):
             trials = self.trials(frames)
             costs = trials.costs(best.design()) + trials.penalty(best.design())
@@ -160,9 +179,11 @@ class _Search:
         return best
 
     def choose_first_point(self, best: Genome) -> Genome:
-        """Choose the point with label 0. It matters only for constant bits, such as zeros."""
+        """Choose the point with label 0. It matters only for constant bits and the tail."""
         numbers = self.random.permutation(2**self.family.label_bits)[: 8 * self.effort]
         genomes = [replace(best, first_point=int(number)) for number in numbers]
+        if self.spc:  # its bits are scrambled, so only the tail's power counts
+            return min(genomes, key=lambda genome: abs(_excess_energy(genome.design())))
         trials = self.trials(8)
         costs = [trials.cost_of_constant_bits(genome.design()) for genome in genomes]
         self.report(f"choosing label 0 for constant data: best cost {min(costs):.2f}")
@@ -178,6 +199,11 @@ class _Search:
             f"choosing permutations: {min(floors)} of {trials.frames} frames lost on fading"
         )
         return genomes[int(np.argmin(floors))]
+
+
+def _excess_energy(design: Design) -> float:
+    """Return a frame's energy minus its number of samples."""
+    return design.energy_per_bit() * 1000 * design.users - design.time_units() * design.tones
 
 
 def _race(design: Design, trials: Trials, rival: NDArray[np.float64]) -> NDArray[np.float64] | None:

@@ -38,6 +38,18 @@ class Family:
     def label_bits(self) -> int:
         return self.users_per_tone * self.symbol_bits + 1
 
+    def random_genome(self, random: RandomState) -> "Genome":
+        """Return a genome with one code for all subcarriers."""
+        columns, checks = random_code(self, random)
+        # A user's bits take other positions on its next subcarrier, even when all are coded.
+        orders = maps.balanced_bit_orders(
+            self.mapping, self.symbol_bits, min(self.coded_bits, self.users_per_tone)
+        )
+        rings = 2 ** max((self.label_bits - random.randint(1, 4)) // 2, 0)
+        radii = np.sqrt(-np.log(1 - (np.arange(rings) + 0.5) / rings))
+        tones = [CodeGenes(columns, checks, order) for order in orders]
+        return Genome(self, np.round(radii, 3).tolist(), bool(random.randint(2)), tones)
+
 
 @dataclass(frozen=True)
 class CodeGenes:
@@ -60,13 +72,12 @@ class Genome:
         """Raises ValueError if points coincide or a code cannot be terminated."""
         family = self.family
         codewords = split(self._positions(), MOTHER_QAM, family.users_per_tone)
-        bits = np.arange(len(codewords))[:, None] >> np.arange(family.label_bits) & 1
         seeds = maps.permutation_seeds(family.mapping, self.permutation_seed)
         tones = [
             SubcarrierCode(
                 genes.parity_checks,
                 genes.bit_order,
-                codewords[np.bitwise_xor.reduce(bits * genes.columns, axis=1) ^ self.first_point],
+                codewords[self._numbers(genes)],
                 edges if family.permuted else [0] * family.users_per_tone,
             )
             for genes, edges in zip(self.tones, seeds, strict=True)
@@ -78,11 +89,32 @@ class Genome:
         numbers = np.arange(2**self.family.label_bits)
         return numbers ^ 3 * (len(numbers) // len(self.radii)) // 4
 
+    def mutated(self, random: RandomState, all_alike: bool) -> "Genome":
+        """Change the rings, or make one to three changes to one subcarrier's code or to all."""
+        if random.random_sample() < 0.08:
+            radii = np.array(self.radii) * np.exp(0.04 * random.standard_normal(len(self.radii)))
+            flip = random.random_sample() < 0.2
+            return replace(self, radii=np.round(radii, 3).tolist(), staggered=self.staggered ^ flip)
+        chosen, seed = random.randint(len(self.tones)), random.randint(2**31)
+        tones = [
+            _mutate_code(genes, self.family, RandomState(seed))
+            if all_alike or k == chosen
+            else genes
+            for k, genes in enumerate(self.tones)
+        ]
+        return replace(self, tones=tones)
+
+    def _numbers(self, genes: CodeGenes) -> np.ndarray:
+        """Return the number of each label's point."""
+        size = self.family.label_bits
+        bits = np.arange(2**size)[:, None] >> np.arange(size) & 1
+        return np.bitwise_xor.reduce(bits * genes.columns, axis=1) ^ self.first_point
+
     def _positions(self) -> Points:
         """Return the points in order of number, rounded to sums of the mother constellation."""
         users_per_tone, rings = self.family.users_per_tone, len(self.radii)
         phases = 2**self.family.label_bits // rings
-        ring, phase = np.meshgrid(_gray_rank(rings), _gray_rank(phases), indexing="ij")
+        ring, phase = np.meshgrid(gray_rank(rings), gray_rank(phases), indexing="ij")
         turn = (phase + 0.25 + 0.5 * self.staggered * (ring % 2)) / phases
         peak = users_per_tone * (int(np.sqrt(MOTHER_QAM)) - 1)
         points = (np.array(self.radii)[ring] * np.exp(2j * np.pi * turn)).ravel()
@@ -92,7 +124,7 @@ class Genome:
         return 2 * np.round((points + corner) / 2) - corner
 
 
-def _gray_rank(size: int) -> np.ndarray:
+def gray_rank(size: int) -> np.ndarray:
     ranks = np.arange(size)
     return np.argsort(ranks ^ ranks >> 1)
 
@@ -107,8 +139,8 @@ def _pair(random: RandomState, size: int) -> tuple[int, int]:
     return int(first), int(second)
 
 
-def random_genome(family: Family, random: RandomState) -> Genome:
-    """Return a genome with one code for all subcarriers, and a labelling close to Gray."""
+def random_code(family: Family, random: RandomState) -> tuple[list[int], list[int]]:
+    """Return the columns of a labelling close to Gray, and parity checks."""
     size = family.label_bits
     columns = [1 << int(bit) for bit in random.permutation(size)]
     for _ in range(random.randint(size)):
@@ -116,28 +148,7 @@ def random_genome(family: Family, random: RandomState) -> Genome:
         columns[to] ^= columns[source]
     checks = [2**family.registers + 1 + _tap(family, random)]
     checks += [_tap(family, random) for _ in range(family.coded_bits)]
-    # Each user's bits take other positions on its next subcarrier, even when all bits are coded.
-    orders = maps.balanced_bit_orders(
-        family.mapping, family.symbol_bits, min(family.coded_bits, family.users_per_tone)
-    )
-    rings = 2 ** max((size - random.randint(1, 4)) // 2, 0)
-    radii = np.sqrt(-np.log(1 - (np.arange(rings) + 0.5) / rings))
-    tones = [CodeGenes(columns, checks, order) for order in orders]
-    return Genome(family, np.round(radii, 3).tolist(), bool(random.randint(2)), tones)
-
-
-def mutate(genome: Genome, random: RandomState, all_alike: bool) -> Genome:
-    """Change the rings, or make one to three changes to one subcarrier's code or to all."""
-    if random.random_sample() < 0.08:
-        radii = np.array(genome.radii) * np.exp(0.04 * random.standard_normal(len(genome.radii)))
-        flip = random.random_sample() < 0.2
-        return replace(genome, radii=np.round(radii, 3).tolist(), staggered=genome.staggered ^ flip)
-    chosen, seed = random.randint(len(genome.tones)), random.randint(2**31)
-    tones = [
-        _mutate_code(genes, genome.family, RandomState(seed)) if all_alike or k == chosen else genes
-        for k, genes in enumerate(genome.tones)
-    ]
-    return replace(genome, tones=tones)
+    return columns, checks
 
 
 def _mutate_code(genes: CodeGenes, family: Family, random: RandomState) -> CodeGenes:

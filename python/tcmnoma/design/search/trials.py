@@ -10,6 +10,7 @@ from ...tcmnoma_python import Design, _internal, noise_variance
 from ..exit_chart import gaussian
 from ..floor import error_floor
 from ..limits import shannon_limit_db
+from ..spc import SpcParts
 
 _FRAME_BITS = 1000
 _ITERATIONS = 30
@@ -31,6 +32,7 @@ class Trials:
     ) -> None:
         self.frames = frames
         self._ebn0_db = ebn0_db
+        self._spc = SpcParts.of(template) is not None
         self._units = _FRAME_BITS // template.symbol_bits
         size = (frames, template.users, self._units * template.symbol_bits)
         rate = template.users * template.symbol_bits / template.tones
@@ -51,7 +53,11 @@ class Trials:
             return np.log2(1 + errors) + np.log2(1 + floor) + 2 * np.log2(branches.mean(axis=1))
 
         errors, _, iterations = self._run(design, frames, 0)
-        return _decoding_cost(errors, iterations)
+        cost = _decoding_cost(errors, iterations)
+        if self._spc:  # the degrees that suit AWGN best can fail on fading
+            errors, _, iterations = self._run(design, frames, self._fading_db - 1, True)
+            cost = 0.6 * cost + 0.4 * _decoding_cost(errors, iterations)
+        return cost
 
     def cost_of_constant_bits(self, design: Design) -> float:
         """The cost of frames that end in zeros or ones, at 1 dB more. Power above 1 adds to it."""
@@ -68,7 +74,7 @@ class Trials:
         if not design.permuted:
             return 0
         floors = [
-            error_floor(design, self._noise_var(design, above_db), self._units, fading)
+            error_floor(design, self._noise_var(design, above_db + self._spc), self._units, fading)
             for above_db, fading in ((0.5, False), (self._fading_db, True))
         ]
         return 0.1 * float(np.log2(1 + (max(floors) / _FLOOR) ** 2))

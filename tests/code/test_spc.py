@@ -1,0 +1,169 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Designs with single parity checks, against a model that follows docs/designs.md."""
+
+import itertools
+import json
+
+import numpy as np
+import pytest
+from flowgraphs import ROOT
+from gnuradio import tcmnoma
+from gnuradio.tcmnoma.design import design_from_json, design_to_json
+from gnuradio.tcmnoma.design.kinds.layer_sum import add_layers
+from gnuradio.tcmnoma.design.report import as_text
+from gnuradio.tcmnoma.design.search import Plan, search_design
+from gnuradio.tcmnoma.design.spc import SpcParts
+from signals import every_frame, preset, simd, transmit
+
+TEXT = (ROOT / "tests" / "fixtures" / "design-v3.json").read_text()
+DESIGN = design_from_json(TEXT)
+
+
+def split_mix(state, n):
+    value = (state + n * 0x9E3779B97F4A7C15) % 2**64
+    value = (value ^ value >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+    value = (value ^ value >> 27) * 0x94D049BB133111EB % 2**64
+    return value ^ value >> 31
+
+
+def next_state(parts, state, word):
+    label = state % 2 + 2 * word
+    for place, check in enumerate(parts.parity_checks):
+        state ^= (label >> place & 1) * check
+    return state // 2
+
+
+def model_orders(parts, n):
+    draws = (split_mix(parts.permutation_seed, count) for count in itertools.count(1))
+    check_of = {edge: check for check in parts.checks for edge in check}
+    order = {edge: [*range(n)] for edge in sorted(check_of, key=lambda edge: edge[0])}
+    end, positions = n - min(8, n // 16), range(len(parts.parity_checks) - 1)
+
+    def swap(edge, a, b):
+        order[edge][a], order[edge][b] = order[edge][b], order[edge][a]
+
+    events = set()
+    for first, second in itertools.product(positions, repeat=2):
+        if first != second and next_state(parts, 0, 1 << first | 1 << second) == 0:
+            events.add((first, second, 0))
+        state = next_state(parts, 0, 1 << first)
+        for delay in range(1, min(24, n // 8) + 1):
+            if next_state(parts, state, 1 << second) == 0:
+                events |= {(first, second, delay), (second, first, -delay)}
+            state = next_state(parts, state, 0)
+
+    def others(edge, t):
+        return [(*e, order[e].index(order[edge][t])) for e in check_of[edge] if e != edge]
+
+    def in_cycle(edge, t):
+        own = others(edge, t)
+        return any(min(t, u) >= end for *_, u in own) or any(
+            min(u, v) >= end or (k == m and (p, r, v - u) in events)
+            for first, second, delay in events
+            if first == edge[1] and 0 <= t + delay < n
+            for m, r, v in others((edge[0], second), t + delay)
+            for k, p, u in own
+        )
+
+    for edge, t in itertools.product(order, range(n)):
+        swap(edge, t, next(draws) % (t + 1))
+    for t, edge in itertools.product(reversed(range(n)), order):
+        for _ in range(16 * in_cycle(edge, t)):
+            swap(edge, t, other := next(draws) % end)
+            if not in_cycle(edge, t) and not in_cycle(edge, other):
+                break
+            swap(edge, t, other)
+    return order, sum(in_cycle(edge, t) for edge in order for t in range(n))
+
+
+def model_signal(parts, bits, order):
+    """The samples without the tail, for bits (users, time units, bits per symbol)."""
+    n, sent, number = bits.shape[1], {}, 0
+    for *data, parity in parts.checks:
+        for edge in data:
+            key = split_mix(split_mix(2**63 + 3, 1) + number, 0)
+            mask = [split_mix(key, c // 64 + 1) >> c % 64 & 1 for c in range(n)]
+            sent[edge] = bits[number % parts.users, :, number // parts.users] ^ mask
+            number += 1
+        sent[parity] = sum(sent[edge] for edge in data) % 2
+    levels = np.array(parts.levels) / np.sqrt(2 * np.mean(np.square(parts.levels)))
+    signal = np.zeros((n, 2 * parts.tones))
+    for k in range(2 * parts.tones):
+        state, words = 0, sum(sent[e][order[e]] << e[1] for e in order if e[0] == k)
+        for t, word in enumerate(words):
+            signal[t, k] = levels[state % 2 + 2 * word]
+            state = next_state(parts, state, word)
+    return signal.view(complex)
+
+
+@pytest.mark.parametrize("units", [1, 20, 200])
+def test_the_encoder_sends_what_the_manual_says(units):
+    parts = SpcParts.of(DESIGN)
+    bits = np.random.default_rng(units).integers(2, size=(6, units, DESIGN.symbol_bits))
+    order, bits_in_cycles = model_orders(parts, units)
+    signal = tcmnoma.encode(DESIGN, bits.reshape(1, 6, -1))[0]
+    assert np.allclose(signal[:units], model_signal(parts, bits, order), atol=1e-6)
+    assert units < 200 or bits_in_cycles == 0
+
+
+def test_a_version_3_file_is_written_as_it_was_read():
+    assert design_to_json(DESIGN) == TEXT
+    assert DESIGN.fingerprint == 0xCAA78EEC
+    assert "12 of degree 2, 2 of degree 4" in as_text(DESIGN)
+
+
+def test_a_layer_may_have_single_parity_checks():
+    design = add_layers(preset("turbo-1.5"), DESIGN, 0.2)
+    assert json.loads(text := design_to_json(design))["version"] == 3
+    bits, *received = transmit(design, 18, 2, 1000)
+    assert (tcmnoma.decode(design_from_json(text), *received, frame_bits=1000) == bits).all()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda f: f["spcs"].pop(), "is in no SPC"),
+        (lambda f: f["spcs"].append(f["spcs"][0]), "list each bit once"),
+        (lambda f: f["spcs"][0].append([9, 1]), "a trellis of an SPC is 9"),
+        (lambda f: f["spcs"][0].append([1, 5]), "a position of an SPC is 5"),
+        (lambda f: f["levels"].pop(), "is 31: give 32"),
+        (lambda f: f.update(levels=[1] * 32), "move one"),
+        (lambda f: f.update(users=5), "a multiple of the 5 users"),
+        (lambda f: f.update(version=2), "unknown field"),
+    ],
+)
+def test_an_inconsistent_file_is_refused(change, message):
+    change(fields := json.loads(TEXT))
+    with pytest.raises(ValueError, match=message):
+        design_from_json(json.dumps(fields))
+
+
+@pytest.mark.parametrize("level", ["best", "plain"])
+def test_llrs_equal_those_of_brute_force_where_the_graph_has_no_cycle(level):
+    # One check of degree 4 joins four trellises, each with one bit.
+    check = [(k, 0) for k in range(4)]
+    design = SpcParts("tree", "", 3, 2, [0o5, 0o2], [-3, -1, 1, 3], [check], 1).assemble()
+    frames = every_frame(design, 1)
+    _, y, noise_var, gains = transmit(design, -3, 20, 1, fading=True)
+    distances = abs(y[:, None] - gains[:, None] * tcmnoma.encode(design, frames)) ** 2
+    weights = np.exp(-distances.sum(axis=(2, 3)) / noise_var)
+    expected = np.log(weights @ frames[:, :, 0] / (weights @ (1 - frames[:, :, 0])))
+    with simd(level):
+        llrs = tcmnoma.decode(design, y, noise_var, gains, soft=True)[:, :, 0]
+    assert expected.std() > 1
+    assert np.allclose(llrs, expected, atol=0.02 if level == "plain" else 0.15)
+
+
+@pytest.mark.parametrize("level", ["best", "avx2", "plain"])
+def test_every_kernel_decodes_a_padded_frame_near_the_threshold(level):
+    bits, *received = transmit(DESIGN, 11.2, 2, 1000, fading=True)
+    with simd(level):
+        assert (tcmnoma.decode(DESIGN, *received, frame_bits=1000) == bits).all()
+
+
+def test_the_search_makes_a_design_at_another_rate():
+    plan = Plan("five", [[1] * 2] * 2, symbol_bits=5, effort=2, spc=True)
+    design = search_design(plan, report=lambda line: None)
+    assert (design.users, design.tones, design.symbol_bits) == (2, 2, 5)
+    bits, *received = transmit(design, 13, 10)  # 5 dB above Shannon's limit
+    assert (tcmnoma.decode(design, *received) == bits).all()
