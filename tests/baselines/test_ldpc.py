@@ -147,6 +147,7 @@ def test_no_neighbouring_qam_is_clearly_better(rate, fading):
         3: (9.7, 12.1),
         4.5: (14.8, 17.6),
         6: (19.7, 22.7),
+        7.5: (24.6, 27.4),
     }[rate][fading]  # in the middle of the waterfall
 
     def lost(modulation_order, snr_db):
@@ -209,7 +210,7 @@ def test_bad_samples_are_erasures_and_any_noise_variance_gives_finite_llrs(level
     [
         (
             lambda: sim.OfdmaLdpc(2.5),
-            "not offer 2.5 bits per subcarrier: use 1, 1.5, 2, 3, 4.5 or 6",
+            "not offer 2.5 bits per subcarrier: use 1, 1.5, 2, 3, 4.5, 6 or 7.5",
         ),
         (lambda: sim.OfdmaLdpc(3, "rayleigh"), "fading is 'rayleigh': use True or False"),
         (lambda: sim.OfdmaLdpc().receiver(1000, 0, False, False), "noise_var is 0"),

@@ -14,14 +14,22 @@ from .modem import Modem
 _USERS, _TONES = 6, 4
 ITERATIONS = 100
 # For each spectral efficiency, the QAM that needs the lowest SNR on AWGN and on Rayleigh fading.
-BEST_QAM = {1: (4, 16), 1.5: (4, 16), 2: (16, 16), 3: (16, 64), 4.5: (64, 256), 6: (256, 1024)}
+BEST_QAM = {
+    1: (4, 16),
+    1.5: (4, 16),
+    2: (16, 16),
+    3: (16, 64),
+    4.5: (64, 256),
+    6: (256, 1024),
+    7.5: (1024, 1024),
+}
 
 
 @dataclass(frozen=True)
 class OfdmaLdpc(Modem):
     """OFDMA with the 5G NR LDPC code: the bits of six users are coded together.
 
-    `bits_per_tone` is the spectral efficiency in bits per subcarrier: 1, 1.5, 2, 3, 4.5 or 6.
+    `bits_per_tone` is the spectral efficiency in bits per subcarrier: 1, 1.5, 2, 3, 4.5, 6 or 7.5.
     `fading` selects the QAM order that is best on Rayleigh fading, in place of that for AWGN.
     """
 
