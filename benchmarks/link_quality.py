@@ -23,7 +23,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests" / "helpe
 from burst_model import Model
 from impairments import ECHOES, digitise, noise, propagate, shift, traffic
 from real_air import CASES as REAL_AIR
-from real_air import lost_bursts, plain
+from real_air import HARD_CASES, lost_bursts, plain
 
 CHANNELS = {"flat": np.ones(1), "multipath": ECHOES}
 CASES = [
@@ -163,6 +163,13 @@ def impaired(rng: np.random.Generator, bursts: int) -> None:
         print(f"  {name}: {', '.join(lost)}", flush=True)
 
 
+def second_round(rng: np.random.Generator, bursts: int) -> None:
+    print("Bursts lost to what the first round of estimation cannot follow")
+    for name, (case, snr_db, design) in HARD_CASES.items():
+        lost = count_lost(case, rng, bursts, snr_db, design)
+        print(f"  {name}; {design} at {snr_db} dB: {lost}", flush=True)
+
+
 def false_packets(rng: np.random.Generator, _: int) -> None:
     print("In 1e8 samples without a burst")
     count = 10**6
@@ -183,6 +190,7 @@ def main() -> None:
     parts = {
         "rates": rates,
         "real-air": impaired,
+        "second-round": second_round,
         "loss": loss,
         "detection": detection,
         "false-packets": false_packets,

@@ -31,6 +31,7 @@ BURSTS = 100
 RATE = 5e6
 SAMPLES = 20_000_000
 MIXED_BITS = (1000, 2000, 3000, 4000, 6000, 8000)
+CLEAN_DB = (9, 13, 17, 21, 25)
 WEAK_DB = (10, 9.5, 9, 5)  # with this multipath, `turbo` needs 10.7
 
 
@@ -99,6 +100,15 @@ def receive_flat_out(label: str, design: Any, samples: np.ndarray, folder: Path)
     timed(label, SAMPLES, start, f"; {tally(receiver)}")
 
 
+def receive_fastest_presets(frame_bits: int, folder: Path, rng: np.random.Generator) -> None:
+    for snr_db in CLEAN_DB:
+        design = tcmnoma.load_design(str(radio.fastest_preset(snr_db)))
+        encoder = BurstEncoder(design)
+        sent = [encoder.encode(each) for each in make_bursts(design, frame_bits, folder, BURSTS)]
+        samples = digitise(propagate(np.concatenate(sent), offset=0.05), rng, snr_db, -10)
+        receive_flat_out(f"{design.name}, flat, {snr_db} dB", design, samples, folder)
+
+
 def receive_paced(design: Any, samples: np.ndarray, folder: Path, minutes: float) -> None:
     throttle = blocks.throttle(gr.sizeof_gr_complex, RATE)
     top, receiver = receiving(design, samples, folder, throttle)
@@ -144,6 +154,7 @@ def main() -> None:
         }
         for label, samples in signals.items():
             receive_flat_out(f"receiver, {label}", design, samples, folder)
+        receive_fastest_presets(arguments.frame_bits, folder, rng)
         if arguments.minutes:
             receive_paced(design, signals["mixed at 25 dB"], folder, arguments.minutes)
 

@@ -20,6 +20,12 @@ parameters:
   label: Sample Rate
   dtype: real
   default: samp_rate
+- id: live
+  label: Live Source
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
 - id: survivors
   label: Survivors
   dtype: int
@@ -72,7 +78,7 @@ templates:
   imports: from gnuradio.tcmnoma import radio as tcmnoma_radio
   make: |-
     tcmnoma_radio.receiver(${design}, ${fft_size}, ${prefix}, ${sample_rate},
-        survivors=${survivors}, iterations=${iterations}, threads=${threads})
+        survivors=${survivors}, iterations=${iterations}, threads=${threads}, live=${live})
 
 documentation: |-
   Finds packet bursts, synchronises to them, estimates channel and noise, and decodes all users.
@@ -91,6 +97,8 @@ documentation: |-
   - Design: sets the number of ports. The receiver decodes it, and every preset with as many users.
   - FFT Size, Cyclic Prefix: the same as at the transmitter.
   - Sample Rate: only sets the unit of the carrier frequency offset.
+  - Live Source: choose Yes for a radio. If decoding falls behind, the receiver then skips the
+    weakest bursts and warns, so that the radio does not overflow.
   - Survivors: for designs that take the two-layer decoder.
   - Max Iterations: for designs that take the iterative decoder, such as "turbo".
   - Threads: the number of bursts decoded in parallel. Their order is kept.

@@ -25,12 +25,13 @@ public:
                         double sample_rate,
                         const decoder_options& options,
                         int threads,
-                        handler on_burst)
+                        handler on_burst,
+                        bool live)
         : sync_block("burst_receiver",
                      io_signature::make(1, 1, sizeof(gr_complex)),
                      io_signature::make(0, 0, 0)),
           d_sample_rate(require_range("the sample rate", sample_rate, 1e-3, 1e12)),
-          d_decoder(designs, fft_size, prefix, options, threads),
+          d_decoder(designs, fft_size, prefix, options, threads, live),
           d_on_burst(std::move(on_burst)),
           d_good(designs[0]->users()),
           d_lost(designs[0]->users())
@@ -115,13 +116,18 @@ private:
             warn(*d_logger,
                  "a burst comes from the OFDM Modulator and has no packets: "
                  "receive it with the OFDM Demodulator");
+        if (report.status == burst_status::skipped)
+            warn(*d_logger,
+                 "decoding cannot keep up, so the weakest bursts are skipped: lower the "
+                 "sample rate, use more threads, or send with a slower preset");
     }
 
     void tally(const burst_report& report)
     {
         d_snr_db = report.snr_db;
         d_frequency_offset = report.frequency_offset * d_sample_rate;
-        if (report.status != burst_status::decoded && report.status != burst_status::cut)
+        if (report.status != burst_status::decoded &&
+            report.status != burst_status::cut && report.status != burst_status::skipped)
             return;
         const int missed = d_missed.add(report.sequence);
         for (size_t user = 0; user < d_good.size(); ++user) {
@@ -178,7 +184,8 @@ burst_receiver::sptr burst_receiver::make(design::sptr design,
                                           double sample_rate,
                                           const decoder_options& options,
                                           int threads,
-                                          handler on_burst)
+                                          handler on_burst,
+                                          bool live)
 {
     return make(std::move(design),
                 std::vector<design::sptr>(),
@@ -187,7 +194,8 @@ burst_receiver::sptr burst_receiver::make(design::sptr design,
                 sample_rate,
                 options,
                 threads,
-                std::move(on_burst));
+                std::move(on_burst),
+                live);
 }
 
 burst_receiver::sptr burst_receiver::make(design::sptr design,
@@ -197,12 +205,19 @@ burst_receiver::sptr burst_receiver::make(design::sptr design,
                                           double sample_rate,
                                           const decoder_options& options,
                                           int threads,
-                                          handler on_burst)
+                                          handler on_burst,
+                                          bool live)
 {
     std::vector<design::sptr> designs{ std::move(design) };
     designs.insert(designs.end(), further.begin(), further.end());
-    return gnuradio::make_block_sptr<burst_receiver_impl>(
-        designs, fft_size, prefix, sample_rate, options, threads, std::move(on_burst));
+    return gnuradio::make_block_sptr<burst_receiver_impl>(designs,
+                                                          fft_size,
+                                                          prefix,
+                                                          sample_rate,
+                                                          options,
+                                                          threads,
+                                                          std::move(on_burst),
+                                                          live);
 }
 
 } // namespace gr::tcmnoma

@@ -110,11 +110,16 @@ inline void add_scaled(gr_complex* to, const gr_complex* from, float factor, int
         out[i] += factor * in[i];
 }
 
+inline float quantile(std::vector<float> values, double share)
+{
+    const auto found = values.begin() + size_t(share * values.size());
+    std::nth_element(values.begin(), found, values.end());
+    return *found;
+}
+
 inline float median(std::vector<float> values)
 {
-    const auto middle = values.begin() + values.size() / 2;
-    std::nth_element(values.begin(), middle, values.end());
-    return *middle;
+    return quantile(std::move(values), 0.5);
 }
 
 } // namespace gr::tcmnoma::ofdm

@@ -11,8 +11,17 @@ namespace gr::tcmnoma::ofdm {
 namespace {
 
 constexpr int jobs_per_thread = 3;
+constexpr int spare_live_jobs = 58; // they hold the samples that a radio cannot hold
 // No design decodes within 0.3 dB of the Shannon limit, so such a burst is not tried.
 constexpr double least_gap = 1.07;
+// The capacity, in bits per subcarrier, that is worth another attempt at decoding.
+constexpr double least_gain = 0.01;
+constexpr double most_pressure = 2; // at which a burst still gets further attempts
+// The highest SNR that the decoder assumes, over that at the Shannon limit. Interference
+// that falls between the pilots does less harm with a low one, but weak subcarriers and
+// erasures need a high one.
+constexpr float usual_trust = 30;
+constexpr float lower_trusts[] = { 2.5f, 1.6f };
 
 std::unique_ptr<frame_decoder>
 make_decoder(const design::sptr& design, int frame_bits, const decoder_options& options)
@@ -33,8 +42,13 @@ burst_decoder::burst_decoder(const std::vector<design::sptr>& designs,
                              int fft_size,
                              int prefix,
                              const decoder_options& options,
-                             int threads)
+                             int threads,
+                             bool live)
     : d_users(require_design(designs.at(0))->users()),
+      d_queue_size(jobs_per_thread *
+                       require_range("the number of threads", threads, 1, 64) +
+                   live * spare_live_jobs),
+      d_live(live),
       d_options(options),
       d_format(fft_size, prefix),
       d_basis(d_format),
@@ -43,10 +57,9 @@ burst_decoder::burst_decoder(const std::vector<design::sptr>& designs,
                [this](const header& fields, burst_report& report) {
                    return select(fields, report);
                }),
-      d_pool(threads,
-             std::vector<job>(jobs_per_thread *
-                              require_range("the number of threads", threads, 1, 64)),
-             [this](job& task, int worker) { decode(task, d_readers[worker]); })
+      d_pool(threads, std::vector<job>(d_queue_size), [this](job& task, int worker) {
+          decode(task, d_readers[worker]);
+      })
 {
     for (const design::sptr& design : designs)
         d_designs.emplace(require_design(design)->fingerprint(), design);
@@ -117,42 +130,81 @@ void burst_decoder::hand_out()
 {
     for (auto& found = d_finder.found(); !found.empty() && !d_pool.full();
          found.pop_front()) {
-        d_pool.next() = { std::move(found.front()), d_viewing, {} };
+        d_pool.next() = { std::move(found.front()), ++d_jobs, d_viewing, {} };
         d_pool.submit();
     }
+}
+
+// The factor by which a live decoder raises the margin over the Shannon limit that a
+// burst needs: 1.8 dB if the queue is half full, and 4.8 dB at three quarters. So it
+// first drops the bursts that take longest and fail most often, and only as many as it
+// must.
+double burst_decoder::pressure(const job& task) const
+{
+    const double room = 1 - double(d_jobs - task.number + 1) / d_queue_size;
+    return d_live ? 1 / std::clamp(room / 0.75, 1e-9, 1.0) : 1;
 }
 
 void burst_decoder::decode(job& task, burst_demodulator& reader)
 {
     found_burst& burst = task.burst;
-    if (burst.report.status != burst_status::decoded)
+    burst_report& report = burst.report;
+    if (report.lost.empty() ||
+        int(burst.samples.size()) < d_format.extent(d_format.head_symbols() + 1))
         return;
     [[maybe_unused]] const flush_to_zero quick;
-    const design::sptr& chosen = d_designs.at(burst.fields.fingerprint);
-    const design& code = *chosen;
-    burst_report& report = burst.report;
-    const int count = frame_bits(code, burst.fields.length);
+    const design& code = *d_designs.at(burst.fields.fingerprint);
     const int elements = payload_elements(code, burst.fields.length);
-    std::vector<uint8_t> bits(size_t(code.users()) * count);
-    const double spectral_efficiency = double(bits.size()) / elements;
-    payload_reading payload = reader.read_payload(std::move(burst.samples),
-                                                  report,
-                                                  burst.fields,
-                                                  elements,
-                                                  spectral_efficiency,
-                                                  task.with_view);
-    task.view = std::move(payload.view);
-    if (!(std::exp2(payload.capacity) - 1 >
-          least_gap * (std::exp2(spectral_efficiency) - 1)))
-        return;
+    const double spectral_efficiency =
+        double(code.users()) * frame_bits(code, burst.fields.length) / elements;
+    demodulated_burst heard = reader.demodulate(
+        std::move(burst.samples), report.frequency_offset, burst.fields, elements);
 
+    const double limit = std::exp2(spectral_efficiency);
+    const auto gap = [&] { return (std::exp2(heard.capacity) - 1) / (limit - 1); };
+    bool late = false;
+    const auto has_time = [&](double most) { return !(late |= pressure(task) > most); };
+    const auto worth_more = [&] {
+        return !report.lost.empty() && !d_cancel && has_time(most_pressure);
+    };
+    const auto attempt = [&](float trust) {
+        payload_reading payload =
+            reader.read_payload(heard, report, trust * limit, task.with_view);
+        task.view = std::move(payload.view);
+        if (gap() > least_gap && has_time(gap() / least_gap))
+            decode_frame(payload.elements, burst);
+    };
+
+    // The second round of estimation costs less than decoding in vain, so it comes first
+    // if there is interference. Otherwise only a burst that has failed gets it.
+    const bool early = !heard.channel->noise.white && pressure(task) <= most_pressure;
+    if (early)
+        reader.refine(heard);
+    attempt(usual_trust);
+    if (!early && worth_more()) {
+        const double before = heard.capacity;
+        reader.refine(heard);
+        if (heard.capacity > before + least_gain)
+            attempt(usual_trust);
+    }
+    for (const float trust : lower_trusts)
+        if (gap() > lower_trusts[0] && worth_more())
+            attempt(trust);
+    if (late && !report.lost.empty())
+        report.status = burst_status::skipped;
+}
+
+//! Adds the packets that pass their CRC to the burst's report.
+void burst_decoder::decode_frame(const weighted_payload& frame, found_burst& burst)
+{
+    const design::sptr& chosen = d_designs.at(burst.fields.fingerprint);
+    const int count = frame_bits(*chosen, burst.fields.length);
+    std::vector<uint8_t> bits(size_t(d_users) * count);
     decoder_output output{ bits.data() };
     output.cancel = &d_cancel;
-    bool whole = false;
     output.accept = [&] {
-        return whole = unpack_payload(code, burst.fields, bits, report);
+        return unpack_payload(*chosen, burst.fields, bits, burst.report);
     };
-    const weighted_payload& frame = payload.elements;
     d_decoders.lend(
         chosen,
         count,
@@ -160,8 +212,7 @@ void burst_decoder::decode(job& task, burst_demodulator& reader)
         [&](frame_decoder& decoder) {
             decoder.decode(frame.received.data(), frame.csi.data(), 1, output);
         });
-    if (!whole)
-        unpack_payload(code, burst.fields, bits, report);
+    output.accept();
 }
 
 } // namespace gr::tcmnoma::ofdm

@@ -25,12 +25,13 @@ class TCMNOMA_API burst_decoder
 {
 public:
     //! The options must suit the first design. Designs that they do not suit get the
-    //! default options.
+    //! default options. A `live` decoder skips weak bursts when it falls behind.
     burst_decoder(const std::vector<design::sptr>& designs,
                   int fft_size,
                   int prefix,
                   const decoder_options& options,
-                  int threads);
+                  int threads,
+                  bool live = false);
     ~burst_decoder() { d_cancel = true; }
 
     //! Never waits. Returns how many samples it took, which is fewer than `count` if the
@@ -48,6 +49,7 @@ public:
 private:
     struct job {
         found_burst burst;
+        size_t number = 0;
         bool with_view = false;
         std::optional<signal_view> view;
     };
@@ -55,8 +57,13 @@ private:
     int select(const header& fields, burst_report& report) const;
     void hand_out();
     void decode(job& task, burst_demodulator& reader);
+    void decode_frame(const weighted_payload& frame, found_burst& burst);
+    double pressure(const job& task) const;
 
     int d_users;
+    const size_t d_queue_size; // in bursts
+    const bool d_live;
+    std::atomic<size_t> d_jobs{ 0 };            // that were ever queued
     std::map<uint32_t, design::sptr> d_designs; // by fingerprint
     bool d_viewing = false;
     decoder_options d_options;

@@ -3,19 +3,21 @@
 
 #include "link/arithmetic.h"
 #include "link/cleaning/conditioning.h"
+#include "link/estimation/distortion.h"
 #include "link/framing/resource_mapping.h"
 
 namespace gr::tcmnoma::ofdm {
 namespace {
 
-constexpr int first_symbols = 32;     // read before the SFO is known
-constexpr int excision_block = 1024;  // gives notches of 1 or 2 default subcarriers
-constexpr double ample_bits = 2;      // of spare capacity, which is about 6 dB
-constexpr float jammed_weight = 0.1f; // a subcarrier with less weight is jammed
-constexpr double max_snr_margin = 30; // over the SNR at the Shannon limit
-// The SNR per OFDM symbol of a burst below which the error of its DC estimate is
-// harmless.
-constexpr float harmless_dc = 0.3f;
+constexpr int first_symbols = 32; // read before the SFO is known
+constexpr int fine_block = 1024;  // gives excision notches of 1 or 2 default subcarriers
+constexpr double harmless_ici = 0.05; // relative to the noise
+constexpr int most_drift_passes = 3;
+
+training known_part(const format& format, const grid& elements)
+{
+    return { format, elements, format.head_symbols(), elements.rows() };
+}
 
 //! Divides the header's resource elements by the decoded values, so that they serve as
 //! pilots.
@@ -39,14 +41,32 @@ std::vector<gr_complex> match_header(const format& format,
     matched.reserve(format.header_elements());
     for (int symbol = format::preamble_symbols; symbol < format.head_symbols();
          ++symbol) {
-        const gr_complex back =
-            channel.noise.symbol_weights[symbol] * phasor(-phase_step * (symbol - 0.5));
+        const gr_complex back = phasor(-phase_step * (symbol - 0.5));
         for (const int c : format.data_order(symbol))
             matched.push_back(times_conjugate(times(elements[symbol][c], back),
                                               channel.response.csi[symbol][c]) *
-                              channel.noise.subcarrier_weights[c]);
+                              channel.noise[symbol][c]);
     }
     return matched;
+}
+
+//! The power of the signal that excision took from each resource element. The few pilots
+//! in a notch would not show it in time.
+std::vector<float> excised_signal(const format& format, const demodulated_burst& burst)
+{
+    const grid& csi = burst.channel->response.csi;
+    const double spacing = 1.0 / format.fft_size(), reach = 1.5 * spacing;
+    std::vector<float> powers;
+    for (int symbol = 0; symbol < csi.rows(); ++symbol)
+        for (int c = 0; c < csi.width(); ++c) {
+            const double middle = burst.cfo + format.frequency(c) * spacing;
+            powers.push_back(
+                2 * power(csi[symbol][c]) *
+                burst.notches.share(format.body(symbol) + format.fft_size() / 2,
+                                    middle - reach,
+                                    middle + reach));
+        }
+    return powers;
 }
 
 } // namespace
@@ -55,7 +75,7 @@ burst_demodulator::burst_demodulator(const format& format, const delay_basis& ba
     : d_format(format),
       d_basis(basis),
       d_transform(format),
-      d_excisor(excision_block)
+      d_excisor(fine_block)
 {
 }
 
@@ -73,124 +93,150 @@ header_reading burst_demodulator::read_header(const gr_complex* samples, double 
     return { std::nullopt, channel.noise.snr };
 }
 
-payload_reading burst_demodulator::read_payload(std::vector<gr_complex> samples,
-                                                burst_report& report,
+demodulated_burst burst_demodulator::demodulate(std::vector<gr_complex> samples,
+                                                double cfo,
                                                 const header& fields,
-                                                int payload_elements,
-                                                double spectral_efficiency,
+                                                int payload_elements)
+{
+    demodulated_burst burst{ fields, payload_elements, cfo, std::move(samples) };
+    condition(burst);
+    synchronise(burst);
+    return burst;
+}
+
+void burst_demodulator::refine(demodulated_burst& burst)
+{
+    const auto improves = [&](auto change) {
+        demodulated_burst other = burst;
+        change(other);
+        const bool better = other.capacity > burst.capacity;
+        if (better)
+            burst = std::move(other);
+        return better;
+    };
+    // Excision can mistake the peak of a frequency-selective channel for interference.
+    notch_map notches;
+    if (!burst.channel->noise.white)
+        if (auto cleaned = d_excisor(burst.samples, notches))
+            improves([&](demodulated_burst& other) {
+                other.samples = std::move(*cleaned);
+                other.notches = std::move(notches);
+                condition(other);
+                synchronise(other);
+            });
+    for (int pass = 0; pass < most_drift_passes; ++pass) {
+        carrier_drift drift = burst.drift;
+        const double ici =
+            drift.add(d_format, burst.offsets.cfo, burst.channel->response.csi);
+        if (!(ici * burst.channel->noise.snr > harmless_ici) ||
+            !improves([&](demodulated_burst& other) {
+                other.drift = drift;
+                synchronise(other);
+            }))
+            break;
+    }
+    if (auto cleaned = cancel_distortions(
+            known_part(d_format, burst.elements), *burst.channel, distortions(burst)))
+        improves([&](demodulated_burst& other) {
+            other.elements = std::move(*cleaned);
+            estimate(other);
+        });
+}
+
+payload_reading burst_demodulator::read_payload(const demodulated_burst& burst,
+                                                burst_report& report,
+                                                float max_snr,
                                                 bool with_view)
 {
-    const int symbols = d_format.symbols(payload_elements);
-    const auto try_with = [&](std::vector<gr_complex>& input) {
-        blank_pulses(input);
-        const double unit = normalise(input);
-        attempt result =
-            demodulate(input.data(), report.frequency_offset, fields, symbols);
-        result.unit = unit;
-        return result;
-    };
-    attempt best = try_with(samples);
-    if (best.capacity < spectral_efficiency + ample_bits)
-        remove_dc(best, report.frequency_offset, fields);
-
-    // Excision can mistake the peak of a frequency-selective channel for interference, so
-    // its result is used only if it raises the capacity.
-    const auto& weights = best.channel.noise.subcarrier_weights;
-    if (best.capacity < spectral_efficiency + ample_bits ||
-        *std::min_element(weights.begin(), weights.end()) < jammed_weight) {
-        if (auto cleaned = d_excisor(samples)) {
-            attempt other = try_with(*cleaned);
-            other.unit *= best.unit;
-            if (other.capacity > best.capacity)
-                best = std::move(other);
-        }
-    }
-    if (const std::pair shape(fields.version, symbols);
+    const int symbols = d_format.symbols(burst.payload_elements);
+    if (const std::pair shape(burst.fields.version, symbols);
         shape != std::exchange(d_mapped, shape))
-        d_positions = payload_positions(d_format, fields.version, symbols);
-    const training known{ d_format, best.elements, d_format.head_symbols(), symbols };
-    report.snr_db = 10 * std::log10(best.channel.noise.snr);
-    report.frequency_offset += best.found.cfo;
-    report.clock_offset_ppm = 1e6 * best.found.sfo;
-    report.evm = pilot_evm(known, best.channel.response);
-    const float max_snr = max_snr_margin * std::exp2(spectral_efficiency);
+        d_positions = payload_positions(d_format, burst.fields.version, symbols);
+    const training known = known_part(d_format, burst.elements);
+    const channel_estimate& channel = *burst.channel;
+    report.snr_db = 10 * std::log10(channel.noise.snr);
+    report.frequency_offset = burst.cfo + burst.drift.mean() + burst.offsets.cfo;
+    report.clock_offset_ppm = 1e6 * burst.offsets.sfo;
+    report.evm = pilot_evm(known, channel.response);
     payload_reading reading{ weight_payload(
-                                 best.elements, best.channel, d_positions, max_snr),
-                             best.channel.noise.signal * best.unit,
-                             best.capacity,
+                                 burst.elements, channel, d_positions, max_snr),
+                             channel.noise.signal * burst.unit,
                              {} };
     if (with_view)
-        reading.view = view_signal(
-            known, best.channel.response, reading.elements, payload_elements, best.unit);
+        reading.view = view_signal(known,
+                                   channel.response,
+                                   reading.elements,
+                                   burst.payload_elements,
+                                   burst.unit);
     return reading;
 }
 
-burst_demodulator::attempt burst_demodulator::demodulate(const gr_complex* samples,
-                                                         double cfo,
-                                                         const header& fields,
-                                                         int symbols)
+void burst_demodulator::condition(demodulated_burst& burst) const
 {
-    // The FFT windows of later OFDM symbols follow the SFO that the earlier ones show.
-    grid elements(d_format.subcarriers());
-    const auto known = [&] {
-        return training{ d_format, elements, d_format.head_symbols(), elements.rows() };
-    };
-    d_transform(samples, cfo, 0, std::min(symbols, first_symbols), elements);
-    remove_header(d_format, fields, elements);
-    frequency_offsets rough = estimate_offsets(known());
-    while (elements.rows() < symbols) {
-        d_transform(
-            samples, cfo, rough.sfo, std::min(symbols, 4 * elements.rows()), elements);
-        rough = estimate_offsets(known());
-    }
-    correct_offsets(d_format, rough, elements);
-    const frequency_offsets rest = refine_offsets(known(), rough);
-    correct_offsets(d_format, rest, elements);
-
-    channel_estimate channel = estimate_channel(known(), d_basis);
-    const double bits = capacity(d_format, channel);
-    return { std::move(elements),
-             { rough.cfo + rest.cfo, rough.sfo + rest.sfo, rest.sfo_variance },
-             std::move(channel),
-             bits };
+    blank_pulses(burst.samples);
+    burst.unit *= normalise(burst.samples);
 }
 
-// normalise() takes the burst's mean for the receiver's DC offset. With a CFO, data
-// subcarriers add to that mean, and subtracting it leaves a spur on them. The pilots
-// measure that spur down to the noise.
-void burst_demodulator::remove_dc(attempt& result, double cfo, const header& fields)
+//! Goes from the samples to the resource elements, and estimates their channel.
+void burst_demodulator::synchronise(demodulated_burst& burst)
 {
-    const int symbols = result.elements.rows(), width = d_format.subcarriers();
-    if (result.channel.noise.snr < harmless_dc * symbols ||
-        std::abs(cfo) * d_format.fft_size() < 0.1)
-        return;
-    grid spur(width);
-    const std::vector<gr_complex> ones(d_format.extent(symbols), 1);
-    d_transform(ones.data(), cfo, result.found.sfo, symbols, spur);
-    remove_header(d_format, fields, spur);
-    correct_offsets(d_format, result.found, spur);
+    std::vector<gr_complex> steady;
+    if (!burst.drift.empty())
+        burst.drift.remove(d_format, steady = burst.samples);
+    const gr_complex* samples = (steady.empty() ? burst.samples : steady).data();
+    const int symbols = (burst.samples.size() - d_format.slack()) / d_format.samples(1);
 
-    grid elements = result.elements;
-    const training known{ d_format, elements, d_format.head_symbols(), symbols };
-    gr_complex match;
-    float total = 1e-20f;
+    // The FFT windows of later OFDM symbols follow the SFO that the earlier ones show.
+    grid& elements = burst.elements = grid(d_format.subcarriers());
+    d_transform(samples, burst.cfo, 0, std::min(symbols, first_symbols), elements);
+    remove_header(d_format, burst.fields, elements);
+    frequency_offsets rough = estimate_offsets(known_part(d_format, elements));
+    while (elements.rows() < symbols) {
+        const int more = std::min(symbols, 4 * elements.rows());
+        d_transform(samples, burst.cfo, rough.sfo, more, elements);
+        rough = estimate_offsets(known_part(d_format, elements));
+    }
+    correct_offsets(d_format, rough, elements);
+    const frequency_offsets rest = refine_offsets(known_part(d_format, elements), rough);
+    correct_offsets(d_format, rest, elements);
+    burst.offsets = { rough.cfo + rest.cfo, rough.sfo + rest.sfo, rest.sfo_variance };
+    estimate(burst);
+}
+
+void burst_demodulator::estimate(demodulated_burst& burst) const
+{
+    burst.channel = estimate_channel(known_part(d_format, burst.elements), d_basis);
+    if (!burst.notches.blocks.empty())
+        burst.channel->noise.add(excised_signal(d_format, burst));
+    const int head = d_format.head_symbols();
+    burst.capacity = capacity(d_format, *burst.channel) * (burst.elements.rows() - head) /
+                     (d_format.symbols(burst.payload_elements) - head);
+}
+
+// The shapes of the DC offset and of the two I/Q images. normalise() takes the burst's
+// mean for the DC offset, but with a CFO the data subcarriers add to that mean.
+std::vector<grid> burst_demodulator::distortions(const demodulated_burst& burst)
+{
+    const int symbols = burst.elements.rows(), width = d_format.subcarriers();
+    const auto received = [&](std::vector<gr_complex> samples) {
+        grid shape(width);
+        burst.drift.remove(d_format, samples);
+        d_transform(samples.data(), burst.cfo, burst.offsets.sfo, symbols, shape);
+        remove_header(d_format, burst.fields, shape);
+        correct_offsets(d_format, burst.offsets, shape);
+        return shape;
+    };
+    std::vector<gr_complex> mirrored = burst.samples;
+    for (gr_complex& sample : mirrored)
+        sample = std::conj(sample);
+    grid removed(width, symbols);
     for (int symbol = 0; symbol < symbols; ++symbol)
-        known.for_subcarriers(symbol, [&](int c) {
-            const float weight = result.channel.noise.symbol_weights[symbol];
-            const gr_complex error =
-                elements[symbol][c] - result.channel.response.csi[symbol][c];
-            match += weight * times_conjugate(error, spur[symbol][c]);
-            total += weight * power(spur[symbol][c]);
-        });
-    if (power(match) < 2 * total * result.channel.noise.floor) // not significant
-        return;
-    scale(spur[0], match / total, symbols * width);
-    add_scaled(elements[0], spur[0], -1, symbols * width);
-    channel_estimate channel = estimate_channel(known, d_basis);
-    if (const double bits = capacity(d_format, channel); bits > result.capacity)
-        result = {
-            std::move(elements), result.found, std::move(channel), bits, result.unit
-        };
+        for (int c = 0; c < width; ++c)
+            removed[symbol][c] = std::conj(d_format.chips(symbol)[c]);
+    remove_header(d_format, burst.fields, removed);
+    return { received(std::vector<gr_complex>(burst.samples.size(), 1)),
+             received(std::move(mirrored)),
+             transmitter_image(burst.elements, *burst.channel, removed) };
 }
 
 } // namespace gr::tcmnoma::ofdm

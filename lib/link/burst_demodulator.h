@@ -2,6 +2,7 @@
 #pragma once
 
 #include "link/cleaning/excisor.h"
+#include "link/estimation/carrier_drift.h"
 #include "link/estimation/frequency_offsets.h"
 #include "link/estimation/signal_view.h"
 #include "link/framing/header.h"
@@ -16,10 +17,24 @@ struct header_reading {
     float snr;
 };
 
+//! A burst, and everything that has been estimated of it.
+struct demodulated_burst {
+    header fields;
+    int payload_elements = 0;
+    double cfo = 0;                  //!< The preamble's.
+    std::vector<gr_complex> samples; //!< Without pulses, and normalised.
+    double unit = 1;                 //!< The received power that was scaled to 1.
+    notch_map notches{};
+    carrier_drift drift{};
+    frequency_offsets offsets{}; //!< What `cfo` and `drift` leave.
+    grid elements{ 0 };          //!< Of the OFDM symbols that were received.
+    std::optional<channel_estimate> channel{};
+    double capacity = 0; //!< In bits per resource element of the whole payload.
+};
+
 struct payload_reading {
     weighted_payload elements;
     double signal_power; //!< On one subcarrier, relative to full scale.
-    double capacity;     //!< In bits per subcarrier.
     std::optional<signal_view> view;
 };
 
@@ -38,31 +53,36 @@ public:
     //! The samples must be free of interference, and normalised.
     header_reading read_header(const gr_complex* samples, double cfo);
 
+    //! The first round of estimation. Takes the samples as they were received, up to
+    //! format::extent() of the payload. Missing OFDM symbols at the end are erasures, but
+    //! at least one of the payload's must be there.
+    demodulated_burst demodulate(std::vector<gr_complex> samples,
+                                 double cfo,
+                                 const header& fields,
+                                 int payload_elements);
+
     /*!
-     * Takes the samples as they were received, up to format::extent() of the payload.
-     *
-     * \param report Brings the preamble's CFO, and takes all measurements.
-     * \param spectral_efficiency The payload's bits per subcarrier, or an upper limit.
+     * The second round. It removes what the first round's estimate reveals: interference,
+     * carrier drift, the DC offset and the I/Q images. Each correction is kept only if it
+     * raises the capacity.
+     */
+    void refine(demodulated_burst& burst);
+
+    /*!
+     * \param report Takes all measurements.
+     * \param max_snr The highest SNR that a resource element is given.
      * \param with_view Whether to make the data for plots.
      */
-    payload_reading read_payload(std::vector<gr_complex> samples,
+    payload_reading read_payload(const demodulated_burst& burst,
                                  burst_report& report,
-                                 const header& fields,
-                                 int payload_elements,
-                                 double spectral_efficiency,
+                                 float max_snr,
                                  bool with_view);
 
 private:
-    struct attempt {
-        grid elements;
-        frequency_offsets found;
-        channel_estimate channel;
-        double capacity;
-        double unit = 1; // the received power that was scaled to 1
-    };
-    attempt
-    demodulate(const gr_complex* samples, double cfo, const header& fields, int symbols);
-    void remove_dc(attempt& result, double cfo, const header& fields);
+    void condition(demodulated_burst& burst) const;
+    void synchronise(demodulated_burst& burst);
+    void estimate(demodulated_burst& burst) const;
+    std::vector<grid> distortions(const demodulated_burst& burst);
 
     const format& d_format;
     const delay_basis& d_basis;

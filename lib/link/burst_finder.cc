@@ -78,7 +78,7 @@ void burst_finder::advance()
     while (true) {
         const int64_t clean = d_searched + d_lookahead, wanted = clean + excision_block;
         if (d_open && d_open->end <= std::min(wanted, available))
-            close(burst_status::decoded);
+            close(burst_status::decoded, d_open->end);
         if (wanted > available)
             return;
         // After a block without interference, the block that overlaps it is skipped.
@@ -113,7 +113,7 @@ void burst_finder::examine(int64_t peak)
     report.frequency_offset = found->cfo;
     if (found->in_range && fields) {
         if (d_open)
-            close(burst_status::cut);
+            close(burst_status::cut, report.sample - d_format.guard() + d_format.slack());
         return open(report, *fields);
     }
     if (d_open)
@@ -139,11 +139,11 @@ void burst_finder::open(burst_report report, const header& fields)
     d_expected = next_header(fields);
 }
 
-void burst_finder::close(burst_status status)
+void burst_finder::close(burst_status status, int64_t end)
 {
     d_open->burst.report.status = status;
-    const int length = d_open->end - d_open->burst.report.sample;
-    hand_on(std::move(d_open->burst), status == burst_status::decoded ? length : 0);
+    const int length = std::min(end, d_open->end) - d_open->burst.report.sample;
+    hand_on(std::move(d_open->burst), length);
     d_open.reset();
 }
 

@@ -16,8 +16,8 @@ namespace gr::tcmnoma::ofdm {
 struct found_burst {
     burst_report report;
     header fields;
-    //! As they were received: the whole burst if the status is `decoded`, and otherwise
-    //! the preamble and the header.
+    //! As they were received: the whole burst if the status is `decoded`, all before the
+    //! next burst if it is `cut`, and otherwise the preamble and the header.
     std::vector<gr_complex> samples;
     //! Set if the header was unreadable, so that `fields` are predicted from the last
     //! burst. It replaces the report unless a CRC in the payload confirms the prediction.
@@ -57,7 +57,7 @@ private:
     void advance();
     void examine(int64_t peak);
     void open(burst_report report, const header& fields);
-    void close(burst_status status);
+    void close(burst_status status, int64_t end);
     void hand_on(found_burst burst, int length);
 
     selector d_select;

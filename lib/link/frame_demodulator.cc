@@ -8,7 +8,7 @@ namespace gr::tcmnoma::ofdm {
 namespace {
 
 // The scheme is unknown here, so assume one that needs all the SNR that can be measured.
-constexpr double max_spectral_efficiency = 14;
+constexpr float max_frame_snr = 5e5f;
 
 void measure_level(const std::vector<gr_complex>& samples, received_frame& frame)
 {
@@ -92,12 +92,14 @@ void frame_demodulator::read_frame(found_burst& burst,
                                    bool with_view,
                                    received_frame& frame)
 {
-    payload_reading payload = d_reader.read_payload(std::move(burst.samples),
-                                                    burst.report,
-                                                    burst.fields,
-                                                    description_elements + d_elements,
-                                                    max_spectral_efficiency,
-                                                    with_view);
+    // No CRC tells whether the first round is good enough, so both rounds always run.
+    demodulated_burst heard = d_reader.demodulate(std::move(burst.samples),
+                                                  burst.report.frequency_offset,
+                                                  burst.fields,
+                                                  description_elements + d_elements);
+    d_reader.refine(heard);
+    payload_reading payload =
+        d_reader.read_payload(heard, burst.report, max_frame_snr, with_view);
     frame.signal_power = payload.signal_power;
     const gr_complex *received = payload.elements.received.data(),
                      *csi = payload.elements.csi.data();

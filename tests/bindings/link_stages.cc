@@ -63,11 +63,10 @@ void bind_types(py::module& stages)
         .def_readonly("cfo", &frequency_offsets::cfo)
         .def_readonly("sfo", &frequency_offsets::sfo);
     py::class_<noise_map>(stages, "NoiseMap")
-        .def(py::init(
-            [](int symbols, float floor) { return noise_map(usual(), symbols, floor); }))
+        .def(py::init([](float floor) { return noise_map(usual(), floor); }))
         .def_readonly("floor", &noise_map::floor)
-        .def_readwrite("symbol_weights", &noise_map::symbol_weights)
-        .def_readwrite("subcarrier_weights", &noise_map::subcarrier_weights);
+        .def_readonly("snr", &noise_map::snr)
+        .def_readwrite("weights", &noise_map::weights);
     py::class_<frequency_response>(stages, "Response")
         .def(py::init<grid, double>())
         .def_readonly("csi", &frequency_response::csi)
@@ -82,7 +81,10 @@ void bind_sample_stages(py::module& stages)
 {
     stages.def("blank_pulses", [](samples given) { return blank_pulses(given), given; });
     stages.def("normalise", [](samples given) { return normalise(given), given; });
-    stages.def("excise", [](const samples& given) { return excisor(1024)(given); });
+    stages.def("excise", [](const samples& given) {
+        notch_map notches;
+        return excisor(1024)(given, notches);
+    });
     stages.def("detect", [](const samples& given) {
         detector finder(usual());
         std::vector<int> peaks;

@@ -199,7 +199,9 @@ def test_the_burst_after_a_cut_one_is_found(kept, rng):
     reports = receive(impair(np.concatenate([first[:kept], *rest]), rng))
     assert carried(reports[-2:]) == bursts[1:]
     if 700 <= kept <= 12000:
-        assert (reports[0].status, reports[0].lost) == ("cut", list(range(6)))
+        assert (reports[0].status, len(reports[0].lost)) == ("cut", 6 if kept < 12000 else 0)
+    if kept >= 12000:
+        assert reports[0].packets == bursts[0]
 
 
 def test_a_payload_under_another_bursts_header_is_not_delivered(rng):

@@ -17,6 +17,7 @@ from gnuradio.tcmnoma import radio, sim
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from impairments import ECHOES, OCCUPIED, POWER, noise, propagate, shift
+from real_air import settling
 from tcmnoma_testing import BurstEncoder
 
 TURBO = tcmnoma.load_design("turbo")
@@ -228,6 +229,17 @@ def test_a_frame_needs_only_its_header_or_its_description(rng):
         ("decoded", 4),
     ]
     assert db(heard.received / heard.csi - frames[[0, 1, 4]]) < -25
+
+
+def test_carrier_drift_and_iq_images_are_removed_without_a_decoder(rng):
+    frames = random_frames(rng, 3)
+    sent = modulate(frames)
+    samples = settling(sent + 0.1j * sent.conj(), rng, 0.01, hertz=1000, samples=1000)
+    samples += 0.1 * samples.conj()
+    heard = demodulate(samples + noise(rng, len(samples), POWER / OCCUPIED / 1000), SHAPE)
+    error = np.mean(np.abs(heard.received - heard.csi * frames) ** 2)
+    assert 10 * np.log10(error) < -26  # the noise is at -30 dB
+    assert np.mean(heard.noise_vars) == pytest.approx(error, rel=0.4)
 
 
 def test_an_overflow_drops_only_the_burst_that_it_cuts(rng):

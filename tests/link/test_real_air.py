@@ -9,7 +9,7 @@ from gnuradio import tcmnoma
 from gnuradio.tcmnoma.design.presets import LINK_PACKET_BYTES, MCS
 from gnuradio.tcmnoma.tcmnoma_python import _internal
 from impairments import impair, traffic
-from real_air import CASES, carrier, lost_bursts, plain, pulses
+from real_air import CASES, HARD_CASES, carrier, lost_bursts, plain, pulses
 from scipy import signal
 from tcmnoma_testing import BurstEncoder
 
@@ -24,6 +24,12 @@ def rng():
 @pytest.mark.parametrize("name", CASES)
 def test_few_bursts_are_lost_to(name, rng):
     assert lost_bursts(CASES[name], rng, 12) <= 1
+
+
+@pytest.mark.parametrize("name", HARD_CASES)
+def test_the_second_round_saves_bursts_from(name, rng):
+    case, snr_db, design = HARD_CASES[name]
+    assert lost_bursts(case, rng, 6, snr_db, design) <= 1
 
 
 @pytest.mark.parametrize("name", MCS)

@@ -32,11 +32,11 @@ def burst():
 
 
 def observed(csi, rng, noise_var):
-    """Noisy elements. Those that a receiver does not know are NaN, so no stage may read them."""
-    elements = csi + noise(rng, csi.size, noise_var).reshape(csi.shape)
-    for symbol in range(4, len(elements)):
-        elements[symbol, MODEL.subcarriers(symbol)] = np.nan
-    return elements
+    """Noisy elements. Those that a receiver does not know carry random data."""
+    data = np.ones(csi.shape, complex)
+    for symbol in range(4, len(csi)):
+        data[symbol, MODEL.subcarriers(symbol)] = noise(rng, 88, 1)
+    return csi * data + noise(rng, csi.size, noise_var).reshape(csi.shape)
 
 
 def turning(frequency, sfo):
@@ -128,16 +128,16 @@ def test_a_spur_does_not_pull_the_sfo(rng):
 
 @pytest.mark.parametrize(("csi", "most"), [(np.ones((SYMBOLS, 96)), 5), (STEADY, 30)])
 def test_a_static_estimate_is_as_good_as_least_squares_on_the_paths_present(csi, most, rng):
-    fit = stages.estimate_response(observed(csi, rng, 0.1), stages.NoiseMap(SYMBOLS, 0.1), 0)
+    fit = stages.estimate_response(observed(csi, rng, 0.1), stages.NoiseMap(0.1), 0)
     assert fit.degrees_of_freedom <= most
     assert db(fit.csi - csi) < 10 * np.log10(2 * 0.1 * most / (4 * 96 + 91 * 8))
 
 
 def test_a_spline_follows_moving_paths_across_symbols_without_weight(rng):
-    csi, weights = moving(rng, 100), stages.NoiseMap(SYMBOLS, 0.003)
+    csi, weights = moving(rng, 100), stages.NoiseMap(0.003)
     elements = observed(csi, rng, 0.003)
     elements[40:43] *= -5
-    weights.symbol_weights = np.where(np.isin(range(SYMBOLS), range(40, 43)), 1e-6, 1)
+    weights.weights = np.where(np.isin(range(SYMBOLS), range(40, 43)), 1e-6, 1).repeat(96)
     assert db(stages.estimate_response(elements, weights, 8).csi - csi) < -27
     assert db(stages.estimate_response(elements, weights, 0).csi - csi) > -10
 
@@ -146,32 +146,34 @@ def test_a_spline_follows_moving_paths_across_symbols_without_weight(rng):
 def test_the_common_factor_is_smoothed_as_far_as_it_is_steady(step, error_db, rng):
     factors = 0.8 * np.exp(1j * np.cumsum(rng.normal(0, step, SYMBOLS)))
     elements = observed(STEADY * factors[:, None], rng, 0.1)
-    found = stages.track_common_factor(elements, STEADY, stages.NoiseMap(SYMBOLS, 0.1))
+    found = stages.track_common_factor(elements, STEADY, stages.NoiseMap(0.1))
     assert db(found - factors) < error_db
 
 
-def test_the_noise_map_tells_symbols_subcarriers_and_the_floor_apart(rng):
-    elements = observed(STEADY, rng, 0.01)
-    assert set(stages.map_noise(elements, STEADY).symbol_weights) == {1}
-    elements[50:52] += noise(rng, 192, 10).reshape(2, 96)
-    elements[:, 7] += noise(rng, SYMBOLS, 1)
-    found = stages.map_noise(elements, STEADY)
-    assert found.floor == pytest.approx(0.01, rel=0.1)
-    assert list(np.flatnonzero(np.less(found.symbol_weights, 0.3))) == [50, 51]
-    assert list(np.flatnonzero(np.less(found.subcarrier_weights, 0.3))) == [7]
-    assert np.log10([found.symbol_weights[50], found.subcarrier_weights[7]]) == pytest.approx(
-        [-3, -2], abs=0.4
-    )
+def test_the_noise_map_finds_a_pulse_a_spur_and_a_packet_between_the_pilots(rng):
+    csi = np.ones((SYMBOLS, 96))
+    white = stages.map_noise(observed(csi, rng, 0.01), csi)
+    assert (white.floor, set(white.weights)) == (pytest.approx(0.01, rel=0.1), {1})
+    true = np.full(csi.shape, 0.01)
+    places = [(np.s_[50:52], 0.3), (np.s_[:, 7], 1), (np.s_[20:30, 60:63], 10)]
+    for place, variance in places:
+        true[place] = variance
+    interference = noise(rng, csi.size, 1).reshape(csi.shape) * (true - 0.01) ** 0.5
+    found = stages.map_noise(observed(csi, rng, 0.01) + interference, csi)
+    errors_db = 10 * np.log10(found.floor / np.reshape(found.weights, csi.shape) / true)
+    for place, _ in [*places, (np.s_[60:, 20:], 0.01)]:
+        assert abs(np.median(errors_db[place])) < 5  # one of the two directions may miss it
+    assert 10 * np.log10(found.snr) == pytest.approx(-10 * np.log10(true).mean(), abs=0.5)
 
 
-@pytest.mark.parametrize(("hertz", "error_db"), [(0, -37), (20, -31), (100, -27)])
+@pytest.mark.parametrize(("hertz", "error_db"), [(0, -37), (20, -31), (100, -27), (300, -22)])
 def test_the_estimator_picks_its_model_and_finds_the_noise(hertz, error_db, rng):
     csi = moving(rng, hertz)
     channel = stages.estimate_channel(observed(csi, rng, 0.005))
     assert db(channel.response.csi - csi) < error_db
     assert channel.noise.floor == pytest.approx(0.005, rel=0.15)
     expected = np.mean(np.log2(1 + np.abs(csi) ** 2 / 0.005))
-    assert stages.capacity(channel) == pytest.approx(expected, abs=0.2)
+    assert -0.3 < stages.capacity(channel) - expected < 0.2  # the estimate's error counts as noise
 
 
 @given(st.sampled_from([1, 2]), st.integers(5, 300))
@@ -187,9 +189,9 @@ def test_in_version_2_a_subcarriers_neighbouring_elements_lie_symbols_apart():
 
 
 def test_elements_are_weighted_by_their_noise_up_to_a_limit():
-    csi, weights = np.ones((5, 96)), stages.NoiseMap(5, 0.04)
+    csi, weights = np.ones((5, 96)), stages.NoiseMap(0.04)
     csi[4, 2] = 10
-    weights.subcarrier_weights = [1, 0.5] + [1] * 94
+    weights.weights = ([1, 0.25] + [1] * 94) * 5
     channel = stages.ChannelEstimate(stages.Response(csi, 0), weights)
-    received, weighed = stages.weight_payload(1j * csi, channel, [386, 384, 385], 400)
-    np.testing.assert_allclose([weighed, np.imag(received)], [[20, 5, 2.5]] * 2, rtol=1e-6)
+    received, weighed = stages.weight_payload(1j * csi, channel, [386, 384, 385, 480], 400)
+    np.testing.assert_allclose([weighed, np.imag(received)], [[20, 5, 2.5, 0]] * 2, rtol=1e-6)

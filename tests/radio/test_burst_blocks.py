@@ -220,6 +220,22 @@ def test_missed_bursts_count_as_lost_and_a_failing_handler_stops_nothing(caplog)
     assert "ZeroDivisionError" in caplog.text
 
 
+@pytest.mark.parametrize("live", [False, True])
+def test_only_a_live_receiver_skips_bursts_and_only_weak_ones(live):
+    rng, encoder, reports = np.random.default_rng(3), BurstEncoder(TURBO), []
+    sent = traffic(rng, 48, 244)
+    # At 9 dB, the decoder works long and in vain. The file comes much faster than that.
+    heard = [impair(encoder.encode(p), rng, 9 if n % 4 else 25) for n, p in enumerate(sent)]
+    top, receiver = gr.top_block(), radio.receiver(threads=1, on_burst=reports.append, live=live)
+    source = blocks.vector_source_c(np.concatenate(heard))
+    radio.blocks.widen_buffer(source)
+    top.connect(source, receiver)
+    finish(top)
+    assert [report.packets for report in reports[::4]] == sent[::4]
+    assert any(report.status == "skipped" for report in reports) == live
+    assert receiver.good()[0] + receiver.lost()[0] == len(sent)
+
+
 def test_bad_parameters():
     with pytest.raises(ValueError, match="FFT size is 96"):
         radio.transmitter(fft_size=96)

@@ -18,12 +18,13 @@ using burst_packets = std::vector<std::optional<std::vector<uint8_t>>>;
 
 enum class burst_status {
     decoded,       //!< The payload was decoded; `lost` tells for whom that failed.
-    cut,           //!< Another burst began before this one ended.
+    cut,           //!< Another burst began before this one ended; see `lost`.
     other_design,  //!< The receiver does not follow this design or frame shape.
     other_version, //!< The header is valid, but its version is unknown.
     bad_header,    //!< A preamble, but no header that passes its CRC.
     off_frequency, //!< A preamble whose CFO is outside the receiver's range.
     other_kind,    //!< A frame burst at the packet receiver, or the reverse.
+    skipped,       //!< A live receiver had no time to decode it.
 };
 
 //! "decoded", "cut" and so on.
@@ -31,7 +32,7 @@ constexpr const char* to_string(burst_status status)
 {
     constexpr const char* names[] = { "decoded",       "cut",        "other_design",
                                       "other_version", "bad_header", "off_frequency",
-                                      "other_kind" };
+                                      "other_kind",    "skipped" };
     return names[static_cast<int>(status)];
 }
 

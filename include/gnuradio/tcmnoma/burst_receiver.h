@@ -24,13 +24,16 @@ public:
 
     /*!
      * \param design      The design that is decoded. It sets the number of ports.
-     * \param fft_size    The FFT size. It and the cyclic prefix must be the
-     * transmitter's. \param prefix      Samples in the cyclic prefix. \param sample_rate
-     * Only scales the frequency offset in the messages. \param options     The decoder.
+     * \param fft_size    The FFT size, as at the transmitter.
+     * \param prefix      Samples in the cyclic prefix, as at the transmitter.
+     * \param sample_rate Only scales the frequency offset in the messages.
+     * \param options     The decoder.
      * \param threads     Bursts decoded at once, 1 to 64. Their order is kept.
      * \param on_burst    Called in the block's thread for every burst. Unlike a message
      *                    port, a slow handler holds the stream back. If it throws, the
      *                    block ends.
+     * \param live        For a source that cannot wait, such as a radio. If decoding
+     * falls behind, the weakest bursts are skipped.
      */
     static sptr make(design::sptr design,
                      int fft_size = default_fft_size,
@@ -38,7 +41,8 @@ public:
                      double sample_rate = 1,
                      const decoder_options& options = {},
                      int threads = 2,
-                     handler on_burst = {});
+                     handler on_burst = {},
+                     bool live = false);
     //! The same, but it also follows bursts of those `further` designs that have as many
     //! users.
     static sptr make(design::sptr design,
@@ -48,7 +52,8 @@ public:
                      double sample_rate = 1,
                      const decoder_options& options = {},
                      int threads = 2,
-                     handler on_burst = {});
+                     handler on_burst = {},
+                     bool live = false);
 
     //! For each user, the packets delivered.
     virtual std::vector<uint64_t> good() const = 0;

@@ -14,6 +14,18 @@ constexpr float peak = 10, skirt = 2.5; // times the usual power
 
 } // namespace
 
+float notch_map::share(int sample, double lowest, double highest) const
+{
+    const int groups = 2 * hop / group;
+    const int first = std::lround(lowest * groups),
+              count = std::max<int>(1, std::lround((highest - lowest) * groups));
+    int removed = 0;
+    for (const int block : { sample / hop, sample / hop + 1 })
+        for (int at = first; at < first + count && !blocks[block].empty(); ++at)
+            removed += blocks[block][(at + 2 * groups) % groups];
+    return removed / (2.0f * count);
+}
+
 // A sine window is applied before the FFT and after the inverse FFT. The squares of two
 // overlapping windows add up to 1.
 excisor::excisor(int block)
@@ -88,7 +100,7 @@ bool excisor::mark_groups(const gr_complex* bins)
 }
 
 std::optional<std::vector<gr_complex>>
-excisor::operator()(const std::vector<gr_complex>& raw)
+excisor::operator()(const std::vector<gr_complex>& raw, notch_map& notches)
 {
     std::vector<gr_complex> padded(hop());
     padded.reserve(raw.size() + 3 * hop());
@@ -96,8 +108,12 @@ excisor::operator()(const std::vector<gr_complex>& raw)
     padded.resize(padded.size() + d_block);
     auto cleaned = padded;
     bool found = false;
-    for (size_t at = 0; at + d_block <= padded.size(); at += hop())
-        found |= subtract(&padded[at], &cleaned[at]);
+    notches = { hop(), {} };
+    for (size_t at = 0; at + d_block <= padded.size(); at += hop()) {
+        const bool marked = subtract(&padded[at], &cleaned[at]);
+        notches.blocks.push_back(marked ? d_marked : std::vector<bool>());
+        found |= marked;
+    }
     if (!found)
         return std::nullopt;
     return { { cleaned.begin() + hop(), cleaned.end() - d_block } };

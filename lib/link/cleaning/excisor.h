@@ -9,6 +9,15 @@
 
 namespace gr::tcmnoma::ofdm {
 
+//! Which parts of the spectrum an excisor has removed, and when.
+struct notch_map {
+    //! The removed share of a band, whose limits are fractions of the sample rate.
+    float share(int sample, double lowest, double highest) const;
+
+    int hop = 0;
+    std::vector<std::vector<bool>> blocks; //!< [block][group of bins]; empty if none.
+};
+
 /*!
  * Removes narrowband interference and adjacent channels: every part of the spectrum that
  * is 10 dB above most of the band. Each block of samples is judged separately, so the
@@ -33,7 +42,8 @@ public:
     bool subtract(const gr_complex* raw, gr_complex* cleaned);
 
     //! All the samples without their interference, or nothing if they have none.
-    std::optional<std::vector<gr_complex>> operator()(const std::vector<gr_complex>& raw);
+    std::optional<std::vector<gr_complex>> operator()(const std::vector<gr_complex>& raw,
+                                                      notch_map& notches);
 
 private:
     bool mark_groups(const gr_complex* bins);

@@ -43,14 +43,14 @@ track_common_factor(const training& known, const grid& csi, const noise_map& noi
     std::vector<measurement> measurements(known.symbols);
     for (int symbol = 0; symbol < known.symbols; ++symbol) {
         const gr_complex* expected = csi[std::min(symbol, csi.rows() - 1)];
+        const float* weights = noise[symbol];
         measurement seen;
         known.for_subcarriers(symbol, [&](int c) {
-            seen = seen.plus(noise.subcarrier_weights[c],
+            seen = seen.plus(weights[c],
                              { times_conjugate(known.elements[symbol][c], expected[c]),
                                power(expected[c]) });
         });
-        measurements[symbol] = measurement{ 0, 1e-9f }.plus(
-            noise.symbol_weights[symbol] / noise.floor, seen);
+        measurements[symbol] = measurement{ 0, 1e-9f }.plus(1 / noise.floor, seen);
     }
 
     // Mallows's Cp chooses the smoothing. Its usual penalty of 2 is raised a little,

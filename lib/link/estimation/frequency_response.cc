@@ -100,8 +100,8 @@ public:
         for (int symbol = 0; symbol < known.symbols; ++symbol) {
             const spline_point at(symbol, known.symbols, pieces);
             const gr_complex factor = common.empty() ? 1 : common[symbol];
-            const float weight = noise.symbol_weights[symbol] / noise.floor;
-            const float* weights = noise.subcarrier_weights.data();
+            const float weight = 1 / noise.floor;
+            const float* weights = noise[symbol];
             for (int a = 0; a < at.count; ++a) {
                 const gr_complex back = weight * at.values[a] * factor;
                 gr_complex* seen = d_seen[at.first + a];

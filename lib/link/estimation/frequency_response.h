@@ -9,6 +9,8 @@ namespace gr::tcmnoma::ofdm {
 struct frequency_response {
     grid csi;
     double degrees_of_freedom; //!< The complex parameters that were estimated.
+    //! The squared error to expect in each coefficient; empty if it is small everywhere.
+    std::vector<float> errors{};
 };
 
 /*!

@@ -13,6 +13,7 @@ struct weighted_payload {
 
 /*!
  * Takes the resource elements at the given positions, and scales each by its noise.
+ * Positions past the last OFDM symbol become erasures.
  *
  * No element gets an SNR above `max_snr`. Otherwise, interference that the pilots missed
  * would do more harm the stronger the signal is.

@@ -103,9 +103,7 @@ bool unpack_payload(const design& design,
 {
     const size_t stride = frame_bits(design, fields.length);
     std::vector<uint8_t> slot(fields.length * length_bytes);
-    report.lost.clear();
-    report.packets.assign(design.users(), std::nullopt);
-    for (int user = 0; user < design.users(); ++user) {
+    for (const int user : std::exchange(report.lost, {})) {
         const uint8_t* in = &bits[user * stride];
         for (uint8_t& byte : slot)
             byte = gather_bits(std::exchange(in, in + 8));

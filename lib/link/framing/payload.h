@@ -21,8 +21,8 @@ int payload_elements(const design& design, int length);
 std::vector<uint8_t>
 pack_payload(const design& design, const header& fields, const burst_packets& packets);
 
-//! Sets the report's packets and lost users from the decoded bits of a frame; returns
-//! whether none is lost.
+//! Takes the packets of the report's lost users from the decoded bits of a frame, where
+//! they pass their CRC. Returns whether none is lost any more.
 bool unpack_payload(const design& design,
                     const header& fields,
                     const std::vector<uint8_t>& bits,

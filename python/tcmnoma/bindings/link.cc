@@ -100,7 +100,8 @@ void bind_link(py::module&, py::module& internal)
                          int survivors,
                          int iterations,
                          int threads,
-                         std::function<void(burst_report)> on_burst) {
+                         std::function<void(burst_report)> on_burst,
+                         bool live) {
             return burst_receiver::make(design,
                                         further,
                                         fft_size,
@@ -108,7 +109,8 @@ void bind_link(py::module&, py::module& internal)
                                         sample_rate,
                                         options_of(survivors, iterations),
                                         threads,
-                                        std::move(on_burst));
+                                        std::move(on_burst),
+                                        live);
         }))
         .def("good", &burst_receiver::good)
         .def("lost", &burst_receiver::lost)

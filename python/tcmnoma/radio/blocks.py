@@ -66,6 +66,9 @@ class receiver(gr.hier_block2):
     `iterations` for the iterative one. `threads` bursts are decoded in parallel. `on_burst` is
     called with each burst's report in the receiver's thread, so it slows the stream down where a
     message queue would grow. If it calls sys.exit(), the receiver ends.
+
+    Set `live` if the source cannot wait, as with a radio. When decoding falls behind, the receiver
+    then skips the weakest bursts and warns. Otherwise it holds the stream back and skips nothing.
     """
 
     def __init__(
@@ -78,6 +81,7 @@ class receiver(gr.hier_block2):
         iterations: int = 30,
         threads: int = 2,
         on_burst: Callable[[Any], None] | None = None,
+        live: bool = False,
     ) -> None:
         super().__init__("tcmnoma_radio_receiver", _samples(1), _samples(0))
         design = as_design(design)
@@ -92,6 +96,7 @@ class receiver(gr.hier_block2):
             iterations,
             threads,
             handler,
+            live,
         )
         self.connect(self, self._block)
         for port in [*(f"user{user}" for user in range(design.users)), "report", *PLOT_PORTS]:

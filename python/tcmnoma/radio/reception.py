@@ -57,11 +57,11 @@ class Reception:
         self.statuses[report.status] += 1
         if report.status in HEADER_DECODED:
             self.heard_at, self.heard = time.monotonic(), report
-        if report.status in ("decoded", "cut"):
+        if report.status in ("decoded", "cut", "skipped"):
             good = sum(packet is not None for packet in report.packets)
             self.good += good
             self.lost += len(report.lost)
-            self.failed += bool(report.lost) and not good
+            self.failed += bool(report.lost) and not good and report.status != "skipped"
 
 
 class Listener:
@@ -83,7 +83,7 @@ class Listener:
 
     def from_radio(self, radio: Radio, swap_iq: bool, timeout: float) -> None:
         conversion = replace(radio.conversion, swap_iq=swap_iq)
-        with streaming.running(self._chain(radio.block, conversion)) as ended:
+        with streaming.running(self._chain(radio.block, conversion, live=True)) as ended:
             watchdog = streaming.Watchdog(radio, ended)
             while self._poll(timeout):
                 time.sleep(streaming.POLL_SECONDS)
@@ -98,10 +98,11 @@ class Listener:
                     break
         self._check()
 
-    def _chain(self, source: Any, conversion: Conversion) -> list[Any]:
+    def _chain(self, source: Any, conversion: Conversion, live: bool = False) -> list[Any]:
         reception = Reception(self._store)
         self.receptions[reception] = conversion
-        return [source, *conversion.blocks(), blocks.receiver(*self.link, on_burst=reception.take)]
+        receiver = blocks.receiver(*self.link, on_burst=reception.take, live=live)
+        return [source, *conversion.blocks(), receiver]
 
     def _check(self) -> None:
         for reception in self.receptions:

@@ -15,7 +15,7 @@ from .capture import Capture
 from .conversion import MAX_RATIO, OCCUPIED, Conversion
 from .samples import FORMATS, from_bytes
 
-HEADER_DECODED = ("decoded", "cut", "other_design", "other_version", "other_kind")  # statuses
+HEADER_DECODED = ("decoded", "cut", "skipped", "other_design", "other_version", "other_kind")
 
 _EXCERPT_SAMPLES = 2**19
 _BINS = 1024

@@ -97,6 +97,8 @@ class Report:
                 f"bursts past the range of the CFO estimator: {count}, the last at "
                 f"{self._cfo(reception.last['off_frequency'])}"
             )
+        if count := statuses["skipped"]:
+            yield f"bursts skipped because decoding could not keep up: {count}; lower --rate"
         if cause_known:
             return
         if count := statuses["bad_header"]:
