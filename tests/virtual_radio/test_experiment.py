@@ -70,6 +70,7 @@ def test_one_command_plots_measured_beside_simulated_curves(bench, desk, measure
     for curve in curves(desk):
         assert [point.fer for point in counts(curve)][:2] == [1, 0]
         assert len(counts(curve)) == (2 if curve.parameters["channel"] == "radio" else 3)
+    assert curves(desk)[-1].label.endswith("measured on a virtual radio")
     settings = curves(desk)[-1].parameters
     assert (settings["device"], settings["frequency"]) == ("Virtual B210 ABC123", 2.45e9)
     assert (settings["gain"], settings["rx_gain"], settings["rate"]) == (45, 38, 1e6)

@@ -33,13 +33,14 @@ def _describe_channel(parameters: Parameters) -> str:
     doppler = parameters["doppler"] and f"{parameters['doppler']:.3g} of the symbol rate"
     doppler = doppler or (parameters.get("doppler_hz") and f"{parameters['doppler_hz']:g} Hz")
     independent = not doppler and not parameters.get("ofdm")
+    virtual = str(parameters.get("device")).startswith("Virtual ")
     name = {
         "awgn": "AWGN",
         "rayleigh": "independent Rayleigh" if independent else "Rayleigh",
         "block": "block fading",
         "rician": "Rician",
         "custom": f"channel {printable(str(parameters.get('channel_name'))):.60}",
-        RADIO: "measured on a radio",
+        RADIO: f"measured on a {'virtual ' * virtual}radio",
     }.get(channel, channel.upper())
     details = [
         _phrase(parameters, "k_factor_db", "K-factor {:g} dB"),
