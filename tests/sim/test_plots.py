@@ -6,6 +6,7 @@ from gnuradio import tcmnoma
 from gnuradio.tcmnoma import sim
 from gnuradio.tcmnoma.design.limits import shannon_limit_db
 from gnuradio.tcmnoma.sim.capacity import capacity_of
+from gnuradio.tcmnoma.sim.plots import _prepare_quick_drawing
 from gnuradio.tcmnoma.sim.styles import curve_styles
 
 PSK = sim.Link(sim.Ofdma(), 120)
@@ -28,6 +29,15 @@ def test_a_point_without_errors_is_a_mark_below_every_rate():
     assert axes.get_xlim()[0] < 3.68 < 30 < axes.get_xlim()[1]
     assert legend(figure)[:2] == ["OFDMA 8-PSK", "No errors in 3,600 bits"]
     assert "3 bits per subcarrier" in axes.get_title("left")
+
+
+def test_the_quick_drawing_has_the_same_labels_without_formulas():
+    figure = sim.plot_results(sim.Sweep([PSK], [6, 30], max_frames=5).run())
+    _prepare_quick_drawing(figure)
+    axes = figure.axes[0]
+    labels = {label.get_position()[1]: label.get_text() for label in axes.get_yticklabels()}
+    assert (labels[1], labels[1e-3], axes.get_xlabel()) == ("10⁰", "10⁻³", "Eb/N0 (dB)")
+    assert axes.get_tightbbox().x0 > 0 and axes.bbox.x1 < figure.legends[0].get_window_extent().x0
 
 
 def test_rates_share_the_axis_that_was_swept():

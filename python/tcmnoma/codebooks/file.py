@@ -11,9 +11,6 @@ import numpy as np
 from ..checks import counted
 from ..tcmnoma_python import Codebook
 from ..text import read_bytes, read_text
-from .arrays import find_codebook
-from .matlab.mat_file import read_mat
-from .matlab.script import read_script
 
 BUILT_IN = {
     name: Path(__file__).with_name(f"{name}.cb") for name in ("built-in", "built-in-fading")
@@ -60,11 +57,14 @@ def _read(source: str) -> tuple[Codebook, list[str]]:
     else:
         content = read_text(path, MAX_FILE_BYTES)
     try:
-        if isinstance(content, bytes):
-            return find_codebook(read_mat(content), name)
-        if matlab:
-            return find_codebook(read_script(content), name)
-        return parse_codebook(content), []
+        if isinstance(content, str) and not matlab:
+            return parse_codebook(content), []
+        from .arrays import find_codebook  # slow to import, and seldom needed
+        from .matlab.mat_file import read_mat
+        from .matlab.script import read_script
+
+        arrays = read_mat(content) if isinstance(content, bytes) else read_script(content)
+        return find_codebook(arrays, name)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
 

@@ -25,11 +25,12 @@ class Capacity(NamedTuple):
 
     def bits_per_tone(self, snr_db: np.ndarray) -> np.ndarray:
         """The capacity at each SNR, in bits per subcarrier."""
-        from scipy.special import i0e
-
         snr = 10 ** (np.asarray(snr_db) / 10)
         if self.k_factor == math.inf:
             return np.log2(1 + snr)
+
+        from scipy.special import i0e  # slow to import
+
         direct = math.sqrt(self.k_factor)  # amplitudes are relative to the scattered power
         amplitude = np.linspace(max(direct - 6, 0), direct + 6, 2000)
         density = amplitude * np.exp(-((amplitude - direct) ** 2)) * i0e(2 * amplitude * direct)

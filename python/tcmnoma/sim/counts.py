@@ -113,14 +113,14 @@ class Counts:
         seen may then dominate the BER. With no errors, the upper end is the one-sided bound on
         the FER times such a burst, whose size is `unseen_burst` bits, or half a frame for None.
         """
-        from scipy.special import gammaincinv
-
         frame = self.bits / self.frames
         burst = self.burst if self.bit_errors else unseen_burst or frame / 2
         if self.loses_frames:
             burst = max(burst, _LOST_PATH_ERROR_FRACTION * frame)
         if self.bit_errors == 0:
             return 0.0, (1 - (1 - CONFIDENCE) ** (1 / self.frames)) * burst / frame
+
+        from scipy.special import gammaincinv  # slow to import
 
         def quantile(mean: float, variance: float, level: float) -> float:
             return float(gammaincinv(mean**2 / variance, level)) * variance / mean / self.bits
@@ -134,9 +134,12 @@ class Counts:
 
     def fer_interval(self) -> tuple[float, float]:
         """The exact (Clopper-Pearson) 95% confidence interval for the FER."""
+        if self.frame_errors == 0:
+            return 0.0, -math.expm1(math.log(_TAIL) / self.frames)
+
         from scipy.special import betaincinv
 
         wrong, correct = float(self.frame_errors), float(self.frames - self.frame_errors)
-        low = betaincinv(wrong, correct + 1, _TAIL) if wrong else 0
+        low = betaincinv(wrong, correct + 1, _TAIL)
         high = betaincinv(wrong + 1, correct, 1 - _TAIL) if correct else 1
         return float(low), float(high)

@@ -41,6 +41,7 @@ RATES = {
 AXES = {"ebn0": "$E_b/N_0$ (dB)", "snr": "SNR, $E_s/N_0$ (dB)"}
 _COLUMN_INCHES, _COLUMN_POINTS, _COLUMN_LETTERS = 3.5, 8, 52
 _SCREEN_POINTS, _SCREEN_LETTERS = 10, 48
+_DPI = 110
 _LONGEST_LABEL = 200
 _NEAR_LIMIT_DB = 3
 _ENVELOPES = ("lightgray", "khaki", "lightblue", "thistle")
@@ -76,7 +77,7 @@ def save_figure(axes: Any, path: str | Path) -> None:
     metadata = {"Software" if suffix == ".png" else "Creator": MAKER}
     image = io.BytesIO()
     with Figure.publishable():
-        axes.figure.savefig(image, format=suffix[1:], dpi=110, metadata=metadata)
+        axes.figure.savefig(image, format=suffix[1:], dpi=_DPI, metadata=metadata)
     write_bytes(path, image.getvalue())
 
 
@@ -333,7 +334,7 @@ def _annotate(axes: Any, handles: list[Any], title: str, column: bool) -> None:
         place = {"loc": "lower center", "bbox_to_anchor": (0.5, 0), "labelspacing": 0.3}
         legend = add_legend(figure, handles, fontsize=_COLUMN_POINTS - 1, **place)
     else:
-        axes.set_title(_wrap(title, 62), loc="left", fontsize=11)
+        axes.set_title(_wrap(title, 62), loc="left", fontsize=11, y=1)
         legend = add_legend(figure, handles, loc="upper right", bbox_to_anchor=(1, 0.96))
     width, height = legend.get_window_extent().size / figure.dpi + 0.1
     if column:
@@ -345,7 +346,27 @@ def _annotate(axes: Any, handles: list[Any], title: str, column: bool) -> None:
         figure.get_layout_engine().set(rect=(0, 0, 1 - width / figure.get_figwidth(), 1))
 
 
-def save_plot(results: Source | Iterable[Source], path: str | Path, **options: Any) -> None:
+def save_plot(
+    results: Source | Iterable[Source], path: str | Path, quick: bool = False, **options: Any
+) -> None:
     """A PNG file is laid out for a screen, and a PDF or SVG file for a journal's column."""
     column = Path(path).suffix.lower() != ".png"
-    save_figure(draw_figure(results, column=column, **options).axes[0], path)
+    figure = draw_figure(results, column=column, **options)
+    if quick and not column:
+        _prepare_quick_drawing(figure)
+    save_figure(figure.axes[0], path)
+
+
+def _prepare_quick_drawing(figure: Figure) -> None:
+    """Avoid Matplotlib's slow typesetting of formulas, and the trial drawing for the layout."""
+    raised = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+    for axes in figure.axes:
+        axes.xaxis.label.set_text(re.sub("[$_]", "", axes.get_xlabel()))
+        if axes.get_yscale() == "log":
+            axes.yaxis.set_major_formatter(
+                lambda value, _: "10" + str(round(math.log10(value))).translate(raised)
+            )
+            axes.yaxis.set_minor_formatter("")
+    figure.set_dpi(_DPI)
+    figure.get_layout_engine().execute(figure)
+    figure.set_layout_engine(None)

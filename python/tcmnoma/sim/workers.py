@@ -1,14 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where batches of frames run: in this process, in local processes, or on a Dask cluster."""
 
-import asyncio
 import multiprocessing
 import os
 import signal
 import threading
 from collections.abc import Callable
 from concurrent import futures
-from concurrent.futures.process import BrokenProcessPool
+from concurrent.futures import BrokenExecutor
 from typing import Any
 
 from ..checks import whole
@@ -73,14 +72,14 @@ class _Processes(Workers):
     def submit(self, task: Task) -> None:
         try:
             future = self._pool.submit(task)
-        except BrokenProcessPool as error:
+        except BrokenExecutor as error:
             future = futures.Future()
             future.set_exception(error)
         self._running[future] = task
 
     def collect(self) -> list[tuple[Task, Any]]:
         done, _ = futures.wait(self._running, 0.5, futures.FIRST_COMPLETED)
-        good = [future for future in done if not isinstance(future.exception(), BrokenProcessPool)]
+        good = [future for future in done if not isinstance(future.exception(), BrokenExecutor)]
         finished = [(self._running.pop(future), future.result()) for future in good]
         if finished:
             self._restarts = 0
@@ -143,6 +142,8 @@ class _Cluster(Workers):
             raise self._failure(error) from None
 
     def collect(self) -> list[tuple[Task, Any]]:
+        import asyncio
+
         from distributed import wait
 
         try:

@@ -72,7 +72,9 @@ def _report(results: Results, arguments: argparse.Namespace) -> None:
         for path in arguments.mat:
             save_mat(results, path)
         for path in arguments.plot:
-            save_plot(results, path, show=list(dict.fromkeys(arguments.show or ["ber"])))
+            save_plot(
+                results, path, quick=True, show=list(dict.fromkeys(arguments.show or ["ber"]))
+            )
     finally:  # a closed stdout must not cost the files, nor a full disk the table
         table = "\n\n".join(map(to_text, results.curves))
         print(table, file=sys.stdout if piped is None else sys.stderr, flush=True)
