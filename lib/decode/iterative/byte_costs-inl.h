@@ -59,7 +59,7 @@ struct byte_costs {
 
     /*!
      * Works in 16 bits, with the points scaled by the largest amplitude. A point and its
-     * negative share all their products.
+     * negative share all their products, and points on one ring share the first.
      */
     class demapper
     {
@@ -90,6 +90,9 @@ struct byte_costs {
                                     uint32_t(at * sizeof(vec)),
                                     uint32_t(opposite * sizeof(vec)) });
             }
+            std::sort(d_pairs.begin(), d_pairs.end(), [](const pair& a, const pair& b) {
+                return a.energy < b.energy;
+            });
         }
 
         HWY_INLINE void write(const observation* seen, vec* HWY_RESTRICT out) const
@@ -102,19 +105,21 @@ struct byte_costs {
             LoadInterleaved2(di, terms[2], imag[0], imag[1]);
             LoadInterleaved2(di, terms[3], offset[0], offset[1]);
             const auto product = [](words term, uint32_t fractions) {
-                return MulFixedPoint15(term, BitCast(di, Set(du32, fractions)));
+                return MulFixedPoint15(term, BitCast(di, Set(di32, fractions)));
             };
             const auto bytes = [](words even, words odd) {
                 const words most = Set(di, impossible);
                 return BitCast(d, Or(Min(even, most), hn::ShiftLeft<8>(Min(odd, most))));
             };
+            words shared[2] = { offset[0], offset[1] }, signed_part[2];
+            uint32_t energy = 0;
             for (const pair& x : d_pairs) {
-                words shared[2], signed_part[2];
-                for (int half = 0; half < 2; half++) {
-                    shared[half] = Add(product(weight[half], x.energy), offset[half]);
+                if (std::exchange(energy, x.energy) != x.energy)
+                    for (int half = 0; half < 2; half++)
+                        shared[half] = Add(product(weight[half], energy), offset[half]);
+                for (int half = 0; half < 2; half++)
                     signed_part[half] =
                         Add(product(real[half], x.real), product(imag[half], x.imag));
-                }
                 *at_offset(out, x.opposite) =
                     bytes(Sub(shared[0], signed_part[0]), Sub(shared[1], signed_part[1]));
                 *at_offset(out, x.place) =
@@ -125,7 +130,7 @@ struct byte_costs {
     private:
         static constexpr hn::Repartition<float, decltype(d)> df{};
         static constexpr hn::Repartition<int16_t, decltype(d)> di{};
-        static constexpr hn::Repartition<uint32_t, decltype(d)> du32{};
+        static constexpr hn::Repartition<int32_t, decltype(d)> di32{};
         using words = hn::Vec<decltype(di)>;
 
         //! Writes the observations' coefficients. The bias exceeds all rounding errors,
@@ -151,8 +156,10 @@ struct byte_costs {
                         Max(Add(term[0], term[3]), Set(df, 16000 / steps_per_nat)));
                 const hn::Rebind<int16_t, decltype(df)> narrow;
                 for (int each = 0; each < 4; each++) {
-                    const auto bias = Set(df, each == 3 ? likelihood_bias : 0);
-                    Store(DemoteTo(narrow, NearestInt(MulAdd(term[each], scale, bias))),
+                    // This sum has the rounded value in its low bits.
+                    const auto bias = Set(df, 0x1.8p23f + (each == 3) * likelihood_bias);
+                    const auto sum = BitCast(di32, MulAdd(term[each], scale, bias));
+                    Store(DemoteTo(narrow, Sub(sum, BitCast(di32, Set(df, 0x1.8p23f)))),
                           narrow,
                           &terms[each][at]);
                 }
@@ -185,8 +192,8 @@ struct byte_costs {
             vec best = Set(d, 255), second = Set(d, unsaturated), decided = Zero(d);
             repeat(symbols, [&](int symbol) {
                 const vec cost = times(prior[symbol], message[symbol]);
-                second = Min(second, Max(best, cost));
-                best = Min(best, cost);
+                second = symbol ? Min(second, Max(best, cost)) : second;
+                best = symbol ? Min(best, cost) : cost;
                 decided = IfThenElse(Eq(best, cost), Set(d, symbol), decided);
             });
             const vec margin = SaturatedSub(second, best);
@@ -223,10 +230,11 @@ struct max_log : byte_costs {
     static HWY_INLINE vec plus(vec a, vec b) { return Min(a, b); }
     static HWY_INLINE vec times_plus(vec a, vec b, vec c) { return plus(times(a, b), c); }
     static HWY_INLINE vec scaled_state(vec value, vec scale) { return Sub(value, scale); }
-    //! Extrinsic scaling by 3/4, because max-log overestimates reliabilities.
+    //! Max-log overestimates reliabilities. An offset of 5/8 nat corrects that, and costs
+    //! that are too small for it are halved.
     static HWY_INLINE vec scaled_extrinsic(vec message)
     {
-        return Sub(message, hn::ShiftRight<2>(message));
+        return Max(SaturatedSub(message, Set(d, 5)), AverageRound(message, Zero(d)));
     }
 };
 

@@ -205,6 +205,7 @@ private:
             for (int first = 0; first < symbols; first += Values) {
                 HWY_ALIGN lane copies[window_layout::max_length][lanes * width];
                 const lane* part = &d_values[place(0, first)];
+                asm("" : "+r"(part)); // or the compiler adds its offset for each copy
                 const uint32_t* route =
                     &d_routes.received[edge * d_routes.senders + sender]
                                       [d_layout.first_cell(window)];

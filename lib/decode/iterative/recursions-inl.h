@@ -54,6 +54,7 @@ public:
     struct results {
         typename Numbers::lane* first; //!< [state][window], from this vector's first on.
         size_t stride;                 //!< From one state to the next.
+        bool store; //!< If false, the last step is left out, and nothing is stored.
     };
 
     virtual ~recursions() = default;
@@ -105,7 +106,8 @@ public:
             alphas[source] =
                 LoadU(Math::d, boundary.first + source * boundary.stride - 1);
         });
-        for (int step = 0;; step++, gammas += 2 * d_branches) {
+        for (int step = 0; boundary.store || step < length - 1;
+             step++, gammas += 2 * d_branches) {
             vec next[max_states];
             repeat(d_states, [&](int destination) {
                 next[destination] = sum_of_products<Math>(
@@ -138,18 +140,22 @@ public:
             betas[destination] = LoadU(
                 Math::d, boundary.first + d_sources[destination] * boundary.stride + 1);
         });
+        vec earlier[max_states], scale = Zero(Math::d);
         for (int step = length - 1;; step--) {
             vec* now = gammas + step * 2 * d_branches;
-            vec earlier[max_states];
-            repeat(d_states, [&](int source) {
-                earlier[source] = sum_of_products<Math>(
-                    d_branches,
-                    [&](int branch) { return betas[source ^ branch]; },
-                    [&](int branch) { return gamma(now, source, branch); });
-            });
-            const vec scale = scale_of<Math>(d_states, earlier);
+            if (step > 0 || boundary.store) {
+                repeat(d_states, [&](int source) {
+                    earlier[source] = sum_of_products<Math>(
+                        d_branches,
+                        [&](int branch) { return betas[source ^ branch]; },
+                        [&](int branch) { return gamma(now, source, branch); });
+                });
+                scale = scale_of<Math>(d_states, earlier);
+            }
             if (alphas)
                 write_contexts(alphas + step * d_states, betas, now);
+            if (step == 0 && !boundary.store)
+                return;
             if (step == 0)
                 return repeat(d_states, [&](int source) {
                     Store(Math::scaled_state(earlier[source], scale),

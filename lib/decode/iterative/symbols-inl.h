@@ -79,29 +79,14 @@ public:
                                     const vec* priors,
                                     vec* HWY_RESTRICT gammas) const override
     {
-        const int branches = d_branches, parallels = inputs() / branches;
-        for (int step = 0; step < length; step++) {
-            vec heads[max_heads];
-            head_priors(priors, heads);
-            const vec* last = priors + (d_slots - 1) * d_symbols;
-            const member* next = d_members.data();
-            for (int branch = 0; branch < branches; branch++) {
-                vec even = impossible(), odd = impossible();
-#pragma GCC unroll 2
-                for (int parallel = 0; parallel < parallels; parallel++, next++) {
-                    const vec prior = Math::times(*at_offset(heads, next->head),
-                                                  *at_offset(last, next->last));
-                    const vec* stored = at_offset(likelihoods, next->input);
-                    even = Math::times_plus(Math::even_likelihood(stored), prior, even);
-                    odd = Math::times_plus(Math::odd_likelihood(stored), prior, odd);
-                }
-                gammas[branch] = even;
-                gammas[branches + branch] = odd;
-            }
-            likelihoods += inputs() * per_input;
-            priors += d_slots * d_symbols;
-            gammas += 2 * branches;
-        }
+        if constexpr (Bits != 0)
+            if (d_branches == 8) // the usual number
+                return sum_parallels(constant<fixed_heads * fixed_symbols / 8>(),
+                                     length,
+                                     likelihoods,
+                                     priors,
+                                     gammas);
+        sum_parallels(inputs() / d_branches, length, likelihoods, priors, gammas);
     }
 
     HWY_FLATTEN void
@@ -168,6 +153,43 @@ private:
         });
     }
 
+    //! Adds the nth term of a sum. The first one, number 0, needs no addition.
+    static HWY_INLINE vec add_product(int nth, vec a, vec b, vec sum)
+    {
+        return nth ? Math::times_plus(a, b, sum) : Math::times(a, b);
+    }
+
+    template <typename Count>
+    HWY_INLINE void sum_parallels(Count parallels,
+                                  int length,
+                                  const vec* likelihoods,
+                                  const vec* priors,
+                                  vec* HWY_RESTRICT gammas) const
+    {
+        const int branches = d_branches;
+        for (int step = 0; step < length; step++) {
+            vec heads[max_heads];
+            head_priors(priors, heads);
+            const vec* last = priors + (d_slots - 1) * d_symbols;
+            const member* next = d_members.data();
+            for (int branch = 0; branch < branches; branch++) {
+                vec even = impossible(), odd = impossible();
+                repeat(parallels, [&](int nth) {
+                    const vec prior = Math::times(*at_offset(heads, next->head),
+                                                  *at_offset(last, next->last));
+                    const vec* stored = at_offset(likelihoods, next++->input);
+                    even = add_product(nth, Math::even_likelihood(stored), prior, even);
+                    odd = add_product(nth, Math::odd_likelihood(stored), prior, odd);
+                });
+                gammas[branch] = even;
+                gammas[branches + branch] = odd;
+            }
+            likelihoods += inputs() * per_input;
+            priors += d_slots * d_symbols;
+            gammas += 2 * branches;
+        }
+    }
+
     //! messages[slot][symbol], each without its own prior, so that nothing is divided.
     HWY_INLINE void extrinsics(const vec* likelihoods,
                                const vec* upcoming,
@@ -194,7 +216,7 @@ private:
                                                  *at_offset(odd_contexts, branch)));
                 last_sums[symbol] =
                     Math::times_plus(evidence, heads[head], last_sums[symbol]);
-                sum = Math::times_plus(evidence, priors[last + symbol], sum);
+                sum = add_product(symbol, evidence, priors[last + symbol], sum);
             });
             head_sums[head] = sum;
             const size_t bytes = d_symbols * per_input * sizeof(vec);
@@ -202,18 +224,18 @@ private:
                 __builtin_prefetch(at_offset(upcoming, head * bytes + byte), 0, 2);
         }
         repeat(d_slots, [&](int slot) {
-            repeat(d_symbols, [&](int symbol) {
-                messages[slot * d_symbols + symbol] =
-                    slot == d_slots - 1 ? last_sums[symbol] : impossible();
-            });
-            if (slot < d_slots - 1)
+            if (slot == d_slots - 1)
+                repeat(d_symbols,
+                       [&](int symbol) { messages[last + symbol] = last_sums[symbol]; });
+            else
                 repeat(d_heads, [&](int head) {
                     vec term = head_sums[head];
                     for (int other = 0; other < d_slots - 1; other++)
                         if (other != slot)
                             term = Math::times(term, priors[value_in(head, other)]);
                     vec& message = messages[value_in(head, slot)];
-                    message = Math::plus(message, term);
+                    const bool first = (head & ~((d_symbols - 1) << slot * d_bits)) == 0;
+                    message = first ? term : Math::plus(message, term);
                 });
         });
     }

@@ -49,7 +49,7 @@ public:
     using lane = typename Numbers::lane;
     using vec = typename Numbers::vec;
 
-    windowed_exchange(design::sptr design, const edge_orders& orders)
+    [[gnu::cold]] windowed_exchange(design::sptr design, const edge_orders& orders)
         : d_design(design),
           d_units(orders[0].size()),
           d_states(design->code(0).states()),
@@ -101,6 +101,7 @@ public:
     {
         d_cancelled = cancelled;
         d_level = 0;
+        d_unreliable = false;
         d_messages.clear();
         for (int tone = 0; tone < d_design->tones(); tone++) {
             for (int window = 0; window < d_layout.windows() && !cancelled;
@@ -122,10 +123,12 @@ public:
             update_group(tone, group * Numbers::lanes, estimators);
         d_messages.send_to_checks(tone);
         const std::vector<int>& members = d_design->code(tone).users;
+        float sum = 0;
         for (size_t slot = 0; slot < members.size(); slot++) {
-            errors[members[slot]] = estimators[slot].total();
+            sum += errors[members[slot]] = estimators[slot].total();
             d_latest_edge[members[slot]] = tone * members.size() + slot;
         }
+        d_unreliable = d_level + 1 < levels && 4 * sum > d_units * members.size();
     }
 
     void set_unknown(int edge, int symbols) override
@@ -223,18 +226,18 @@ private:
         const symbol_kernel<Numbers>& symbols = *own.symbols[d_level];
         const recursions<Numbers>& trellis = *own.trellis[d_level];
         const int length = d_layout.length;
-        const auto forward = [&](int at) {
+        const auto forward = [&](int at, bool store) {
             trellis.forward(
                 length,
                 d_slices[at].gammas,
                 d_slices[at].alphas,
-                { &own.alphas[Numbers::lanes + first + at * width], d_stride });
+                { &own.alphas[Numbers::lanes + first + at * width], d_stride, store });
         };
-        const auto backward = [&](int at, const vec* alphas) {
+        const auto backward = [&](int at, const vec* alphas, bool store) {
             trellis.backward(length,
                              d_slices[at].gammas,
                              alphas,
-                             { &own.betas[first + at * width], d_stride });
+                             { &own.betas[first + at * width], d_stride, store });
         };
 
         for (int at = 0; at < slices; at++) {
@@ -244,16 +247,18 @@ private:
             symbols.compute_gammas(
                 length, likelihoods(tone, window), now.priors, now.gammas);
         }
-        for (int round = 0; round <= d_layout.acquisition_runs; round++) {
+        // The boundary metrics of an acquisition run also serve the next pass.
+        const int runs = std::max(d_layout.acquisition_runs - d_unreliable, 0);
+        for (int round = 0; round <= runs; round++) {
             for (int at = slices; at-- > 0;)
-                forward(at);
-            for (int at = 0; at < slices && round < d_layout.acquisition_runs; at++)
-                backward(at, nullptr);
+                forward(at, round < runs || runs == 0);
+            for (int at = 0; at < slices && round < runs; at++)
+                backward(at, nullptr, true);
         }
         for (int at = 0; at < slices; at++) {
             const int window = first + at * width;
             const slice& now = d_slices[at];
-            backward(at, now.alphas);
+            backward(at, now.alphas, runs == 0);
             symbols.compute_extrinsics(
                 length,
                 likelihoods(tone, window),
@@ -279,6 +284,8 @@ private:
     slice d_slices[slices];
     std::vector<int> d_latest_edge; // [user]
     int d_level = 0;                // among the arithmetics
+    //! While a quarter of the symbols are wrong, max-log gains little from acquisition.
+    bool d_unreliable = false;
     cancellation d_cancelled;
 };
 
