@@ -39,6 +39,21 @@ def test_short_cuts_lose_hardly_a_frame_that_the_exact_kernel_decodes(
     assert wrong(decode(*received, give_up=True)[0], bits).sum() <= 1.25 * exact.sum()
 
 
+def test_llrs_are_quick_for_a_frame_that_converges_and_exact_for_any_other():
+    bits, y, noise_var, _ = transmit(TURBO, 7, 8)
+    llrs, iterations = decode(y, noise_var, soft=True)
+    exact = decode(y, noise_var, soft=True, exact=True)[0]
+    assert np.array_equal(iterations, decode(y, noise_var)[1])
+    assert np.array_equal(llrs > 0, bits) and abs(llrs).min() > 8
+    assert np.quantile(abs(llrs), 0.01) == pytest.approx(np.quantile(abs(exact), 0.01), rel=0.2)
+
+    _, y, noise_var, _ = transmit(TURBO, 3, 2)
+    for give_up in (False, True):
+        options = dict(soft=True, give_up=give_up)
+        exact = decode(y, noise_var, exact=True, **options)[0]
+        assert np.array_equal(decode(y, noise_var, **options)[0], exact)
+
+
 def test_a_code_whose_messages_start_faint_is_not_taken_for_noise():
     """Max-log overstates them several times over."""
     design = preset("turbo-1")
