@@ -79,7 +79,7 @@ def test_max_log_finds_the_best_frame_for_each_symbol_where_the_graph_has_no_cyc
         gains[:, :, 0] = 0
         costs = (abs(y - gains * x) ** 2).sum(axis=(1, 2)) / noise_var
         best = [[costs[sent == value].min() for sent in symbols.T] for value in range(4)]
-        message = run(design, frame, "max-log", 1, level)[0][1]
+        message = run(design, frame, "max-log", 2, level)[0][1]
         found = np.log(message.max(axis=0) / message)
         expected = np.array(best) - costs.min()
         expected = np.maximum(expected - 5 / 8, expected / 2)
