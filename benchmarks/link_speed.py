@@ -29,7 +29,7 @@ from impairments import ECHOES, POWER, digitise, noise, propagate, shift
 
 BURSTS = 100
 RATE = 5e6
-SAMPLES = 20_000_000
+SAMPLES = 7_000_000
 MIXED_BITS = (1000, 2000, 3000, 4000, 6000, 8000)
 CLEAN_DB = (9, 13, 17, 21, 25)
 WEAK_DB = (10, 9.5, 9, 5)  # with this multipath, `turbo` needs 10.7

@@ -12,6 +12,9 @@ namespace {
 constexpr int first_symbols = 32; // read before the SFO is known
 constexpr int fine_block = 1024;  // gives excision notches of 1 or 2 default subcarriers
 constexpr double harmless_ici = 0.05; // relative to the noise
+// The SNR per OFDM symbol of a burst below which the error of its DC estimate is
+// harmless.
+constexpr float harmless_dc = 0.3f;
 constexpr int most_drift_passes = 3;
 
 training known_part(const format& format, const grid& elements)
@@ -213,8 +216,9 @@ void burst_demodulator::estimate(demodulated_burst& burst) const
                      (d_format.symbols(burst.payload_elements) - head);
 }
 
-// The shapes of the DC offset and of the two I/Q images. normalise() takes the burst's
-// mean for the DC offset, but with a CFO the data subcarriers add to that mean.
+// The shapes of the DC offset and of the two I/Q images, where they can matter.
+// normalise() takes the burst's mean for the DC offset, but with a CFO the data
+// subcarriers add to that mean.
 std::vector<grid> burst_demodulator::distortions(const demodulated_burst& burst)
 {
     const int symbols = burst.elements.rows(), width = d_format.subcarriers();
@@ -226,6 +230,12 @@ std::vector<grid> burst_demodulator::distortions(const demodulated_burst& burst)
         correct_offsets(d_format, burst.offsets, shape);
         return shape;
     };
+    std::vector<grid> shapes;
+    if (burst.channel->noise.snr > harmless_dc * symbols &&
+        std::abs(burst.cfo) * d_format.fft_size() > 0.1)
+        shapes.push_back(received(std::vector<gr_complex>(burst.samples.size(), 1)));
+    if (!shows_image(known_part(d_format, burst.elements), *burst.channel, burst.samples))
+        return shapes;
     std::vector<gr_complex> mirrored = burst.samples;
     for (gr_complex& sample : mirrored)
         sample = std::conj(sample);
@@ -234,9 +244,9 @@ std::vector<grid> burst_demodulator::distortions(const demodulated_burst& burst)
         for (int c = 0; c < width; ++c)
             removed[symbol][c] = std::conj(d_format.chips(symbol)[c]);
     remove_header(d_format, burst.fields, removed);
-    return { received(std::vector<gr_complex>(burst.samples.size(), 1)),
-             received(std::move(mirrored)),
-             transmitter_image(burst.elements, *burst.channel, removed) };
+    shapes.push_back(received(std::move(mirrored)));
+    shapes.push_back(transmitter_image(burst.elements, *burst.channel, removed));
+    return shapes;
 }
 
 } // namespace gr::tcmnoma::ofdm

@@ -4,6 +4,55 @@
 #include "link/arithmetic.h"
 
 namespace gr::tcmnoma::ofdm {
+namespace {
+
+gr_complex image_at(const grid& elements,
+                    const channel_estimate& channel,
+                    int symbol,
+                    int c,
+                    gr_complex removed)
+{
+    // The conjugate of the mirror value's minimum mean square error estimate.
+    const int mirror = elements.width() - 1 - c;
+    const gr_complex* csi = channel.response.csi[symbol];
+    const float weight = channel.noise[symbol][mirror];
+    const gr_complex value =
+        times_conjugate(csi[mirror], elements[symbol][mirror]) *
+        (weight / (weight * power(csi[mirror]) + channel.noise.floor));
+    return times(times(csi[c], value), removed);
+}
+
+} // namespace
+
+// The transmitter's image is correlated with the pilots' errors. The receiver's makes the
+// mean of the squared samples differ from 0. Chance passes each test once in 150 bursts.
+bool shows_image(const training& known,
+                 const channel_estimate& channel,
+                 const std::vector<gr_complex>& samples)
+{
+    gr_complex match;
+    float spread = 0;
+    for (int symbol = known.training_symbols; symbol < known.symbols; ++symbol) {
+        const gr_complex* chips = known.format.chips(symbol);
+        known.for_subcarriers(symbol, [&](int c) {
+            const gr_complex both = times(chips[c], chips[channel.noise.width - 1 - c]);
+            const gr_complex product =
+                channel.noise[symbol][c] *
+                times_conjugate(
+                    known.elements[symbol][c] - channel.response.csi[symbol][c],
+                    image_at(known.elements, channel, symbol, c, std::conj(both)));
+            match += product, spread += power(product);
+        });
+    }
+    const int count = samples.size() & ~1; // their power is 1
+    const gr_complex* x = samples.data();
+    const gr_complex squares =
+        add_couples(count, [=](int n) { return load(x + n) * load(x + n); });
+    const gr_complex across =
+        add_couples(count, [=](int n) { return load(x + n) * swap_parts(load(x + n)); });
+    return power(match) > 5 * spread ||
+           power({ squares.real() - squares.imag(), 2 * across.real() }) > 5 * 2 * count;
+}
 
 grid transmitter_image(const grid& elements,
                        const channel_estimate& channel,
@@ -11,18 +60,14 @@ grid transmitter_image(const grid& elements,
 {
     const int width = elements.width();
     grid image(width, elements.rows());
-    for (int symbol = 0; symbol < elements.rows(); ++symbol) {
-        const gr_complex* csi = channel.response.csi[symbol];
-        for (int c = 0, mirror = width - 1; c < width; ++c, --mirror) {
-            // The conjugate of the mirror value's minimum mean square error estimate.
-            const float weight = channel.noise[symbol][mirror];
-            const gr_complex value =
-                times_conjugate(csi[mirror], elements[symbol][mirror]) *
-                (weight / (weight * power(csi[mirror]) + channel.noise.floor));
-            image[symbol][c] = times(times(csi[c], value),
-                                     times(removed[symbol][c], removed[symbol][mirror]));
-        }
-    }
+    for (int symbol = 0; symbol < elements.rows(); ++symbol)
+        for (int c = 0; c < width; ++c)
+            image[symbol][c] =
+                image_at(elements,
+                         channel,
+                         symbol,
+                         c,
+                         times(removed[symbol][c], removed[symbol][width - 1 - c]));
     return image;
 }
 
@@ -30,9 +75,12 @@ std::optional<grid> cancel_distortions(const training& known,
                                        const channel_estimate& channel,
                                        std::vector<grid> shapes)
 {
+    if (shapes.empty())
+        return std::nullopt;
     // Scaled to a noise variance of 1.
     const auto known_part = [&](const grid& values) {
         std::vector<gr_complex> part;
+        part.reserve(known.count());
         for (int symbol = 0; symbol < known.symbols; ++symbol)
             known.for_subcarriers(symbol, [&](int c) {
                 part.push_back(values[symbol][c] *

@@ -7,6 +7,11 @@
 
 namespace gr::tcmnoma::ofdm {
 
+//! A quick test for I/Q images above about -33 dB, from the samples and the pilots.
+bool shows_image(const training& known,
+                 const channel_estimate& channel,
+                 const std::vector<gr_complex>& samples);
+
 /*!
  * What the transmitter's I/Q imbalance adds to each resource element, except for a
  * factor: the conjugate of the value on the mirror subcarrier, after the channel.

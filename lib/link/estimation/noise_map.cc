@@ -123,8 +123,13 @@ std::vector<float> local_weights(const training& known,
 {
     const int width = noise.width;
     std::vector<noise_chain::observation> seen(size_t(known.symbols) * width);
+    std::vector<float> lower_bounds(known.symbols);
     const float* error = errors.data();
     for (int symbol = 0; symbol < known.symbols; ++symbol) {
+        // Blanking leaves large errors but little power, which the chains take for little
+        // noise. So an OFDM symbol keeps the variance that most of its pilots show.
+        const float most = median({ error, error + known.count(symbol) });
+        lower_bounds[symbol] = most > 4 * noise.floor ? 1.5f * most : 0;
         auto* row = &seen[size_t(symbol) * width];
         for (int c = 0; c < width; ++c)
             row[c] = { power(known.elements[symbol][c]), power(csi[symbol][c]) };
@@ -135,9 +140,10 @@ std::vector<float> local_weights(const training& known,
     std::vector<float> weights(seen.size());
     chain.add_variances(seen, known.symbols, width, 1, weights);
     chain.add_variances(seen, width, 1, width, weights);
-    for (size_t at = 0; at < seen.size(); ++at)
-        weights[at] =
-            noise.floor / (weights[at] / 2 + std::max(0.0f, seen[at].power - highest));
+    for (int symbol = 0, at = 0; symbol < known.symbols; ++symbol)
+        for (int c = 0; c < width; ++c, ++at)
+            weights[at] = noise.floor / (std::max(weights[at] / 2, lower_bounds[symbol]) +
+                                         std::max(0.0f, seen[at].power - highest));
     return weights;
 }
 
@@ -161,13 +167,15 @@ noise_map map_noise(const training& known, const grid& csi, double degrees_of_fr
     std::vector<float> errors(count);
     double signal = 0, all = 0, squares = 0;
     float* next = errors.data();
-    for (int symbol = 0; symbol < known.symbols; ++symbol)
+    for (int symbol = 0; symbol < known.symbols; ++symbol) {
+        const gr_complex *heard = known.elements[symbol], *expected = csi[symbol];
+        couple sums{};
         known.for_subcarriers(symbol, [&](int c) {
-            const double error = *next++ =
-                fitted * power(known.elements[symbol][c] - csi[symbol][c]);
-            all += error, squares += error * error;
-            signal += power(csi[symbol][c]);
+            const float error = *next++ = fitted * power(heard[c] - expected[c]);
+            sums += couple{ error, error * error, power(expected[c]) };
         });
+        all += sums[0], squares += sums[1], signal += sums[2];
+    }
     const float mean_signal = std::max(float(signal / count), least_power);
     const float least = mean_signal / max_snr;
     noise_map map(known.format, std::max(float(all / count), least));
