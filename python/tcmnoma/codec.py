@@ -77,8 +77,8 @@ def decode(
         radius: the paper's fixed radius a for the two-layer decoder. None adapts the radius.
         iterations: the maximum number of iterations of the iterative decoder.
         soft: return log-likelihood ratios (LLRs), log(P(1) / P(0)). Iterative decoder only.
-        frame_bits: the number of bits per user that were sent. Only layered and `spc` designs
-            need it, to remove the zeros that pad a frame to whole time units.
+        frame_bits: the number of bits per user that were sent. Only a design with layers or single
+            parity checks needs it, to remove the zeros that pad a frame to whole time units.
 
     Returns:
         uint8 bits, or float32 LLRs, with shape (frames, users, bits per user).

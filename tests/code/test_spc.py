@@ -3,20 +3,25 @@
 
 import itertools
 import json
+import pickle
 
 import numpy as np
 import pytest
-from flowgraphs import ROOT
-from gnuradio import tcmnoma
+from flowgraphs import ROOT, finish, wire
+from gnuradio import gr, tcmnoma
+from gnuradio.tcmnoma import sim
+from gnuradio.tcmnoma.cli.design.app import main
 from gnuradio.tcmnoma.design import design_from_json, design_to_json
 from gnuradio.tcmnoma.design.kinds.layer_sum import add_layers
 from gnuradio.tcmnoma.design.report import as_text
 from gnuradio.tcmnoma.design.search import Plan, search_design
 from gnuradio.tcmnoma.design.spc import SpcParts
-from signals import every_frame, preset, simd, transmit
+from real_air import lost_bursts, plain
+from signals import every_frame, gaussian, preset, simd, transmit
 
 TEXT = (ROOT / "tests" / "fixtures" / "design-v3.json").read_text()
 DESIGN = design_from_json(TEXT)
+EXAMPLES = ROOT / "benchmarks" / "designs"
 
 
 def split_mix(state, n):
@@ -107,7 +112,7 @@ def test_the_encoder_sends_what_the_manual_says(units):
 
 
 def test_a_version_3_file_is_written_as_it_was_read():
-    assert design_to_json(DESIGN) == TEXT
+    assert design_to_json(pickle.loads(pickle.dumps(DESIGN))) == TEXT
     assert DESIGN.fingerprint == 0xCAA78EEC
     assert "12 of degree 2, 2 of degree 4" in as_text(DESIGN)
 
@@ -167,3 +172,53 @@ def test_the_search_makes_a_design_at_another_rate():
     assert (design.users, design.tones, design.symbol_bits) == (2, 2, 5)
     bits, *received = transmit(design, 13, 10)  # 5 dB above Shannon's limit
     assert (tcmnoma.decode(design, *received) == bits).all()
+
+
+@pytest.mark.parametrize(("rate", "snr_db"), [(3, 10.2), (4.5, 15), (6, 19.8), (7.5, 24.6)])
+def test_the_examples_decode_constant_data_near_the_threshold_and_short_frames(rate, snr_db):
+    design = tcmnoma.load_design(EXAMPLES / f"checks-{rate}.json")
+    bits = np.broadcast_to(np.arange(6)[:, None, None] % 2, (6, 6, 500 * design.symbol_bits))
+    x, noise_var = tcmnoma.encode(design, bits), 10 ** (-snr_db / 10)
+    assert (abs(x) ** 2).mean(axis=(1, 2)) == pytest.approx(1, abs=0.07)
+    y = x + np.sqrt(noise_var) * gaussian(np.random.default_rng(1), x.shape)
+    assert (tcmnoma.decode(design, y, None) == bits).all()
+    bits, *received = transmit(design, 40 - 10 * np.log10(rate), 100, 120)
+    assert (tcmnoma.decode(design, *received) == bits).all()
+
+
+def test_the_energy_per_bit_is_what_is_sent():
+    bits = np.random.default_rng(2).integers(2, size=(5000, 6, 12), dtype=np.uint8)
+    energy = (abs(tcmnoma.encode(DESIGN, bits).astype(complex)) ** 2).sum()
+    assert energy / bits.size == pytest.approx(DESIGN.energy_per_bit(12), rel=0.01)
+
+
+def test_the_blocks_work_with_their_defaults():
+    top, counter = gr.top_block(), tcmnoma.error_counter(6)
+    chain = [(tcmnoma.bit_source(6, 0, 2000), 6), (tcmnoma.encoder(DESIGN), 6)]
+    chain += [(tcmnoma.superposition(DESIGN), 1), (tcmnoma.receiver(DESIGN), 6), (counter, 0)]
+    wire(top.connect, chain)
+    finish(top)
+    assert (counter.counts().frames, counter.counts().bit_errors) == (2, 0)
+
+
+def test_near_and_far_users_may_both_have_single_parity_checks():
+    cell = tcmnoma.NearFar(EXAMPLES / "checks-3.json", DESIGN, 0.04)
+    random = np.random.default_rng(3)
+    far, near = (random.integers(2, size=(2, 6, bits)) for bits in (600, cell.near_bits(600)))
+    y = cell.encode(far, near)
+    y = y + 0.02 * gaussian(random, y.shape)
+    assert (cell.decode_far(y, 4e-4) == far).all() and (cell.decode_near(y, 4e-4) == near).all()
+
+
+def test_the_link_and_the_ofdm_blocks_carry_7_5_bits_at_30_db():
+    path = EXAMPLES / "checks-7.5.json"
+    assert lost_bursts(plain, np.random.default_rng(4), 5, 30, path) == 0
+    counts = sim.Link(sim.TcmNoma(tcmnoma.load_design(path)), 1000, ofdm=True).run(21, 5, 1)
+    assert (counts.frames, counts.frame_errors) == (5, 0)
+
+
+def test_show_describes_and_plots_it(tmp_path, capsys):
+    plots = [f"--{flag}={tmp_path}/{flag}.png" for flag in ("plot", "trellis-plot", "exit-plot")]
+    assert main(["show", str(EXAMPLES / "checks-6.json"), *plots]) == 0
+    assert "4 of degree 2, 4 of degree 6" in capsys.readouterr().out
+    assert len([*tmp_path.glob("*.png")]) == 3

@@ -49,7 +49,7 @@ def _parser() -> Parser:
     add = search.add_argument
     decoders = ("iterative", "two-layer")
     add("--decoder", type=str.lower, choices=decoders, help="target decoder (default: iterative)")
-    add("--spc", action="store_true", help="use single parity checks, as the spc presets do")
+    add("--spc", action="store_true", help="use single parity checks, for high rates")
     add("--ebn0", type=float, metavar="DB", help="Eb/N0 for comparing designs (default: automatic)")
     add("--effort", type=int, metavar="N", help="changes tried per stage (default: 100)")
 

@@ -37,7 +37,7 @@ def plot_partition(design: Design, path: str) -> None:
             palette, top = ("tab10", 9) if level < 4 else ("tab20", 19)
             axes.scatter(points.real, points.imag, 16, subset, cmap=palette, vmin=0, vmax=top)
             axes.set_title(f"{name}\nlevel {level}: Δ² = {least[level]:.3f}", fontsize=9)
-            axes.set_aspect("equal")
+            axes.set_aspect("equal" if points.imag.any() else "auto")
     save_figure(axes, path)
 
 
@@ -108,7 +108,7 @@ def plot_exit_chart(design: Design, path: str) -> None:
             )
         degrees = np.array([len(check) for check in spc.checks] if spc else [2])
         replies = np.array(a_priori)[:, None] ** (degrees - 1) @ degrees / degrees.sum()
-        axes.plot(replies, a_priori, "k:", label="outer code")
+        axes.plot(replies, a_priori, "k:", label="mean of the checks" if spc else None)
         axes.set(xlabel="a priori information per bit", ylabel="extrinsic information per bit")
         axes.set(xlim=(0, 1), ylim=(0, 1))
         axes.set_title(f"EXIT curves of {design.name}, {role}AWGN", parse_math=False)
