@@ -50,9 +50,9 @@ class SpcGenome(Genome):
         levels = np.r_[-radii[::-1], radii][gray_rank(2 * len(radii))]
         levels += 0 if self.shifts is None else self.shifts.real * 4 / len(radii)
         levels = np.round(levels[self._numbers(genes)], 4).tolist()
-        sizes = len(family.mapping[0]), len(family.mapping)
+        users, tones = len(family.mapping[0]), len(family.mapping)
         code = genes.parity_checks, levels, self._checks(), self.permutation_seed
-        return SpcParts(name, origin, *sizes, *code).assemble()
+        return SpcParts(name, origin, users, tones, *code).assemble()
 
     def opposites(self) -> np.ndarray:
         return np.arange(2 * len(self.radii)) ^ len(self.radii)
