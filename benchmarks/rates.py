@@ -25,14 +25,25 @@ from gnuradio.tcmnoma.sim.plots import save_figure
 from gnuradio.tcmnoma.sim.styles import COLOURS
 from gnuradio.tcmnoma.text import read_text, write_text
 from matplotlib.figure import Figure
+from shaped_ldpc import BEST_SETTINGS, ShapedLdpc
 
 # Bits per user in the standard's largest LDPC block, which beats the two blocks of a longer frame.
 LDPC_MAX_FRAME_BITS = 1408
 PRESET_AT = {mcs.bits_per_tone: name for name, mcs in MCS.items()}
+FRAME_BITS = {mcs.bits_per_tone: mcs.frame_bits for mcs in MCS.values()} | {7.5: 2500}
+CURVES = {  # the label, line style and colour of each scheme
+    "turbo": ("TCM-NOMA (turbo presets)", "o-", COLOURS["turbo"]),
+    "ldpc": ("5G LDPC", "s--", COLOURS["ofdma-ldpc"]),
+    "shaped": ("5G LDPC with shaping", "^:", "saddlebrown"),
+}
 SNR_PAIRS = [(4.8, 22.8), (8.5, 22.8), (8.5, 11.5)]  # the far and the near users' SNR
 FER, STEP_DB = 1e-2, 0.1
+MOST_FRAMES, ENOUGH_ERRORS = 2277, 30  # for each step; the batches add up to 2277 frames
 FLOOR_DB, FLOOR_FRAMES = 1.5, 40_000
 COLUMNS = ["scheme", "channel", "frame_bits", "snr_db", "frames", "frame_errors", "bit_errors"]
+
+Link = sim.Link | ShapedLdpc
+Thresholds = dict[str, dict[float, float]]  # the SNR in dB, by scheme and by rate
 
 
 class CountStore:
@@ -41,9 +52,9 @@ class CountStore:
         rows = list(csv.reader(read_text(path, 1 << 24).splitlines()))[1:] if path.exists() else []
         self._rows = {tuple(row[:4]): [int(count) for count in row[4:]] for row in rows}
 
-    def count(self, link: sim.Link, snr_db: float, most: int, enough: int) -> tuple[int, int]:
+    def count(self, link: Link, snr_db: float, most: int, enough: int) -> tuple[int, int]:
         """Return frame errors and frames, after `enough` frame errors or `most` frames."""
-        name = with_phrase(link.label, describe_rate(link.modem.bits_per_tone))
+        name = with_phrase(link.label, describe_rate(link.parameters()["bits_per_tone"]))
         key = name, link.channel, str(link.frame_bits), f"{snr_db:.2f}"
         frames, failed, wrong = self._rows.get(key, [0, 0, 0])
         while frames < most and failed < enough:
@@ -61,62 +72,91 @@ class CountStore:
             write_text(self._path, text.getvalue())
         return failed, frames
 
-    def threshold(self, link: sim.Link, start_db: float) -> float:
-        """Raise the SNR in steps until the FER is low enough, and interpolate."""
-        before = math.nan
-        for step in itertools.count(round(start_db / STEP_DB)):
-            failed, frames = self.count(link, step * STEP_DB, 5000, 60)
-            level = math.log(max(failed, 0.5) / frames / FER)
-            if level < 0:
-                break
-            before = level
-        return (step - level / (level - before)) * STEP_DB
+    def threshold(self, link: Link, guess_db: float) -> float:
+        """Find the two steps of SNR between which the FER crosses its target, and interpolate."""
+
+        def level(step: int) -> float:
+            failed, frames = self.count(link, step * STEP_DB, MOST_FRAMES, ENOUGH_ERRORS)
+            return math.log(max(failed, 0.5) / frames / FER)
+
+        step = round(guess_db / STEP_DB)
+        while level(step) < 0:
+            step -= 1
+        while level(step + 1) >= 0:
+            step += 1
+        return (step + level(step) / (level(step) - level(step + 1))) * STEP_DB
 
 
 def shannon_snr_db(rate: float, fading: bool = False) -> float:
     return shannon_limit_db(rate, fading) + 10 * math.log10(rate)
 
 
-def measure_rates(store: CountStore, channel: str) -> dict[float, list[float]]:
-    """Print a table, and return the SNR thresholds of TCM-NOMA and LDPC for each rate."""
+def measure_ldpc(store: CountStore, channel: str) -> Thresholds:
+    """Print a table of the shaped code, and return the thresholds with and without shaping."""
     fading = channel == "rayleigh"
-    print(f"\n{channel}: preset, rate, Shannon, TCM-NOMA, LDPC, lead, errors at +{FLOOR_DB} dB")
-    found: dict[float, list[float]] = {}
-    for name, (rate, bits, *_) in MCS.items():
-        ours = sim.Link(sim.TcmNoma(tcmnoma.load_design(name)), bits, channel)
-        theirs = sim.Link(sim.OfdmaLdpc(rate, fading), min(bits, LDPC_MAX_FRAME_BITS), channel)
-        limit = shannon_snr_db(rate, fading)
-        found[rate] = [store.threshold(link, limit + 0.4 + 0.1 * rate) for link in (ours, theirs)]
-        snr, rival = found[rate]
-        failed, frames = store.count(ours, snr + FLOOR_DB, FLOOR_FRAMES, 30)
+    print(f"\n{channel}: rate, LDPC, shaped LDPC, its limit with bit-metric decoding, settings")
+    found: Thresholds = {"ldpc": {}, "shaped": {}}
+    for rate, bits in FRAME_BITS.items():
+        plain = sim.Link(sim.OfdmaLdpc(rate, fading), min(bits, LDPC_MAX_FRAME_BITS), channel)
+        guess_db = shannon_snr_db(rate, fading) + (1 + rate / 4 if fading else 0.5 + rate / 5)
+        found["ldpc"][rate] = store.threshold(plain, guess_db)
+        if rate in BEST_SETTINGS[channel]:
+            shaped = ShapedLdpc(rate, bits, channel, BEST_SETTINGS[channel][rate])
+            limit = shaped.limit_db()
+            found["shaped"][rate] = snr = store.threshold(shaped, limit + (1.1 if fading else 0.7))
+            row = f"| {rate:g} | {found['ldpc'][rate]:.2f} | {snr:.2f} | {limit:.2f} |"
+            print(row, shaped.label, "|", flush=True)
+    return found
+
+
+def measure_rates(store: CountStore, channel: str) -> Thresholds:
+    """Print a table of the presets, and return the thresholds of all schemes."""
+    found = measure_ldpc(store, channel)
+    print(
+        f"\n{channel}: preset, rate, frame length, Shannon, threshold, LDPC, shaped LDPC, "
+        f"lead over the better of them, errors at +{FLOOR_DB} dB"
+    )
+    for name, mcs in MCS.items():
+        rate = mcs.bits_per_tone
+        link = sim.Link(sim.TcmNoma(tcmnoma.load_design(name)), mcs.frame_bits, channel)
+        snr = store.threshold(link, getattr(mcs, f"{channel}_snr_db") - 0.15)
+        found.setdefault(name.split("-")[0], {})[rate] = snr
+        failed, frames = store.count(link, snr + FLOOR_DB, FLOOR_FRAMES, 30)
+        rivals = [found[scheme].get(rate, math.inf) for scheme in ("ldpc", "shaped")]
+        snrs = [shannon_snr_db(rate, channel == "rayleigh"), snr, *rivals]
         print(
-            f"| `{name}` | {rate:g} | {limit:.2f} | {snr:.2f} | {rival:.2f} | {rival - snr:+.2f}"
-            f" | {failed} in {frames:,} |",
+            f"| `{name}` | {rate:g} | {mcs.frame_bits} |",
+            *(f"{value:.2f} |" if value < math.inf else "|" for value in snrs),
+            f"{round(min(rivals), 2) - round(snr, 2):+.2f} | {failed} in {frames:,} |",
             flush=True,
         )
     return found
 
 
-def plot_rates(found: dict[float, list[float]], path: Path) -> None:
+def plot_rates(awgn: Thresholds, rayleigh: Thresholds, path: Path) -> None:
     figure = Figure(figsize=(10, 4.4), layout="constrained")
-    whole, gaps = figure.subplots(1, 2, width_ratios=[3, 2])
-    rates = np.linspace(0.8, 6.6, 100)
+    whole, *gaps = figure.subplots(1, 3, width_ratios=[5, 4, 4])
+    rates = np.linspace(0.8, 8, 100)
     whole.plot([shannon_snr_db(rate) for rate in rates], rates, "k", label="Shannon's limit")
-    limits = np.array([shannon_snr_db(rate) for rate in found])
-    styles = {"TCM-NOMA": ("o-", "turbo"), "OFDMA with 5G LDPC": ("s--", "ofdma-ldpc")}
-    thresholds = np.transpose([*found.values()])
-    for (label, (style, scheme)), snrs in zip(styles.items(), thresholds, strict=True):
-        whole.plot(snrs, list(found), style, color=COLOURS[scheme], label=label, markersize=5)
-        gaps.plot(list(found), snrs - limits, style, color=COLOURS[scheme], markersize=5)
-    for rate, snrs in found.items():
-        name = f"{PRESET_AT[rate]}, {MCS[PRESET_AT[rate]].frame_bits} bits"
-        whole.annotate(name, (max(snrs) + 0.6, rate - 0.2), color=COLOURS["turbo"])
-    whole.set(xlabel="SNR, $E_s/N_0$ (dB)", ylabel="Bits per subcarrier", xlim=(-1.5, 28))
-    whole.set_title("SNR for a frame error rate of 1e-2 on AWGN", loc="left")
-    whole.legend(frameon=False)
-    gaps.set(xlabel="Bits per subcarrier", ylabel="Gap (dB)", ylim=(0, None), xticks=list(found))
-    gaps.set_title("Gap to Shannon's limit (lower is better)", loc="left")
-    for axes in whole, gaps:
+    for scheme, (label, line, colour) in CURVES.items():
+        style = {"color": colour, "markersize": 5}
+        whole.plot(list(awgn[scheme].values()), list(awgn[scheme]), line, label=label, **style)
+        for axes, found, fading in zip(gaps, (awgn, rayleigh), (False, True), strict=True):
+            gap = [snr - shannon_snr_db(rate, fading) for rate, snr in found[scheme].items()]
+            axes.plot(list(found[scheme]), gap, line, **style)
+    whole.set(xlabel="SNR, $E_s/N_0$ (dB)", ylabel="Bits per subcarrier", ylim=(0.5, 9))
+    whole.set_title("Thresholds on AWGN", loc="left")
+    whole.legend(frameon=False, loc="upper left")
+    for axes, channel in zip(gaps, ("AWGN", "Rayleigh fading"), strict=True):
+        axes.set(xlabel="Bits per subcarrier", ylabel="Gap to Shannon's limit (dB)", ylim=(0, None))
+        axes.set_xticks([1, 2, 3, 4.5, 6, 7.5], ["1", "2", "3", "4.5", "6", "7.5"])
+        axes.set_title(f"Gap on {channel}", loc="left")
+    figure.supxlabel(
+        "SNR for a frame error rate of 1%. A smaller gap is better. Frames have "
+        f"{min(FRAME_BITS.values())} to {max(FRAME_BITS.values())} bits per user.",
+        fontsize="medium",
+    )
+    for axes in whole, *gaps:
         axes.grid(alpha=0.3)
     save_figure(whole, path)
 
@@ -129,9 +169,7 @@ def measure_pairs(
         (max(rate for rate in needs if needs[rate] < far_db), 0.0),
         (0.0, max(rate for rate in needs if needs[rate] < near_db)),
     ]
-    on_four_subcarriers = [
-        rate for rate in needs if tcmnoma.load_design(PRESET_AT[rate]).tones == 4
-    ]
+    on_four_subcarriers = [rate for rate in needs if tcmnoma.load_design(PRESET_AT[rate]).tones == 4]
     for far, near in itertools.product(on_four_subcarriers, repeat=2):
         sinr = 10 ** (needs[far] / 10)
         most = (1 - sinr / 10 ** (far_db / 10)) / (1 + sinr)
@@ -172,20 +210,18 @@ def main() -> None:
     folder = parser.parse_args().folder
     folder.mkdir(parents=True, exist_ok=True)
     store = CountStore(folder / "rates.csv")
-    found = measure_rates(store, "awgn")
-    plot_rates(found, folder / "rates.png")
+    awgn = measure_rates(store, "awgn")
+    plot_rates(awgn, measure_rates(store, "rayleigh"), folder / "rates.png")
 
     print("\nSNRs, rates, power allocation, far and near frame errors, OFDMA bound, capacity")
-    needs = {rate: ours for rate, (ours, _) in found.items()}
     panels = Figure(figsize=(10, 3.8), layout="constrained").subplots(
         1, len(SNR_PAIRS), sharey=True
     )
     for axes, snrs in zip(panels, SNR_PAIRS, strict=True):
-        draw_pairs(axes, measure_pairs(store, needs, *snrs), *snrs)
+        draw_pairs(axes, measure_pairs(store, awgn["turbo"], *snrs), *snrs)
     panels[0].set_ylabel("Near users' bits per subcarrier")
     panels[-1].legend(frameon=False)
     save_figure(panels[0], folder / "near-far.png")
-    measure_rates(store, "rayleigh")
 
 
 if __name__ == "__main__":
