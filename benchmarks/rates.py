@@ -169,7 +169,9 @@ def measure_pairs(
         (max(rate for rate in needs if needs[rate] < far_db), 0.0),
         (0.0, max(rate for rate in needs if needs[rate] < near_db)),
     ]
-    on_four_subcarriers = [rate for rate in needs if tcmnoma.load_design(PRESET_AT[rate]).tones == 4]
+    on_four_subcarriers = [
+        rate for rate in needs if tcmnoma.load_design(PRESET_AT[rate]).tones == 4
+    ]
     for far, near in itertools.product(on_four_subcarriers, repeat=2):
         sinr = 10 ** (needs[far] / 10)
         most = (1 - sinr / 10 ** (far_db / 10)) / (1 + sinr)

@@ -35,7 +35,7 @@ class Settings(NamedTuple):
     code_rate: float
 
 
-# The best that were found, by channel and rate. At 1 bit on AWGN, shaping gains nothing.
+# The best that were found, by channel and rate: by search() on AWGN, and by hand on fading.
 BEST_SETTINGS: dict[str, dict[float, Settings]] = {
     "awgn": {
         1.5: Settings("10", 1, 0.73),
