@@ -25,6 +25,7 @@ find_package(Threads REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(isal REQUIRED IMPORTED_TARGET libisal)
 include(cmake/python.cmake)
+include(cmake/unity.cmake)
 
 add_compile_options(-Wall -Wextra $<$<BOOL:${TCMNOMA_WERROR}>:-Werror>)
 

@@ -68,7 +68,6 @@ install_requirements() {
 use_cache() {
     command -v ccache >/dev/null || return 0
     export CMAKE_CXX_COMPILER_LAUNCHER=ccache CCACHE_BASEDIR=$root CCACHE_NOHASHDIR=1
-    export CCACHE_SLOPPINESS=pch_defines,time_macros # or precompiled headers defeat it
 }
 
 build_if_stale() {
@@ -118,3 +117,6 @@ isolated() {
     fi
     "${run[@]}" unshare "${options[@]}" sh -c "$hide"' && exec "$@"' sh "$@"
 }
+
+# For pytest: a process for each core, and each test file in one process.
+in_parallel=(--numprocesses auto --maxprocesses 4 --dist loadfile)

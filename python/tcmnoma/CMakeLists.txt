@@ -7,16 +7,13 @@ function(add_bindings name folder)
     ${PROJECT_SOURCE_DIR}/lib ${CMAKE_CURRENT_SOURCE_DIR}/bindings)
   # Bindings only pass arguments on, and compile much faster this way.
   target_compile_options(${name} PRIVATE -O1)
-  set_target_properties(${name} PROPERTIES DEFINE_SYMBOL "") # to share the precompiled header
+  set_target_properties(${name} PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 endfunction()
 
 add_bindings(tcmnoma_python bindings)
-target_precompile_headers(tcmnoma_python PRIVATE <gnuradio/sync_block.h>
-  <pybind11/complex.h> <pybind11/numpy.h> <pybind11/pybind11.h> <pybind11/stl.h>)
 
 if(TCMNOMA_TESTING) # what only tests and benchmarks call; it is never installed
   add_bindings(tcmnoma_testing ${PROJECT_SOURCE_DIR}/tests/bindings)
-  target_precompile_headers(tcmnoma_testing REUSE_FROM tcmnoma_python)
   set_target_properties(tcmnoma_testing PROPERTIES
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/site)
 endif()

@@ -31,7 +31,6 @@ def run(tmp_path_factory):
     clean |= dict(
         CCACHE_BASEDIR=str(base),
         CCACHE_NOHASHDIR="1",
-        CCACHE_SLOPPINESS="pch_defines,time_macros",
         CMAKE_BUILD_PARALLEL_LEVEL=str(os.cpu_count()),
     )
 
