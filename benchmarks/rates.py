@@ -42,7 +42,6 @@ MOST_FRAMES, ENOUGH_ERRORS = 2277, 30  # for each step; the batches add up to 22
 FLOOR_DB, FLOOR_FRAMES = 1.5, 40_000
 COLUMNS = ["scheme", "channel", "frame_bits", "snr_db", "frames", "frame_errors", "bit_errors"]
 
-Link = sim.Link | ShapedLdpc
 Thresholds = dict[str, dict[float, float]]  # the SNR in dB, by scheme and by rate
 
 
@@ -52,7 +51,9 @@ class CountStore:
         rows = list(csv.reader(read_text(path, 1 << 24).splitlines()))[1:] if path.exists() else []
         self._rows = {tuple(row[:4]): [int(count) for count in row[4:]] for row in rows}
 
-    def count(self, link: Link, snr_db: float, most: int, enough: int) -> tuple[int, int]:
+    def count(
+        self, link: sim.Link | ShapedLdpc, snr_db: float, most: int, enough: int
+    ) -> tuple[int, int]:
         """Return frame errors and frames, after `enough` frame errors or `most` frames."""
         name = with_phrase(link.label, describe_rate(link.parameters()["bits_per_tone"]))
         key = name, link.channel, str(link.frame_bits), f"{snr_db:.2f}"
@@ -72,7 +73,7 @@ class CountStore:
             write_text(self._path, text.getvalue())
         return failed, frames
 
-    def threshold(self, link: Link, guess_db: float) -> float:
+    def threshold(self, link: sim.Link | ShapedLdpc, guess_db: float) -> float:
         """Find the two steps of SNR between which the FER crosses its target, and interpolate."""
 
         def level(step: int) -> float:
