@@ -3,13 +3,13 @@
 """Goodput against SNR of our packet link and of GNU Radio's OFDM link, with the outage bound.
 
 Goodput is the delivered packet bits per transmitted sample. The SNR is the mean on the occupied
-subcarriers. At each SNR, a short search chooses the link's settings, which are then measured on
-other bursts. The counts are kept in link-goodput.csv, and only missing curves are measured.
+subcarriers. Each point is the best preset or modulation, on the same channel realisations. The
+counts are kept in link-goodput.csv, and only missing curves are measured.
 """
 
 import argparse
 import csv
-from collections.abc import Iterator
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -22,12 +22,11 @@ from gnuradio.tcmnoma.sim.plots import save_figure
 from gnuradio.tcmnoma.tcmnoma_python import _internal
 from matplotlib.figure import Figure
 from scipy import signal
-from stock_ofdm import ARGUMENTS, FFT_SIZE, SUBCARRIERS, StockLink
+from stock_ofdm import ARGUMENTS, FFT_SIZE, SUBCARRIERS, StockLink, stock_links
 from tcmnoma_testing import BurstEncoder
 
-SNRS_DB = range(34, 0, -4)  # each search starts from the settings of the SNR before
-SEARCH_BURSTS, BURSTS = 50, 200
-SEARCH_SEED, SEED = 1, 2
+SNRS_DB = range(34, 0, -4)
+BURSTS, SEED = 100, 2
 CFO = 0.3 / FFT_SIZE  # in cycles per sample
 OCCUPIED = SUBCARRIERS / FFT_SIZE
 TAPS, PRECURSORS = 32, 8
@@ -38,6 +37,7 @@ CHANNELS = {
     "tdl-c": ("TDL-C, 300 ns, 5 Msample/s", {"delay_spread": 300e-9, "rate": 5e6}),
     "tdl-d": ("TDL-D, 30 ns, 20 Msample/s", {"delay_spread": 30e-9, "rate": 20e6}),
 }
+STOCK_PREFIXES = {"awgn": 8, "tdl-a": 16, "tdl-c": 24, "tdl-d": 16}  # its best; ours is always 16
 
 
 class OurLink(NamedTuple):
@@ -45,11 +45,6 @@ class OurLink(NamedTuple):
 
     def __str__(self) -> str:
         return self.preset
-
-    def neighbours(self) -> Iterator["OurLink"]:
-        """All presets that are no faster, because the SNR falls from one search to the next."""
-        rate = MCS[self.preset].bits_per_tone
-        return (OurLink(name) for name in fastest_first() if MCS[name].bits_per_tone <= rate)
 
     def send(self, rng: np.random.Generator, count: int) -> tuple[list[bytes], np.ndarray]:
         design = tcmnoma.load_design(self.preset)
@@ -62,16 +57,12 @@ class OurLink(NamedTuple):
         return [packet for report in reports for packet in report.packets if packet]
 
 
-def fastest_first() -> list[str]:
-    return sorted(MCS, key=lambda name: (-MCS[name].bits_per_tone, MCS[name].link_snr_db))
-
-
 Link = OurLink | StockLink
-# The label, the colour, and where the first search starts.
-LINKS: dict[str, tuple[str, str, Link]] = {
-    "tcmnoma": ("TCM-NOMA, best preset", "tab:blue", OurLink(fastest_first()[0])),
-    "stock-tuned": ("GNU Radio's OFDM, tuned", "tab:orange", StockLink(5, 32, 16, 0.98, 0.65)),
-    "stock": ("GNU Radio's OFDM, unchanged", "tab:gray", StockLink(3, 64, 16)),
+# The label and the colour.
+LINKS = {
+    "tcmnoma": ("TCM-NOMA, best preset", "tab:blue"),
+    "stock-tuned": ("GNU Radio's OFDM, tuned", "tab:orange"),
+    "stock": ("GNU Radio's OFDM, unchanged", "tab:gray"),
 }
 
 
@@ -134,26 +125,28 @@ def peak_goodput(link: Link) -> float:
     return 8 * sum(map(len, packets)) / bursts.size
 
 
-def search(link: Link, channel: str, snr_db: int) -> Link:
-    """Moves to a better neighbour until there is none."""
-    goodputs: dict[Link, float] = {}
-    waiting = [link]
-    while waiting:
-        other, best = waiting.pop(0), goodputs.get(link, -1.0)
-        if other not in goodputs and peak_goodput(other) > best:
-            goodputs[other] = measure(other, channel, snr_db, SEARCH_BURSTS, SEARCH_SEED).goodput
-            if goodputs[other] > best:
-                link, waiting = other, list(other.neighbours())
-    return link
+def candidates(name: str, channel: str, snr_db: int) -> Sequence[Link]:
+    """Fastest first."""
+    if name == "tcmnoma":
+        return [OurLink(preset) for preset in sorted(MCS, key=lambda it: -MCS[it].bits_per_tone)]
+    return stock_links(name == "stock-tuned", snr_db, STOCK_PREFIXES[channel])
 
 
 def measure_curve(channel: str, name: str) -> list[Point]:
-    link, points = LINKS[name][2], []
+    """The SNR falls, so a link that is faster than the last best one is not tried again."""
+    fastest, points = 0, []
     for snr_db in SNRS_DB:
-        link = search(link, channel, snr_db)
-        points.append(point := measure(link, channel, snr_db, BURSTS, SEED))
-        print(f"{channel}, {name}, {snr_db} dB: {point.goodput:.2f} with {link}", flush=True)
-        if not point.delivered:
+        best = None
+        for index, link in list(enumerate(candidates(name, channel, snr_db)))[fastest:]:
+            if best and peak_goodput(link) <= best.goodput:
+                break
+            point = measure(link, channel, snr_db, BURSTS, SEED)
+            if not best or point.goodput > best.goodput:
+                best, fastest = point, index
+        assert best
+        print(f"{channel}, {name}, {snr_db} dB: {best.goodput:.2f}, {best.settings}", flush=True)
+        points.append(best)
+        if not best.delivered:
             break
     return points
 
@@ -190,10 +183,10 @@ def plot(curves: Curves, path: Path) -> None:
     for axes, (channel, (title, _)) in zip(panels.ravel(), CHANNELS.items(), strict=True):
         bound = [outage_bound(channel, snr_db) for snr_db in snrs_db]
         axes.plot(snrs_db, bound, "k", label="Shannon's limit, or outage bound")
-        for name, (label, colour, _) in LINKS.items():
-            points = curves.get((channel, name), [])
-            line = [point.snr_db for point in points], [point.goodput for point in points]
-            axes.plot(*line, "o-", color=colour, markersize=3.5, label=label)
+        for name, (label, colour) in LINKS.items():
+            if points := curves.get((channel, name)):
+                line = [point.snr_db for point in points], [point.goodput for point in points]
+                axes.plot(*line, "o-", color=colour, markersize=3.5, label=label)
         axes.set(xlabel="Mean SNR, $E_s/N_0$ (dB)", ylabel="Goodput (packet bits per sample)")
         axes.set(xticks=SNRS_DB, ylim=(0, 6))
         axes.set_title(title, loc="left")

@@ -6,7 +6,6 @@ detector's threshold and the equaliser's memory. A tuned link replaces these thr
 """
 
 import tempfile
-from collections.abc import Iterator
 from contextlib import ExitStack
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -19,17 +18,6 @@ from gnuradio.digital import ofdm_txrx
 FFT_SIZE, SUBCARRIERS = 128, 96
 LENGTH_TAG, CRC_BYTES, MOST_BYTES = "packet_length", 4, 4095
 GAP = 4  # zeros after each burst; without them, the receiver misses some preambles
-# The values that each setting can take.
-UNCHANGED: dict[str, list[Any]] = {
-    "bits": [1, 2, 3],
-    "symbols": [2, 4, 8, 16, 32, 64],
-    "prefix": [8, 16, 24, 32],
-}
-TUNED = UNCHANGED | {
-    "bits": [1, 2, 3, 4, 5, 6, 7, 8],
-    "threshold": [0.4, 0.55, 0.7, 0.8, 0.9, 0.95, 0.98],
-    "alpha": [0.1, 0.3, 0.5, 0.65, 0.8],
-}
 ARGUMENTS = {
     "fft_len": FFT_SIZE,
     "occupied_carriers": [[*range(-SUBCARRIERS // 2, 0), *range(1, SUBCARRIERS // 2 + 1)]],
@@ -68,15 +56,6 @@ class StockLink(NamedTuple):
 
     def __str__(self) -> str:
         return " ".join(f"{name}={value}" for name, value in self._asdict().items() if value)
-
-    def neighbours(self) -> Iterator["StockLink"]:
-        """The links that differ by one step in one setting, or trade length for modulation."""
-        ladders = TUNED if self.threshold else UNCHANGED
-        moves = [{name: step} for name in ladders for step in (-1, 1)]
-        for move in [*moves, {"bits": 1, "symbols": -1}, {"bits": -1, "symbols": 1}]:
-            places = {n: ladders[n].index(getattr(self, n)) + step for n, step in move.items()}
-            if all(0 <= place < len(ladders[name]) for name, place in places.items()):
-                yield self._replace(**{name: ladders[name][at] for name, at in places.items()})
 
     def send(self, rng: np.random.Generator, count: int) -> tuple[list[bytes], np.ndarray]:
         """The packets, and their bursts as (burst, sample). Ten bursts repeat, for speed."""
@@ -127,6 +106,19 @@ class StockLink(NamedTuple):
             return type(kind.__name__, (kind,), {"connect": connect})(
                 cp_len=self.prefix, bps_payload=self.bits, **ARGUMENTS
             )
+
+
+def stock_links(tuned: bool, snr_db: float, prefix: int) -> list[StockLink]:
+    """One link for each modulation, fastest first. The other settings come from local searches.
+
+    A low threshold makes the timing early. So it is the detector's peak for an SNR 3 dB lower.
+    """
+    symbols = 64 if snr_db >= 18 else 32
+    if not tuned:
+        return [StockLink(bits, symbols, prefix) for bits in (3, 2, 1)]
+    snr = 10 ** ((snr_db - 3) / 10) * SUBCARRIERS / FFT_SIZE
+    threshold = min(round((snr / (1 + snr)) ** 2, 2), 0.98)
+    return [StockLink(bits, symbols, prefix, threshold, 0.65) for bits in range(7, 0, -1)]
 
 
 @cache
