@@ -37,7 +37,7 @@ CHANNELS = {
     "tdl-c": ("TDL-C, 300 ns, 5 Msample/s", {"delay_spread": 300e-9, "rate": 5e6}),
     "tdl-d": ("TDL-D, 30 ns, 20 Msample/s", {"delay_spread": 30e-9, "rate": 20e6}),
 }
-STOCK_PREFIXES = {"awgn": 8, "tdl-a": 16, "tdl-c": 24, "tdl-d": 16}  # its best; ours is always 16
+STOCK_PREFIXES = {"awgn": 8, "tdl-a": 16, "tdl-c": 24, "tdl-d": 16}  # ours is always 16
 
 
 class OurLink(NamedTuple):
@@ -178,9 +178,11 @@ def write(curves: Curves, path: Path) -> None:
 
 
 def plot(curves: Curves, path: Path) -> None:
-    panels = Figure(figsize=(10, 7), layout="constrained").subplots(2, 2, sharex=True, sharey=True)
+    shown = {name: CHANNELS[name][0] for name in CHANNELS if any(key[0] == name for key in curves)}
+    figure = Figure(figsize=(3 + 3.5 * len(shown), 4), layout="constrained")
+    panels = figure.subplots(1, len(shown), sharey=True, squeeze=False)
     snrs_db = np.linspace(min(SNRS_DB), max(SNRS_DB))
-    for axes, (channel, (title, _)) in zip(panels.ravel(), CHANNELS.items(), strict=True):
+    for axes, (channel, title) in zip(panels.ravel(), shown.items(), strict=True):
         bound = [outage_bound(channel, snr_db) for snr_db in snrs_db]
         axes.plot(snrs_db, bound, "k", label="Shannon's limit, or outage bound")
         for name, (label, colour) in LINKS.items():
