@@ -18,7 +18,7 @@ from gnuradio.digital import ofdm_txrx
 FFT_SIZE, SUBCARRIERS = 128, 96
 LENGTH_TAG, CRC_BYTES, MOST_BYTES = "packet_length", 4, 4095
 GAP = 4  # zeros after each burst; without them, the receiver misses some preambles
-ARGUMENTS = {
+ARGUMENTS: dict[str, Any] = {
     "fft_len": FFT_SIZE,
     "occupied_carriers": [[*range(-SUBCARRIERS // 2, 0), *range(1, SUBCARRIERS // 2 + 1)]],
     # The equaliser treats each subcarrier alone, so pilots would not help the data.
@@ -98,7 +98,10 @@ class StockLink(NamedTuple):
                 def equaliser(*arguments: Any, **named: Any) -> Any:
                     return stock_equaliser(*arguments, **named | {"alpha": self.alpha})
 
-                replaced = {"ofdm_sync_sc_cfb": detector, "ofdm_equalizer_simpledfe": equaliser}
+                replaced: dict[str, Any] = {
+                    "ofdm_sync_sc_cfb": detector,
+                    "ofdm_equalizer_simpledfe": equaliser,
+                }
                 stack.enter_context(mock.patch.multiple(inner, **replaced))
                 stack.enter_context(
                     mock.patch.object(ofdm_txrx, "_get_constellation", constellation)
