@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_function.h"
 
+#include "blocks/interruption.h"
 #include "blocks/tags.h"
 #include "decode/observation.h"
 
@@ -68,9 +69,13 @@ int frame_function::general_work(int room,
     d_frame.inputs = in;
     d_frame.outputs = out;
     for (int frame = 0; frame < frames; frame++) {
-        boost::this_thread::interruption_point();
         follow_noise_var(frame * d_in.items, frame * d_in.items + 1);
-        d_convert(d_frame);
+        try {
+            throw_if_interrupted();
+            d_convert(d_frame);
+        } catch (const interrupted&) {
+            return 0;
+        }
         follow_noise_var(frame * d_in.items + 1, (frame + 1) * d_in.items);
         for (const void*& from : d_frame.inputs)
             from = static_cast<const char*>(from) + d_in.items * d_in.item_size;

@@ -3,6 +3,7 @@
 
 #include "baselines/ldpc/ldpc_receiver.h"
 #include "blocks/frame_function.h"
+#include "blocks/interruption.h"
 #include "blocks/scma_frames.h"
 
 namespace gr::tcmnoma {
@@ -51,7 +52,7 @@ make_ldpc_decoder(const ldpc_format& format, double noise_var, int iterations, b
             receiver->decode(frame.in<gr_complex>(0),
                              frame.in<gr_complex>(1),
                              frame.noise_var,
-                             boost::this_thread::interruption_point);
+                             throw_if_interrupted);
             for (size_t user = 0; user < frame.outputs.size(); user++)
                 if (soft)
                     receiver->read(user, frame.out<float>(user));
@@ -91,7 +92,7 @@ block_sptr make_ldpc_outer_decoder(ldpc_outer_code::sptr code, int iterations, b
                 decoder->reset();
                 decoder->decode(soft ? frame.in<float>(user) : llrs.data(),
                                 iterations,
-                                boost::this_thread::interruption_point);
+                                throw_if_interrupted);
                 decoder->read(frame.out<uint8_t>(user));
             }
         });
@@ -111,7 +112,7 @@ block_sptr make_scma_ldpc_receiver(const scma_codebook& codebook,
             receiver->decode(frame.in<gr_complex>(0),
                              frame.in<gr_complex>(1),
                              frame.noise_var,
-                             boost::this_thread::interruption_point);
+                             throw_if_interrupted);
             for (size_t user = 0; user < frame.outputs.size(); user++)
                 receiver->read(user, frame.out<uint8_t>(user));
         },

@@ -2,6 +2,7 @@
 #include "baselines/scma/scma_model.h"
 #include "baselines/scma/scma_mpa.h"
 #include "blocks/frame_tracker.h"
+#include "blocks/interruption.h"
 #include "blocks/scma_frames.h"
 #include "blocks/tags.h"
 #include "blocks/user_ports.h"
@@ -81,7 +82,8 @@ public:
         };
         for (int unit = 0; unit < units; unit += scma_mpa::group) {
             const int count = std::min(scma_mpa::group, units - unit);
-            boost::this_thread::interruption_point();
+            if (is_interrupted())
+                return 0;
             d_mpa.detect(input(0, unit), input(1, unit), d_noise_var, count);
             if (d_soft)
                 write<float>(out, unit, count, [](float llr) { return llr; });

@@ -402,7 +402,8 @@ def test_interruptions_cost_no_wrong_frame(name):
     receiver = modem.receiver(1000, 1.0, True, False)
     wire(top.connect, [*sending(modem, 0), *over_ofdm(modem, 30), (receiver, 6), (counter, 0)])
     top.start()
-    for steps in [top.lock, top.unlock], [top.stop, top.wait, top.start], [top.stop, top.wait]:
+    relock = [[top.lock, top.unlock]] * 8  # so that some come in the middle of a receiver's work
+    for steps in *relock, [top.stop, top.wait, top.start], [top.stop, top.wait]:
         wanted = counter.counts().frames + 5
         wait_until(lambda wanted=wanted: counter.counts().frames > wanted)
         for step in steps:

@@ -5,8 +5,6 @@
 #include "decode/iterative/exchange.h"
 #include "decode/iterative/stopping_rules.h"
 
-#include <volk/volk.h>
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -208,16 +206,12 @@ private:
                     sum[time] += beliefs[time];
             }
             const size_t first = size_t(user) * units * symbol_bits + bit;
-            float* llrs = one; // in base 2
-            for (int time = 0; time < units; time++)
-                llrs[time] = one[time] / zero[time];
-            volk_32f_log2_32f_u(llrs, llrs, units);
             uint8_t* bits = output.bits + first;
             for (int time = 0; time < units; time++)
-                bits[time * symbol_bits] = llrs[time] > 0;
+                bits[time * symbol_bits] = one[time] > zero[time];
             if (float* out = output.llrs)
                 for (int time = 0; time < units; time++)
-                    out[first + time * symbol_bits] = float(M_LN2) * llrs[time];
+                    out[first + time * symbol_bits] = std::log(one[time] / zero[time]);
         }
     }
 
