@@ -4,10 +4,12 @@
 import gc
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from functools import partial
 from types import SimpleNamespace
 
 import pytest
@@ -55,7 +57,9 @@ class Bench:
         """Run an app in another process, and terminate it at the end."""
         command = [sys.executable, ROOT / "apps" / name, *map(str, flags)]
         pipes = dict(stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
-        with subprocess.Popen(command, cwd=self.folder, **pipes) as process:
+        # A shell's background jobs inherit an ignored SIGINT.
+        hear_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+        with subprocess.Popen(command, cwd=self.folder, preexec_fn=hear_ctrl_c, **pipes) as process:
             try:
                 yield process
             finally:
