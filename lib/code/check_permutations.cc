@@ -3,27 +3,27 @@
 // design file format (docs/designs.md) and must never change.
 #include "code/permutation.h"
 
+#include "code/error_events.h"
 #include "code/tone_code.h"
 #include "support/split_mix.h"
 
 #include <algorithm>
+#include <cstdlib>
 
 namespace gr::tcmnoma {
 namespace {
 
 /*!
- * Two wrong bits make an *error event* of a trellis if the second returns the encoder to
- * the correct path. No check detects two wrong bits either. The error floor thus comes
- * from cycles of events and checks, and most of it from the shortest, with two of each.
- * The tail ends any error, so all bits near the frame's end count as one event.
+ * No trellis detects an error event, and no check detects two wrong bits. The error floor
+ * thus comes from cycles of events and checks. This class starts from random
+ * permutations, and swaps the bits that are in the cycles of least cost.
  */
 class cycle_breaker
 {
 public:
     cycle_breaker(const design_kind& design, int length)
-        : d_length(length),
-          d_span(std::min(24, length / 8)),
-          d_end(length - std::min(8, length / 16)),
+        : d_events(design),
+          d_length(length),
           d_seed(design.outer.seed),
           d_edges(design.spec.tones.size() * design.users_per_tone),
           d_orders(d_edges.size(), std::vector<uint32_t>(length)),
@@ -32,119 +32,209 @@ public:
         const int slots = design.users_per_tone;
         size_t first = 0;
         for (const std::vector<int>& check : design.outer.edges) {
-            for (size_t place = 0; place < check.size(); place++) {
-                edge_info& edge = d_edges[check[place]];
-                edge = { check[place] / slots, check[place] % slots, first++, check };
-                edge.others.erase(edge.others.begin() + place);
+            for (const int number : check) {
+                edge& own = d_edges[number];
+                own.trellis = number / slots;
+                while (design.code(own.trellis).input_of_word[1 << own.position] !=
+                       1 << number % slots)
+                    own.position++;
+                own.costs = &d_events.at_position[own.position];
+                own.order = d_orders[number].data();
+                own.times = &d_times[first++];
+                own.degree = check.size();
+                for (const int other : check)
+                    if (other != number)
+                        own.siblings.push_back(&d_edges[other]);
             }
             first += check.size() * (length - 1);
         }
-        for (size_t edge = 0; edge < d_edges.size(); edge++) {
-            list_events(edge, design.code(edge / slots), slots);
+        for (edge& own : d_edges) {
+            list_events(own);
             for (int time = 0; time < length; time++) {
-                put(edge, time, time);
-                exchange(edge, time, draw(time + 1));
+                own.put(time, time);
+                own.exchange(time, draw(time + 1));
             }
         }
+        d_limit = walk_limit() + d_least_pair;
     }
 
-    std::vector<std::vector<uint32_t>> run()
+    edge_orders run()
     {
-        constexpr int max_draws = 16;
+        constexpr int max_draws = 8;
         for (int time = d_length; time-- > 0;)
-            for (size_t edge = 0; edge < d_edges.size(); edge++)
-                for (int tries = in_cycle(edge, time) ? max_draws : 0; tries-- > 0;) {
-                    const int other = draw(d_end);
-                    exchange(edge, time, other);
-                    if (!in_cycle(edge, time) && !in_cycle(edge, other))
-                        break;
-                    exchange(edge, time, other);
+            for (edge& own : d_edges) {
+                d_scanning = true;
+                if (cheapest_cycle(own, time, d_limit) == d_limit)
+                    continue;
+                d_scanning = false;
+                int cost = cheapest_cycle(own, time, d_limit);
+                for (int tries = 0; cost < d_limit && tries < max_draws; tries++) {
+                    const int other = draw(d_length);
+                    own.exchange(time, other);
+                    int now = cheapest_cycle(own, time, d_limit, cost);
+                    if (now > cost)
+                        now = cheapest_cycle(own, other, now, cost);
+                    if (now > cost)
+                        cost = now;
+                    else
+                        own.exchange(time, other);
                 }
+            }
         return std::move(d_orders);
     }
 
 private:
-    struct edge_info {
-        int trellis, slot;
-        size_t first;            // in d_times, where the bits of a check lie together
-        std::vector<int> others; // in its check
-        std::vector<std::pair<int, int>> events = {}; // the other bit's edge and delay
-        uint64_t delays[max_word_bits] = {};          // [slot]: bit d_span + delay
+    static constexpr int span = error_events::span, never = error_events::never;
+
+    struct edge;
+    struct event {
+        int cost, delay;
+        int second_delay;    // if it has three bits
+        const edge* partner; // if it has two
+    };
+    struct edge {
+        int trellis, position = 0;
+        const error_events::costs* costs;
+        uint32_t* order; // [time unit]: a check
+        int* times;      // the inverse, in which the bits of one check lie together
+        size_t degree;
+        std::vector<const edge*> siblings; // in its checks
+        std::vector<event> pairs, triples; // cheapest first
+
+        int time_of(uint32_t check) const { return times[check * degree]; }
+        void put(int time, uint32_t check) { times[(order[time] = check) * degree] = time; }
+        void exchange(int time, int other)
+        {
+            const uint32_t check = order[time];
+            put(time, order[other]);
+            put(other, check);
+        }
     };
 
-    void list_events(int first, const tone_code& code, int slots)
+    void list_events(edge& own)
     {
-        const auto add = [&](int from, int to, int delay) {
-            d_edges[from].events.push_back({ to, delay });
-            d_edges[from].delays[to % slots] |= 1ull << (d_span + delay);
-        };
-        unsigned state = code.push[1 << first % slots];
-        for (int delay = 0; delay <= d_span; delay++, state = code.drift(state))
-            for (int slot = 0; slot < slots; slot++)
-                if (const int second = first - first % slots + slot;
-                    state == code.push[1 << slot] && (delay || second > first)) {
-                    add(first, second, delay);
-                    add(second, first, -delay);
+        for (int u = -span; u <= span; u++) {
+            for (const edge& other : d_edges)
+                if (const int cost = own.costs->pair[other.position][span + u];
+                    cost < never && other.trellis == own.trellis) {
+                    own.pairs.push_back({ cost, u, 0, &other });
+                    d_least_pair = std::min(d_least_pair, cost);
                 }
+            for (int v = u + 1; v <= span; v++)
+                if (const int cost = own.costs->triple[span + u][span + v]; cost < never)
+                    own.triples.push_back({ cost, u, v, nullptr });
+        }
+        for (std::vector<event>* events : { &own.pairs, &own.triples })
+            std::sort(events->begin(), events->end(), [](const event& a, const event& b) {
+                return a.cost < b.cost;
+            });
     }
 
-    bool in_cycle(int edge, int time)
+    //! The least cost that too many walks stay within. It bounds the work for any design.
+    int walk_limit() const
     {
-        const edge_info* sibling_on[32] = {}; // [trellis]
-        const uint32_t check = d_orders[edge][time];
-        bool reaches_end = false;
-        for (const int other : d_edges[edge].others) {
-            sibling_on[d_edges[other].trellis] = &d_edges[other];
-            reaches_end |= time_of(d_edges[other], check) >= d_end;
-        }
-        if (reaches_end && time >= d_end)
-            return true;
-        for (const auto& [partner, delay] : d_edges[edge].events) {
-            if (time + delay < 0 || time + delay >= d_length)
-                continue;
-            const uint32_t next_check = d_orders[partner][time + delay];
-            for (const int other : d_edges[partner].others) {
-                const edge_info& last = d_edges[other];
-                const int last_time = time_of(last, next_check);
-                if (reaches_end && last_time >= d_end)
-                    return true;
-                if (const edge_info* sibling = sibling_on[last.trellis]) {
-                    const unsigned bit = d_span + last_time - time_of(*sibling, check);
-                    if (bit < 64 && sibling->delays[last.slot] >> bit & 1)
-                        return true;
-                }
+        const size_t W = getenv("W") ? atoi(getenv("W")) : 128;
+        const size_t count = d_edges.size(),
+                     most = count * std::clamp<size_t>(W * 2048 / d_length, 4, W);
+        std::vector<size_t> walks(count); // [cost][edge]: how many cost no more
+        for (int cost = 1;; cost++) {
+            size_t total = 0;
+            for (const edge& own : d_edges) {
+                size_t sum = 0;
+                for (const event& next : own.pairs)
+                    if (next.cost <= cost)
+                        for (const edge* sibling : next.partner->siblings)
+                            sum += 1 + walks[(cost - next.cost) * count +
+                                             (sibling - d_edges.data())];
+                total += walks.emplace_back(sum);
             }
+            if (total > most || cost == 200)
+                return cost;
         }
-        return false;
     }
 
+    //! Returns at most `limit`. A cost of `enough` or less ends the search early.
+    int cheapest_cycle(const edge& own, int time, int limit, int enough = 0)
+    {
+        d_best = limit;
+        d_enough = enough;
+        d_goal_ending = never;
+        for (const edge* sibling : own.siblings) {
+            const int then = sibling->time_of(own.order[time]);
+            d_goals[sibling->trellis] = { sibling, then };
+            d_goal_ending = std::min(d_goal_ending, ending(*sibling, then));
+            if (!sibling->triples.empty())
+                match_triples(own, time, *sibling, then);
+        }
+        walk(own, time, 0, d_least_pair);
+        for (const edge* sibling : own.siblings)
+            d_goals[sibling->trellis] = {};
+        return d_best;
+    }
+
+    void match_triples(const edge& own, int time, const edge& sibling, int then)
+    {
+        const auto delay_there = [&](int delay) -> unsigned {
+            return span + sibling.time_of(own.order[time + delay]) - then;
+        };
+        for (const event& three : own.triples) {
+            if (three.cost + sibling.triples[0].cost >= d_best)
+                return;
+            if (three.delay < (d_scanning ? 0 : -time) ||
+                time + three.second_delay >= d_length)
+                continue;
+            const unsigned u = delay_there(three.delay), v = delay_there(three.second_delay);
+            if (std::max(u, v) <= 2 * span)
+                d_best = std::min(d_best, three.cost + sibling.costs->triple[u][v]);
+        }
+    }
+
+    //! Goes on from a wrong bit that is in no event yet. `reserve` is the least that the
+    //! last event may cost.
+    void walk(const edge& own, int time, int cost, int reserve)
+    {
+        if (d_goal_ending < never)
+            d_best = std::min(d_best, cost + ending(own, time) + d_goal_ending);
+        const auto [goal, then] = d_goals[own.trellis];
+        if (const unsigned delay = span + then - time; goal && delay <= 2 * span)
+            d_best = std::min(d_best, cost + own.costs->pair[goal->position][delay]);
+        for (const event& two : own.pairs) {
+            if (d_scanning && d_goal_ending == never)
+                reserve = std::max(reserve, two.cost);
+            if (cost + two.cost + reserve >= d_limit || cost + two.cost >= d_best ||
+                d_best <= d_enough)
+                return;
+            if (const unsigned next = time + two.delay; next < unsigned(d_length))
+                for (const edge* sibling : two.partner->siblings)
+                    walk(*sibling,
+                         sibling->time_of(two.partner->order[next]),
+                         cost + two.cost, reserve);
+        }
+    }
+
+    int ending(const edge& own, int time) const
+    {
+        const int left = d_length - 1 - time;
+        return left <= span ? own.costs->ending[left] : never;
+    }
     int draw(int count) { return split_mix(d_seed, ++d_draws) % count; }
-    int& time_of(const edge_info& edge, uint32_t check)
-    {
-        return d_times[edge.first + check * (edge.others.size() + 1)];
-    }
-    void put(int edge, int time, uint32_t check)
-    {
-        d_orders[edge][time] = check;
-        time_of(d_edges[edge], check) = time;
-    }
-    void exchange(int edge, int time, int other)
-    {
-        const uint32_t check = d_orders[edge][time];
-        put(edge, time, d_orders[edge][other]);
-        put(edge, other, check);
-    }
 
-    int d_length, d_span, d_end;
+    error_events d_events;
+    int d_length;
     uint64_t d_seed, d_draws = 0;
-    std::vector<edge_info> d_edges;
-    std::vector<std::vector<uint32_t>> d_orders; // [edge][time unit]: a check
-    std::vector<int> d_times;                    // the inverse
+    std::vector<edge> d_edges;
+    edge_orders d_orders;
+    std::vector<int> d_times;
+    int d_least_pair = 200, d_limit;
+    // The state of one search. Its goals are the other bits of the first bit's check.
+    std::pair<const edge*, int> d_goals[32] = {}; // [trellis]: the edge and the time unit
+    int d_goal_ending, d_best, d_enough;
+    bool d_scanning; // then a cycle need be found from only one of its bits
 };
 
 } // namespace
 
-std::vector<std::vector<uint32_t>> check_permutations(const design_kind& design,
+edge_orders check_permutations(const design_kind& design,
                                                       int length)
 {
     return cycle_breaker(design, length).run();

@@ -11,11 +11,16 @@ namespace gr::tcmnoma {
 using encode_function =
     std::function<void(const uint8_t* bits, gr_complex* out, bool sparse)>;
 
+//! The permutation of each user on each subcarrier: [subcarrier * d_f + slot][time unit].
+using edge_orders = std::vector<std::vector<uint32_t>>;
+
 //! The single parity checks that join the trellises of an `spc_code`.
 struct outer_checks {
     //! The edges of each check. An edge's number is trellis * bits per word + slot.
     std::vector<std::vector<int>> edges;
     uint32_t seed = 0; //!< Of the permutations.
+    //! Those for the latest frame length, which take milliseconds to make.
+    mutable std::shared_ptr<const edge_orders> latest_orders = {};
 };
 
 /*!

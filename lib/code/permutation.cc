@@ -46,12 +46,18 @@ std::vector<uint32_t> time_permutation(uint32_t seed, int length)
     return order;
 }
 
-std::vector<std::vector<uint32_t>> edge_permutations(const design_kind& design,
+edge_orders edge_permutations(const design_kind& design,
                                                      int length)
 {
-    if (!design.outer.edges.empty())
-        return check_permutations(design, length);
-    std::vector<std::vector<uint32_t>> orders;
+    if (!design.outer.edges.empty()) {
+        auto orders = std::atomic_load(&design.outer.latest_orders);
+        if (!orders || orders->front().size() != size_t(length)) {
+            orders = std::make_shared<const edge_orders>(check_permutations(design, length));
+            std::atomic_store(&design.outer.latest_orders, orders);
+        }
+        return *orders;
+    }
+    edge_orders orders;
     for (const tone_spec& tone : design.spec.tones)
         for (const uint32_t seed : tone.permutation_seeds)
             orders.push_back(time_permutation(seed, length));

@@ -12,12 +12,11 @@ namespace gr::tcmnoma {
  */
 TCMNOMA_API std::vector<uint32_t> time_permutation(uint32_t seed, int length);
 
-//! The permutation of each user on each subcarrier, at [subcarrier * d_f + slot].
-TCMNOMA_API std::vector<std::vector<uint32_t>>
+TCMNOMA_API edge_orders
 edge_permutations(const design_kind& design, int length);
 
-//! The same for trellises that are joined by single parity checks.
-std::vector<std::vector<uint32_t>> check_permutations(const design_kind& design,
+//! The orders of trellises that are joined by single parity checks.
+edge_orders check_permutations(const design_kind& design,
                                                       int length);
 
 } // namespace gr::tcmnoma

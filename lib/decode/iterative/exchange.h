@@ -9,7 +9,7 @@
 namespace gr::tcmnoma {
 
 //! The lower limit on a message's values, so that other subcarriers can override it.
-constexpr float min_message = 1e-9f;
+constexpr float min_message = 1e-13f;
 
 //! The initial value of beliefs, so that a product of many messages does not underflow.
 constexpr float belief_headroom = 1e18f;
@@ -64,9 +64,6 @@ public:
     //! Replaces an edge's message by positive beliefs, in the same layout.
     virtual void set_message(int edge, const float* beliefs) = 0;
 };
-
-//! [edge][time unit]: the index of the user's symbol that is sent in that time unit.
-using edge_orders = std::vector<std::vector<uint32_t>>;
 
 enum class precision {
     exact, //!< Sum-product on probabilities.

@@ -16,7 +16,7 @@ namespace {
 // The caller's check is worth its cost once fewer wrong symbols than this are expected.
 constexpr double accept_below = 0.5;
 // About the largest LLR that two subcarriers' exact messages can give a bit.
-constexpr float known_zero_llr = -40;
+constexpr float known_zero_llr = -60;
 
 /*!
  * Passes messages between the subcarriers until the frame converges or stalls.
