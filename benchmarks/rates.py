@@ -18,7 +18,8 @@ import numpy as np
 from gnuradio import tcmnoma
 from gnuradio.tcmnoma import sim
 from gnuradio.tcmnoma.design.limits import broadcast_limit, ofdma_limit, shannon_limit_db
-from gnuradio.tcmnoma.design.presets import MCS
+from gnuradio.tcmnoma.design.presets import MCS, fastest_preset
+from gnuradio.tcmnoma.files.transfer import DEFAULT_FRAME_BITS
 from gnuradio.tcmnoma.sim.flowgraph import derive_seed
 from gnuradio.tcmnoma.sim.labels import describe_rate, with_phrase
 from gnuradio.tcmnoma.sim.plots import save_figure
@@ -29,17 +30,18 @@ from shaped_ldpc import BEST_SETTINGS, ShapedLdpc
 
 # Bits per user in the standard's largest LDPC block, which beats the two blocks of a longer frame.
 LDPC_MAX_FRAME_BITS = 1408
-PRESET_AT = {mcs.bits_per_tone: name for name, mcs in MCS.items()}
-FRAME_BITS = {mcs.bits_per_tone: mcs.frame_bits for mcs in MCS.values()} | {7.5: 2500}
+PRESET_AT = {mcs.bits_per_tone: name for name, mcs in MCS.items() if fastest_preset(mcs.link_snr_db) == name}
+FRAME_BITS = {mcs.bits_per_tone: mcs.frame_bits for mcs in MCS.values()}
 CURVES = {  # the label, line style and colour of each scheme
-    "turbo": ("TCM-NOMA (turbo presets)", "o-", COLOURS["turbo"]),
+    "spc": ("TCM-NOMA, spc presets", "D-", "darkviolet"),
+    "turbo": ("TCM-NOMA, turbo presets", "o-", COLOURS["turbo"]),
     "ldpc": ("5G LDPC", "s--", COLOURS["ofdma-ldpc"]),
     "shaped": ("5G LDPC with shaping", "^:", "saddlebrown"),
 }
 SNR_PAIRS = [(4.8, 22.8), (8.5, 22.8), (8.5, 11.5)]  # the far and the near users' SNR
 FER, STEP_DB = 1e-2, 0.1
 MOST_FRAMES, ENOUGH_ERRORS = 2277, 30  # for each step; the batches add up to 2277 frames
-FLOOR_DB, FLOOR_FRAMES = 1.5, 40_000
+FLOOR_DB, FLOOR_FRAMES = 1.5, {"turbo": 40_000, "spc": 100_000}
 COLUMNS = ["scheme", "channel", "frame_bits", "snr_db", "frames", "frame_errors", "bit_errors"]
 
 Thresholds = dict[str, dict[float, float]]  # the SNR in dB, by scheme and by rate
@@ -121,14 +123,20 @@ def measure_rates(store: CountStore, channel: str) -> Thresholds:
         rate = mcs.bits_per_tone
         link = sim.Link(sim.TcmNoma(tcmnoma.load_design(name)), mcs.frame_bits, channel)
         snr = store.threshold(link, getattr(mcs, f"{channel}_snr_db") - 0.15)
-        found.setdefault(name.split("-")[0], {})[rate] = snr
-        failed, frames = store.count(link, snr + FLOOR_DB, FLOOR_FRAMES, 30)
+        family = name.split("-")[0]
+        found.setdefault(family, {})[rate] = snr
+        failed, frames = store.count(link, snr + FLOOR_DB, FLOOR_FRAMES[family], 30)
+        floors = f"{failed} in {frames:,}"
+        if family == "spc":  # whose permutations depend on the length
+            longer = sim.Link(link.modem, DEFAULT_FRAME_BITS, channel)
+            failed, frames = store.count(longer, snr + FLOOR_DB, FLOOR_FRAMES[family] // 2, 30)
+            floors += f"; {failed} in {frames:,}"
         rivals = [found[scheme].get(rate, math.inf) for scheme in ("ldpc", "shaped")]
         snrs = [shannon_snr_db(rate, channel == "rayleigh"), snr, *rivals]
         print(
             f"| `{name}` | {rate:g} | {mcs.frame_bits} |",
             *(f"{value:.2f} |" if value < math.inf else "|" for value in snrs),
-            f"{round(min(rivals), 2) - round(snr, 2):+.2f} | {failed} in {frames:,} |",
+            f"{round(min(rivals), 2) - round(snr, 2):+.2f} | {floors} |",
             flush=True,
         )
     return found
@@ -162,10 +170,9 @@ def plot_rates(awgn: Thresholds, rayleigh: Thresholds, path: Path) -> None:
     save_figure(whole, path)
 
 
-def measure_pairs(
-    store: CountStore, needs: dict[float, float], far_db: float, near_db: float
-) -> list[tuple[float, float]]:
+def measure_pairs(store: CountStore, far_db: float, near_db: float) -> list[tuple[float, float]]:
     """The pairs of rates at which both groups have a FER under 1e-2, and either group alone."""
+    needs = {rate: MCS[name].awgn_snr_db for rate, name in PRESET_AT.items()}
     pairs = [
         (max(rate for rate in needs if needs[rate] < far_db), 0.0),
         (0.0, max(rate for rate in needs if needs[rate] < near_db)),
@@ -221,7 +228,7 @@ def main() -> None:
         1, len(SNR_PAIRS), sharey=True
     )
     for axes, snrs in zip(panels, SNR_PAIRS, strict=True):
-        draw_pairs(axes, measure_pairs(store, awgn["turbo"], *snrs), *snrs)
+        draw_pairs(axes, measure_pairs(store, *snrs), *snrs)
     panels[0].set_ylabel("Near users' bits per subcarrier")
     panels[-1].legend(frameon=False)
     save_figure(panels[0], folder / "near-far.png")

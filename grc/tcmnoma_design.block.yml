@@ -8,9 +8,9 @@ parameters:
   label: Preset
   dtype: enum
   default: turbo
-  options: [turbo, turbo-1, turbo-1.5, turbo-2, turbo-4.5, turbo-6,
+  options: [turbo, turbo-1, turbo-1.5, turbo-2, spc-3, spc-4.5, spc-6, spc-7.5, turbo-4.5, turbo-6,
     balanced, paper, paper-shared, paper-fading, lattice, file]
-  option_labels: [turbo, turbo-1, turbo-1.5, turbo-2, turbo-4.5, turbo-6,
+  option_labels: [turbo, turbo-1, turbo-1.5, turbo-2, spc-3, spc-4.5, spc-6, spc-7.5, turbo-4.5, turbo-6,
     balanced, paper, paper-shared, paper-fading, lattice, From a file]
 - id: path
   label: Design File
@@ -29,11 +29,12 @@ documentation: |-
   blocks refer to it by its id, which they expect to be "design" by default.
 
   Parameters:
-  - Preset: "turbo" carries 3 bits per subcarrier, and is a good first choice. "turbo-1" to
-    "turbo-6" carry the number of bits in their names. "balanced" is the best design for the
-    two-layer decoder, and the others come from the paper. The manual's page Rates gives the SNR
-    that each turbo preset needs. It holds for a Frame Bits of 1000, but of 1500 for "turbo-4.5"
-    and of 2000 for "turbo-6". Shorter frames need a higher SNR.
+  - Preset: "turbo" carries 3 bits per subcarrier, and is a good first choice. The numbers in the
+    other names are their bits per subcarrier. Above 3 bits, the "spc" presets need the least SNR.
+    "balanced" is the best design for the two-layer decoder, and the others come from the paper.
+    The manual's page Rates gives the SNR that each preset needs. It holds for a Frame Bits of 1000,
+    but of 1500 for "spc-4.5", 2000 for "spc-6", 2500 for "spc-7.5", 1500 for "turbo-4.5" and
+    2000 for "turbo-6". Shorter frames need a higher SNR.
   - Design File: a file written by tcmnoma_design.py.
 
 file_format: 1

@@ -8,14 +8,18 @@ parameters:
   label: Far Design
   dtype: raw
   default: "'turbo-1.5'"
-  options: ["'turbo-1'", "'turbo-1.5'", "'turbo-2'", "'turbo'", "'turbo-4.5'", "'turbo-6'"]
-  option_labels: [turbo-1, turbo-1.5, turbo-2, turbo, turbo-4.5, turbo-6]
+  options: ["'turbo-1'", "'turbo-1.5'", "'turbo-2'", "'turbo'", "'spc-3'", "'turbo-4.5'",
+    "'spc-4.5'", "'turbo-6'", "'spc-6'", "'spc-7.5'"]
+  option_labels: [turbo-1, turbo-1.5, turbo-2, turbo, spc-3, turbo-4.5,
+    spc-4.5, turbo-6, spc-6, spc-7.5]
 - id: near
   label: Near Design
   dtype: raw
   default: "'turbo'"
-  options: ["'turbo-1'", "'turbo-1.5'", "'turbo-2'", "'turbo'", "'turbo-4.5'", "'turbo-6'"]
-  option_labels: [turbo-1, turbo-1.5, turbo-2, turbo, turbo-4.5, turbo-6]
+  options: ["'turbo-1'", "'turbo-1.5'", "'turbo-2'", "'turbo'", "'spc-3'", "'turbo-4.5'",
+    "'spc-4.5'", "'turbo-6'", "'spc-6'", "'spc-7.5'"]
+  option_labels: [turbo-1, turbo-1.5, turbo-2, turbo, spc-3, turbo-4.5,
+    spc-4.5, turbo-6, spc-6, spc-7.5]
 - id: near_share
   label: Near Power Fraction
   dtype: real

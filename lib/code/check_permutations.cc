@@ -8,7 +8,6 @@
 #include "support/split_mix.h"
 
 #include <algorithm>
-#include <cstdlib>
 
 namespace gr::tcmnoma {
 namespace {
@@ -133,9 +132,8 @@ private:
     //! The least cost that too many walks stay within. It bounds the work for any design.
     int walk_limit() const
     {
-        const size_t W = getenv("W") ? atoi(getenv("W")) : 128;
         const size_t count = d_edges.size(),
-                     most = count * std::clamp<size_t>(W * 2048 / d_length, 4, W);
+                     most = count * std::clamp((1 << 18) / d_length, 4, 128);
         std::vector<size_t> walks(count); // [cost][edge]: how many cost no more
         for (int cost = 1;; cost++) {
             size_t total = 0;

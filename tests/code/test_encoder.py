@@ -13,7 +13,12 @@ from hypothesis import strategies as st
 from signals import built, preset
 
 GOLDEN = ROOT / "tests" / "fixtures" / "encoder-golden.json"
-LADDER = json.loads(GOLDEN.with_name("encoder-golden-ladder.json").read_text())["presets"]
+LADDER = {
+    name: samples
+    for path in sorted(GOLDEN.parent.glob("encoder-golden-*.json"))
+    for name, samples in json.loads(path.read_text())["presets"].items()
+}
+SINGLE_CODES = [n for n in tcmnoma.PRESETS if not (preset(n).layers or n.startswith("spc"))]
 
 
 def labels_of(design, bits):
@@ -24,7 +29,7 @@ def labels_of(design, bits):
     return offsets.argmin(axis=2)
 
 
-@pytest.mark.parametrize("name", [name for name in tcmnoma.PRESETS if not preset(name).layers])
+@pytest.mark.parametrize("name", SINGLE_CODES)
 def test_labels_carry_the_bits_and_satisfy_the_parity_check_equation(name):
     design, units = preset(name), 60
     q = design.symbol_bits

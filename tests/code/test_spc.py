@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Designs with single parity checks, against a model that follows docs/designs.md."""
 
-import itertools
 import json
 import pickle
 
@@ -15,100 +14,28 @@ from gnuradio.tcmnoma.design import design_from_json, design_to_json
 from gnuradio.tcmnoma.design.kinds.layer_sum import add_layers
 from gnuradio.tcmnoma.design.report import as_text
 from gnuradio.tcmnoma.design.search import Plan, search_design
+from gnuradio.tcmnoma.design.search.spc_genome import SpcFamily
 from gnuradio.tcmnoma.design.spc import SpcParts
 from real_air import lost_bursts, plain
 from signals import every_frame, gaussian, preset, simd, transmit
+from spc_model import model_signal
 
 TEXT = (ROOT / "tests" / "fixtures" / "design-v3.json").read_text()
 DESIGN = design_from_json(TEXT)
-EXAMPLES = ROOT / "benchmarks" / "designs"
+# Two checks of degree 2 and two of degree 4. The model is too slow for long frames of a preset.
+SMALL = SpcParts.of(preset("spc-3"))._replace(
+    users=2,
+    tones=2,
+    checks=[[(0, 2), (2, 2)], [(1, 2), (3, 2)], *([(k, p) for k in range(4)] for p in (1, 0))],
+)
 
 
-def split_mix(state, n):
-    value = (state + n * 0x9E3779B97F4A7C15) % 2**64
-    value = (value ^ value >> 30) * 0xBF58476D1CE4E5B9 % 2**64
-    value = (value ^ value >> 27) * 0x94D049BB133111EB % 2**64
-    return value ^ value >> 31
-
-
-def next_state(parts, state, word):
-    label = state % 2 + 2 * word
-    for place, check in enumerate(parts.parity_checks):
-        state ^= (label >> place & 1) * check
-    return state // 2
-
-
-def model_orders(parts, n):
-    draws = (split_mix(parts.permutation_seed, count) for count in itertools.count(1))
-    check_of = {edge: check for check in parts.checks for edge in check}
-    order = {edge: [*range(n)] for edge in sorted(check_of, key=lambda edge: edge[0])}
-    end, positions = n - min(8, n // 16), range(len(parts.parity_checks) - 1)
-
-    def swap(edge, a, b):
-        order[edge][a], order[edge][b] = order[edge][b], order[edge][a]
-
-    events = set()
-    for first, second in itertools.product(positions, repeat=2):
-        if first != second and next_state(parts, 0, 1 << first | 1 << second) == 0:
-            events.add((first, second, 0))
-        state = next_state(parts, 0, 1 << first)
-        for delay in range(1, min(24, n // 8) + 1):
-            if next_state(parts, state, 1 << second) == 0:
-                events |= {(first, second, delay), (second, first, -delay)}
-            state = next_state(parts, state, 0)
-
-    def others(edge, t):
-        return [(*e, order[e].index(order[edge][t])) for e in check_of[edge] if e != edge]
-
-    def in_cycle(edge, t):
-        own = others(edge, t)
-        return any(min(t, u) >= end for *_, u in own) or any(
-            min(u, v) >= end or (k == m and (p, r, v - u) in events)
-            for first, second, delay in events
-            if first == edge[1] and 0 <= t + delay < n
-            for m, r, v in others((edge[0], second), t + delay)
-            for k, p, u in own
-        )
-
-    for edge, t in itertools.product(order, range(n)):
-        swap(edge, t, next(draws) % (t + 1))
-    for t, edge in itertools.product(reversed(range(n)), order):
-        for _ in range(16 * in_cycle(edge, t)):
-            swap(edge, t, other := next(draws) % end)
-            if not in_cycle(edge, t) and not in_cycle(edge, other):
-                break
-            swap(edge, t, other)
-    return order, sum(in_cycle(edge, t) for edge in order for t in range(n))
-
-
-def model_signal(parts, bits, order):
-    """The samples without the tail, for bits (users, time units, bits per symbol)."""
-    n, sent, number = bits.shape[1], {}, 0
-    for *data, parity in parts.checks:
-        for edge in data:
-            key = split_mix(split_mix(2**63 + 3, 1) + number, 0)
-            mask = [split_mix(key, c // 64 + 1) >> c % 64 & 1 for c in range(n)]
-            sent[edge] = bits[number % parts.users, :, number // parts.users] ^ mask
-            number += 1
-        sent[parity] = sum(sent[edge] for edge in data) % 2
-    levels = np.array(parts.levels) / np.sqrt(2 * np.mean(np.square(parts.levels)))
-    signal = np.zeros((n, 2 * parts.tones))
-    for k in range(2 * parts.tones):
-        state, words = 0, sum(sent[e][order[e]] << e[1] for e in order if e[0] == k)
-        for t, word in enumerate(words):
-            signal[t, k] = levels[state % 2 + 2 * word]
-            state = next_state(parts, state, word)
-    return signal.view(complex)
-
-
-@pytest.mark.parametrize("units", [1, 20, 200])
-def test_the_encoder_sends_what_the_manual_says(units):
-    parts = SpcParts.of(DESIGN)
-    bits = np.random.default_rng(units).integers(2, size=(6, units, DESIGN.symbol_bits))
-    order, bits_in_cycles = model_orders(parts, units)
-    signal = tcmnoma.encode(DESIGN, bits.reshape(1, 6, -1))[0]
-    assert np.allclose(signal[:units], model_signal(parts, bits, order), atol=1e-6)
-    assert units < 200 or bits_in_cycles == 0
+@pytest.mark.parametrize(("parts", "units"), [(SpcParts.of(DESIGN), 1), (SpcParts.of(DESIGN), 8), (SMALL, 120)])
+def test_the_encoder_sends_what_the_manual_says(parts, units):
+    design = parts.assemble()
+    bits = np.random.default_rng(units).integers(2, size=(design.users, units, design.symbol_bits))
+    signal = tcmnoma.encode(design, bits.reshape(1, design.users, -1))[0]
+    assert np.allclose(signal[:units], model_signal(parts, bits), atol=1e-6)
 
 
 def test_a_version_3_file_is_written_as_it_was_read():
@@ -166,6 +93,14 @@ def test_every_kernel_decodes_a_padded_frame_near_the_threshold(level):
         assert (tcmnoma.decode(DESIGN, *received, frame_bits=1000) == bits).all()
 
 
+def test_the_search_connects_all_trellises():
+    family = SpcFamily([[1] * 6] * 4, 2, 4, 3, True)
+    links = np.eye(8)
+    for (a, _), (b, _) in family.random_genome(np.random.RandomState(1))._checks():
+        links[a, b] = links[b, a] = 1
+    assert np.linalg.matrix_power(links, 3).all()
+
+
 def test_the_search_makes_a_design_at_another_rate():
     plan = Plan("five", [[1] * 2] * 2, symbol_bits=5, effort=2, spc=True)
     design = search_design(plan, report=lambda line: None)
@@ -176,8 +111,8 @@ def test_the_search_makes_a_design_at_another_rate():
 
 
 @pytest.mark.parametrize(("rate", "snr_db"), [(3, 10.2), (4.5, 15), (6, 19.8), (7.5, 24.6)])
-def test_the_examples_decode_constant_data_near_the_threshold_and_short_frames(rate, snr_db):
-    design = tcmnoma.load_design(EXAMPLES / f"checks-{rate}.json")
+def test_the_presets_decode_constant_data_near_the_threshold_and_short_frames(rate, snr_db):
+    design = preset(f"spc-{rate}")
     bits = np.broadcast_to(np.arange(6)[:, None, None] % 2, (6, 6, 500 * design.symbol_bits))
     x, noise_var = tcmnoma.encode(design, bits), 10 ** (-snr_db / 10)
     assert (abs(x) ** 2).mean(axis=(1, 2)) == pytest.approx(1, abs=0.07)
@@ -203,7 +138,7 @@ def test_the_blocks_work_with_their_defaults():
 
 
 def test_near_and_far_users_may_both_have_single_parity_checks():
-    cell = tcmnoma.NearFar(EXAMPLES / "checks-3.json", DESIGN, 0.04)
+    cell = tcmnoma.NearFar("spc-3", DESIGN, 0.04)
     random = np.random.default_rng(3)
     far, near = (random.integers(2, size=(2, 6, bits)) for bits in (600, cell.near_bits(600)))
     y = cell.encode(far, near)
@@ -212,14 +147,13 @@ def test_near_and_far_users_may_both_have_single_parity_checks():
 
 
 def test_the_link_and_the_ofdm_blocks_carry_7_5_bits_at_30_db():
-    path = EXAMPLES / "checks-7.5.json"
-    assert lost_bursts(plain, np.random.default_rng(4), 5, 30, path) == 0
-    counts = sim.Link(sim.TcmNoma(tcmnoma.load_design(path)), 1000, ofdm=True).run(21, 5, 1)
+    assert lost_bursts(plain, np.random.default_rng(4), 5, 30, "spc-7.5") == 0
+    counts = sim.Link(sim.TcmNoma(preset("spc-7.5")), 1000, ofdm=True).run(21, 5, 1)
     assert (counts.frames, counts.frame_errors) == (5, 0)
 
 
 def test_show_describes_and_plots_it(tmp_path, capsys):
     plots = [f"--{flag}={tmp_path}/{flag}.png" for flag in ("plot", "trellis-plot", "exit-plot")]
-    assert main(["show", str(EXAMPLES / "checks-6.json"), *plots]) == 0
-    assert "4 of degree 2, 4 of degree 6" in capsys.readouterr().out
+    assert main(["show", "spc-6", *plots]) == 0
+    assert "3 of degree 2, 2 of degree 4, 2 of degree 5" in capsys.readouterr().out
     assert len([*tmp_path.glob("*.png")]) == 3

@@ -12,6 +12,8 @@ from flowgraphs import ROOT
 from gnuradio.tcmnoma.design.presets import MCS, PRESETS, fastest_preset, preset_path
 from signals import preset
 
+RECOMMENDED = ["turbo-1", "turbo-1.5", "turbo-2", "turbo", "spc-4.5", "spc-6", "spc-7.5"]
+
 
 def table_rows(*pages):
     lines = [line for page in pages for line in page.read_text("utf-8").splitlines()]
@@ -27,8 +29,8 @@ def test_the_table_and_the_design_files_have_the_same_names_and_rates():
         assert (design.name, design.users * design.symbol_bits / design.tones) == (name, rate)
 
 
-@pytest.mark.parametrize("name", MCS)
-def test_each_mcs_is_recommended_from_its_threshold_on(name):
+@pytest.mark.parametrize("name", RECOMMENDED)
+def test_the_best_mcs_of_each_rate_is_recommended_from_its_threshold_on(name):
     assert fastest_preset(MCS[name].link_snr_db) == name
     assert fastest_preset(MCS[name].link_snr_db - 0.01) != name
 
@@ -45,9 +47,9 @@ def test_companion_offers_the_presets():
     assert options("near_far", 0) == options("near_far", 1) == [*MCS]
     blocks = yaml.safe_load((ROOT / "examples" / "link_simulated.grc").read_text())["blocks"]
     (menu,) = (b["parameters"] for b in blocks if "turbo" in b["parameters"].get("options", ""))
-    assert ast.literal_eval(menu["options"]) == [*MCS]
-    for label, mcs in zip(ast.literal_eval(menu["labels"]), MCS.values(), strict=True):
-        assert f"{mcs.bits_per_tone:g} bit" in label
+    assert ast.literal_eval(menu["options"]) == RECOMMENDED
+    for label, name in zip(ast.literal_eval(menu["labels"]), RECOMMENDED, strict=True):
+        assert f"{MCS[name].bits_per_tone:g} bit" in label
 
 
 def test_companion_gives_the_frame_lengths_of_the_thresholds():

@@ -277,7 +277,7 @@ def test_a_design_with_other_users_is_refused_or_named():
 def test_the_fastest_preset_rises_with_the_snr():
     names = [radio.fastest_preset(snr_db) for snr_db in (np.nan, 0, 2.5, 4.5, 6.6, 11, 16, 21, 99)]
     assert names[:5] == [None, None, "turbo-1", "turbo-1.5", "turbo-2"]
-    assert names[5:] == ["turbo", "turbo-4.5", "turbo-6", "turbo-6"]
+    assert names[5:] == ["turbo", "spc-4.5", "spc-6", "spc-7.5"]
 
 
 class SlowSender(gr.sync_block):

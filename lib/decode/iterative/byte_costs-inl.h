@@ -230,11 +230,11 @@ struct max_log : byte_costs {
     static HWY_INLINE vec plus(vec a, vec b) { return Min(a, b); }
     static HWY_INLINE vec times_plus(vec a, vec b, vec c) { return plus(times(a, b), c); }
     static HWY_INLINE vec scaled_state(vec value, vec scale) { return Sub(value, scale); }
-    //! Max-log overestimates reliabilities. An offset of 5/8 nat corrects that, and costs
+    //! Max-log overestimates reliabilities. An offset of 1/2 nat corrects that, and costs
     //! that are too small for it are halved.
     static HWY_INLINE vec scaled_extrinsic(vec message)
     {
-        return Max(SaturatedSub(message, Set(d, 5)), AverageRound(message, Zero(d)));
+        return Max(SaturatedSub(message, Set(d, 4)), AverageRound(message, Zero(d)));
     }
 };
 

@@ -79,14 +79,16 @@ public:
                                     const vec* priors,
                                     vec* HWY_RESTRICT gammas) const override
     {
-        if constexpr (Bits != 0)
-            if (d_branches == 8) // the usual number
-                return sum_parallels(constant<fixed_heads * fixed_symbols / 8>(),
-                                     length,
-                                     likelihoods,
-                                     priors,
-                                     gammas);
-        sum_parallels(inputs() / d_branches, length, likelihoods, priors, gammas);
+        const auto sum = [&](auto parallels) {
+            sum_parallels(parallels, length, likelihoods, priors, gammas);
+        };
+        if constexpr (Bits != 0) // the presets' numbers of branches
+            if (d_branches == 8)
+                return sum(constant<fixed_heads * fixed_symbols / 8>());
+        if constexpr (Bits == 1)
+            if (d_branches == 4)
+                return sum(constant<fixed_heads * fixed_symbols / 4>());
+        sum(inputs() / d_branches);
     }
 
     HWY_FLATTEN void

@@ -20,6 +20,7 @@ from .spc import SpcParts
 
 Reals = NDArray[np.float64]
 _LONGEST_CYCLE = 8
+_UNAVOIDED = 1 / 40  # about this part of an SPC design's estimate remains with its permutations
 
 
 def error_floor(design: Design, noise_var: float, units: int, fading: bool = False) -> float:
@@ -60,7 +61,7 @@ def error_floor(design: Design, noise_var: float, units: int, fading: bool = Fal
 
 
 def _spc_floor(parts: SpcParts, noise_var: float, fading: bool) -> float:
-    """Here a cycle passes through single parity checks. The permutations avoid the shortest."""
+    """Here a cycle passes through single parity checks. The permutations avoid the likeliest."""
     bits, count = len(parts.parity_checks) - 1, 2 * parts.tones
     factors = _bhattacharyya(parts.real_trellises().constellation(0), 2 * noise_var, fading)
     pairs, _ = _events(parts.parity_checks, 1 << np.arange(bits), 1, factors)
@@ -68,8 +69,9 @@ def _spc_floor(parts: SpcParts, noise_var: float, fading: bool) -> float:
     for check in parts.checks:
         edges = [k * bits + position for k, position in check]
         crossing[np.ix_(edges, edges)] += 1
-    step, lengths = np.kron(np.eye(count), pairs) @ crossing, range(3, _LONGEST_CYCLE + 1)
-    return float(sum(np.trace(np.linalg.matrix_power(step, n)) / (2 * n) for n in lengths))
+    step, lengths = np.kron(np.eye(count), pairs) @ crossing, range(2, _LONGEST_CYCLE + 1)
+    total = sum(np.trace(np.linalg.matrix_power(step, n)) / (2 * n) for n in lengths)
+    return float(_UNAVOIDED * total)
 
 
 def _bhattacharyya(points: NDArray[np.complex64], noise_var: float, fading: bool) -> Reals:

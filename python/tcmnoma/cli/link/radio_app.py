@@ -86,7 +86,7 @@ def add_arguments(parser: argparse.ArgumentParser, transmit: bool) -> None:
         "--design",
         default=blocks.DESIGN,
         metavar="NAME|FILE",
-        help="the MCS: a preset, such as turbo-1.5 or turbo-6, or a design file (%(default)s)"
+        help="the MCS: a preset, such as turbo-1.5 or spc-6, or a design file (%(default)s)"
         if transmit
         else "needed only for a design that is not a preset",
     )

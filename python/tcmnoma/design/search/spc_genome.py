@@ -6,6 +6,7 @@ The labelling, the trellis code and their mutations are those of genome.py.
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from statistics import NormalDist
 
 import numpy as np
@@ -66,17 +67,33 @@ class SpcGenome(Genome):
         return replace(self, degrees=tuple(sorted(degrees.tolist())))
 
     def _checks(self) -> Checks:
-        """Each check takes the trellises that have shared the fewest checks so far."""
-        count = 2 * len(self.family.mapping)
-        shared, checks = np.zeros((count, count), int), []
-        free = [[(k, position) for k in range(count)] for _, position in self.tones[0].bit_order]
-        for degree in self.degrees:
-            check: list[tuple[int, int]] = []
-            for _ in range(degree):
-                taken, bits = [k for k, _ in check], next(bits for bits in free if bits)
-                cost = shared[taken].sum(axis=0) + count**3 * np.isin(range(count), taken)
-                check.append(bits.pop(int(np.argmin(cost[[k for k, _ in bits]]))))
-                shared[check[-1][0], taken] += 1
-                shared[taken, check[-1][0]] += 1
-            checks.append(check)
-        return checks
+        positions = tuple(position for _, position in self.tones[0].bit_order)
+        return _connect(2 * len(self.family.mapping), positions, self.degrees)
+
+
+@lru_cache
+def _connect(trellises: int, positions: tuple[int, ...], degrees: tuple[int, ...]) -> Checks:
+    """Repetitions take the first positions, and each larger check mixes the others evenly.
+
+    A check joins trellises that are far apart so far, so that no group of them is a code alone.
+    """
+    links, checks = np.eye(trellises), []
+    free = [(k, position) for position in positions for k in range(trellises)]
+    for degree in degrees:
+        check: list[tuple[int, int]] = []
+        for _ in range(degree):
+            ks, places = np.array(free).T
+            taken = [k for k, _ in check]
+            mixed = [sum(place == used for _, used in check) for place in places]
+            keys = (  # the last one counts most
+                np.linalg.matrix_power(links, 3)[taken].sum(axis=0)[ks],
+                links[taken].sum(axis=0)[ks] * (degree == 2),
+                places != places[0] if degree == 2 else mixed,
+                -np.bincount(ks)[ks] * (degree > 2),
+                np.isin(ks, taken),
+            )
+            check.append(free.pop(np.lexsort(keys)[0]))
+            links[check[-1][0], taken] += 1
+            links[taken, check[-1][0]] += 1
+        checks.append(check)
+    return checks
