@@ -30,7 +30,9 @@ from shaped_ldpc import BEST_SETTINGS, ShapedLdpc
 
 # Bits per user in the standard's largest LDPC block, which beats the two blocks of a longer frame.
 LDPC_MAX_FRAME_BITS = 1408
-PRESET_AT = {mcs.bits_per_tone: name for name, mcs in MCS.items() if fastest_preset(mcs.link_snr_db) == name}
+PRESET_AT = {
+    mcs.bits_per_tone: name for name, mcs in MCS.items() if fastest_preset(mcs.link_snr_db) == name
+}
 FRAME_BITS = {mcs.bits_per_tone: mcs.frame_bits for mcs in MCS.values()}
 CURVES = {  # the label, line style and colour of each scheme
     "spc": ("TCM-NOMA, spc presets", "D-", "darkviolet"),

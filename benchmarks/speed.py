@@ -150,10 +150,14 @@ def release(bench: Bench) -> Rows:
             ]
         for rate in ("4.5", "6"):
             ours, layered = (
-                dict[str, Any](name=name, level_db=LADDER[name], frames=200, frame_bits=MCS[name].frame_bits)
+                dict[str, Any](
+                    name=name, level_db=LADDER[name], frames=200, frame_bits=MCS[name].frame_bits
+                )
                 for name in (f"spc-{rate}", f"turbo-{rate}")
             )
-            row = bench.compare(work.decoding(**ours, snr=True), other.decoding(**layered, snr=True))
+            row = bench.compare(
+                work.decoding(**ours, snr=True), other.decoding(**layered, snr=True)
+            )
             yield [f"`spc-{rate}`, against `turbo-{rate}`", row.ratio]
 
 

@@ -84,6 +84,8 @@ public:
 
 private:
     static constexpr int span = error_events::span, never = error_events::never;
+    //! Cycles of two events are few and quickly found, so costlier ones are broken too.
+    static constexpr int discount = 24;
 
     struct edge;
     struct event {
@@ -101,7 +103,10 @@ private:
         std::vector<event> pairs, triples; // cheapest first
 
         int time_of(uint32_t check) const { return times[check * degree]; }
-        void put(int time, uint32_t check) { times[(order[time] = check) * degree] = time; }
+        void put(int time, uint32_t check)
+        {
+            times[(order[time] = check) * degree] = time;
+        }
         void exchange(int time, int other)
         {
             const uint32_t check = order[time];
@@ -152,7 +157,7 @@ private:
     }
 
     //! Returns at most `limit`. A cost of `enough` or less ends the search early.
-    int cheapest_cycle(const edge& own, int time, int limit, int enough = 0)
+    int cheapest_cycle(const edge& own, int time, int limit, int enough = -never)
     {
         d_best = limit;
         d_enough = enough;
@@ -164,7 +169,7 @@ private:
             if (!sibling->triples.empty())
                 match_triples(own, time, *sibling, then);
         }
-        walk(own, time, 0, d_least_pair);
+        walk(own, time, 0, 0, d_least_pair);
         for (const edge* sibling : own.siblings)
             d_goals[sibling->trellis] = {};
         return d_best;
@@ -181,7 +186,8 @@ private:
             if (three.delay < (d_scanning ? 0 : -time) ||
                 time + three.second_delay >= d_length)
                 continue;
-            const unsigned u = delay_there(three.delay), v = delay_there(three.second_delay);
+            const unsigned u = delay_there(three.delay),
+                           v = delay_there(three.second_delay);
             if (std::max(u, v) <= 2 * span)
                 d_best = std::min(d_best, three.cost + sibling.costs->triple[u][v]);
         }
@@ -189,24 +195,29 @@ private:
 
     //! Goes on from a wrong bit that is in no event yet. `reserve` is the least that the
     //! last event may cost.
-    void walk(const edge& own, int time, int cost, int reserve)
+    void walk(const edge& own, int time, int steps, int cost, int reserve)
     {
         if (d_goal_ending < never)
             d_best = std::min(d_best, cost + ending(own, time) + d_goal_ending);
         const auto [goal, then] = d_goals[own.trellis];
         if (const unsigned delay = span + then - time; goal && delay <= 2 * span)
-            d_best = std::min(d_best, cost + own.costs->pair[goal->position][delay]);
+            d_best = std::min(d_best,
+                              cost + own.costs->pair[goal->position][delay] -
+                                  (steps == 1) * discount);
         for (const event& two : own.pairs) {
             if (d_scanning && d_goal_ending == never)
                 reserve = std::max(reserve, two.cost);
-            if (cost + two.cost + reserve >= d_limit || cost + two.cost >= d_best ||
-                d_best <= d_enough)
+            const int sum = cost + two.cost;
+            if (d_best <= d_enough || (steps ? sum + reserve >= d_limit || sum >= d_best
+                                             : sum + d_least_pair >= d_limit))
                 return;
             if (const unsigned next = time + two.delay; next < unsigned(d_length))
                 for (const edge* sibling : two.partner->siblings)
                     walk(*sibling,
                          sibling->time_of(two.partner->order[next]),
-                         cost + two.cost, reserve);
+                         steps + 1,
+                         sum,
+                         reserve);
         }
     }
 
@@ -232,8 +243,7 @@ private:
 
 } // namespace
 
-edge_orders check_permutations(const design_kind& design,
-                                                      int length)
+edge_orders check_permutations(const design_kind& design, int length)
 {
     return cycle_breaker(design, length).run();
 }

@@ -68,7 +68,8 @@ error_events::error_events(const design_kind& design) : at_position(design.users
                     closed(one, 1 << other);
             path two = step(one, word);
             for (int b = a + 1; b <= span; b++, two = step(two, 0))
-                for (const auto& [u, v] : { std::pair(a, b), { -a, b - a }, { -b, a - b } })
+                for (const auto& [u, v] :
+                     { std::pair(a, b), { -a, b - a }, { -b, a - b } })
                     own.triple[span + u][span + v] = own.triple[span + v][span + u] =
                         closed(two, word);
         }

@@ -46,13 +46,13 @@ std::vector<uint32_t> time_permutation(uint32_t seed, int length)
     return order;
 }
 
-edge_orders edge_permutations(const design_kind& design,
-                                                     int length)
+edge_orders edge_permutations(const design_kind& design, int length)
 {
     if (!design.outer.edges.empty()) {
         auto orders = std::atomic_load(&design.outer.latest_orders);
         if (!orders || orders->front().size() != size_t(length)) {
-            orders = std::make_shared<const edge_orders>(check_permutations(design, length));
+            orders =
+                std::make_shared<const edge_orders>(check_permutations(design, length));
             std::atomic_store(&design.outer.latest_orders, orders);
         }
         return *orders;

@@ -12,11 +12,9 @@ namespace gr::tcmnoma {
  */
 TCMNOMA_API std::vector<uint32_t> time_permutation(uint32_t seed, int length);
 
-TCMNOMA_API edge_orders
-edge_permutations(const design_kind& design, int length);
+TCMNOMA_API edge_orders edge_permutations(const design_kind& design, int length);
 
 //! The orders of trellises that are joined by single parity checks.
-edge_orders check_permutations(const design_kind& design,
-                                                      int length);
+edge_orders check_permutations(const design_kind& design, int length);
 
 } // namespace gr::tcmnoma

@@ -29,7 +29,9 @@ def some_bytes(lengths):
     return {port: list(random.bytes(length)) for port, length in lengths.items()}
 
 
-@pytest.mark.parametrize("name", [name for name in tcmnoma.PRESETS if name.startswith(("turbo", "spc"))])
+@pytest.mark.parametrize(
+    "name", [name for name in tcmnoma.PRESETS if name.startswith(("turbo", "spc"))]
+)
 def test_presets_work_in_every_block_with_the_default_frame(name):
     design, top = preset(name), gr.top_block()
     encoder, receiver = tcmnoma.encoder(design, packed=True), tcmnoma.receiver(design, packed=True)

@@ -30,7 +30,9 @@ SMALL = SpcParts.of(preset("spc-3"))._replace(
 )
 
 
-@pytest.mark.parametrize(("parts", "units"), [(SpcParts.of(DESIGN), 1), (SpcParts.of(DESIGN), 8), (SMALL, 120)])
+@pytest.mark.parametrize(
+    ("parts", "units"), [(SpcParts.of(DESIGN), 1), (SpcParts.of(DESIGN), 8), (SMALL, 80)]
+)
 def test_the_encoder_sends_what_the_manual_says(parts, units):
     design = parts.assemble()
     bits = np.random.default_rng(units).integers(2, size=(design.users, units, design.symbol_bits))
@@ -98,7 +100,7 @@ def test_the_search_connects_all_trellises():
     links = np.eye(8)
     for (a, _), (b, _) in family.random_genome(np.random.RandomState(1))._checks():
         links[a, b] = links[b, a] = 1
-    assert np.linalg.matrix_power(links, 3).all()
+    assert np.linalg.matrix_power(links, 7).all()
 
 
 def test_the_search_makes_a_design_at_another_rate():

@@ -51,7 +51,9 @@ def test_other_formats(desk):
     assert desk.received() == contents(9000)
 
 
-@pytest.mark.parametrize("design", ["turbo-1", "turbo-1.5", "turbo-2", "turbo-4.5", "turbo-6", "spc-7.5"])
+@pytest.mark.parametrize(
+    "design", ["turbo-1", "turbo-1.5", "turbo-2", "turbo-4.5", "turbo-6", "spc-7.5"]
+)
 def test_the_receiver_follows_a_preset_and_names_the_fastest_that_would_do(design, desk):
     samples = desk.send(contents(3000), "--design", design)
     assert desk.receive(impair(samples, np.random.default_rng(1), 25, 0.01)) == 0

@@ -184,6 +184,7 @@ HARD_CASES = {
         "turbo",
     ),
     "last 15% of every other burst cut": (partial(overflow, share=0.15), 25, "turbo"),
+    "the same cut at 6 bits": (partial(overflow, share=0.15), 30, "spc-6"),
     "I/Q images, -25 dB, one radio": (partial(images, level_db=-25, one_radio=True), 30, "turbo-6"),
     "I/Q images, -20 dB, multipath": (partial(images, level_db=-20, taps=ECHOES), 30, "turbo-6"),
 }

@@ -42,7 +42,9 @@ class Permutations:
             for p in positions
         }
         self.triples = {
-            p: self.events({d: {(p, u) for u in (0, *d)} for d in itertools.combinations(delays, 2)}, 3)
+            p: self.events(
+                {d: {(p, u) for u in (0, *d)} for d in itertools.combinations(delays, 2)}, 3
+            )
             for p in positions
         }
         most = len(self.order) * np.clip(2**18 // n, 4, 128)
@@ -50,7 +52,9 @@ class Permutations:
         self.longest = next(
             c for c in range(1, 201) if c == 200 or sum(self.walks(e, c) for e in self.order) > most
         )
-        self.limit = self.longest + min(200, *(c for p in positions for c in self.pairs[p].values()))
+        self.limit = self.longest + min(
+            200, *(c for p in positions for c in self.pairs[p].values())
+        )
 
     def follow(self, bits, last):
         state = cost = 0
@@ -95,12 +99,13 @@ class Permutations:
         goals = self.siblings_of(edge, t)
         ending = min(self.ending(*goal) for goal in goals)
         for last, u, costs in self.walk(edge, t):
-            marks = ending < np.inf or sum(costs) + max(costs, default=0) < self.limit
+            marks = ending < np.inf or len(costs) < 2 or sum(costs) + max(costs) < self.limit
+            total = sum(costs) - 24 * (len(costs) == 1)
             if ending < np.inf:
                 yield sum(costs) + self.ending(last, u) + ending, marks
             for goal, v in goals:
                 if goal[0] == last[0]:
-                    yield sum(costs) + self.pairs[last[1]].get((goal[1], v - u), np.inf), marks
+                    yield total + self.pairs[last[1]].get((goal[1], v - u), np.inf), marks
         for (a, b), cost in self.triples[edge[1]].items():
             if cost < self.limit and t + a >= 0 and t + b < self.n:
                 others = self.siblings_of(edge, t + a), self.siblings_of(edge, t + b)

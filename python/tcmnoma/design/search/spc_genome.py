@@ -92,7 +92,7 @@ def _connect(trellises: int, positions: tuple[int, ...], degrees: tuple[int, ...
                 -np.bincount(ks)[ks] * (degree > 2),
                 np.isin(ks, taken),
             )
-            check.append(free.pop(np.lexsort(keys)[0]))
+            check.append(free.pop(np.lexsort(np.array(keys))[0]))
             links[check[-1][0], taken] += 1
             links[taken, check[-1][0]] += 1
         checks.append(check)
