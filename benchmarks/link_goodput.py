@@ -187,6 +187,11 @@ def plot(curves: Curves, path: Path) -> None:
         axes.plot(snrs_db, bound, "k", label="Shannon's limit, or outage bound")
         for name, (label, colour) in LINKS.items():
             if points := curves.get((channel, name)):
+                if name == "stock-tuned":  # tuning includes leaving the link as it is
+                    stock = {point.snr_db: point for point in curves.get((channel, "stock"), [])}
+                    points = [
+                        max(p, stock.get(p.snr_db, p), key=lambda p: p.goodput) for p in points
+                    ]
                 line = [point.snr_db for point in points], [point.goodput for point in points]
                 axes.plot(*line, "o-", color=colour, markersize=3.5, label=label)
         axes.set(xlabel="Mean SNR, $E_s/N_0$ (dB)", ylabel="Goodput (packet bits per sample)")
@@ -194,7 +199,7 @@ def plot(curves: Curves, path: Path) -> None:
         axes.set_title(title, loc="left")
         axes.label_outer()
         axes.grid(alpha=0.3)
-    panels[0, 0].legend(loc="upper left", fontsize="small")
+    panels[0, min(1, len(shown) - 1)].legend(loc="upper left", fontsize="small")
     save_figure(panels[0, 0], path)
 
 

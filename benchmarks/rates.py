@@ -128,6 +128,8 @@ def measure_rates(store: CountStore, channel: str) -> Thresholds:
         family = name.split("-")[0]
         found.setdefault(family, {})[rate] = snr
         failed, frames = store.count(link, snr + FLOOR_DB, FLOOR_FRAMES[family], 30)
+        if family == "spc" and failed >= 5:  # too close to the target of 1e-4 for so few frames
+            failed, frames = store.count(link, snr + FLOOR_DB, 4 * FLOOR_FRAMES[family], 100)
         floors = f"{failed} in {frames:,}"
         if family == "spc":  # whose permutations depend on the length
             longer = sim.Link(link.modem, DEFAULT_FRAME_BITS, channel)

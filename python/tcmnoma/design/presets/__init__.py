@@ -23,12 +23,12 @@ MCS = {
     "turbo-1.5": Mcs(1.5, 1000, 3.49, 5.26, 4.0),
     "turbo-2": Mcs(2, 1000, 5.63, 7.90, 6.2),
     "turbo": Mcs(3, 1000, 9.50, 12.11, 10.0),
-    "spc-3": Mcs(3, 1000, 9.52, 11.73, 10.0),
+    "spc-3": Mcs(3, 1000, 9.52, 11.67, 10.0),
     "turbo-4.5": Mcs(4.5, 1500, 15.06, 19.40, 15.7),
-    "spc-4.5": Mcs(4.5, 1500, 14.36, 16.80, 14.9),
+    "spc-4.5": Mcs(4.5, 1500, 14.33, 16.80, 14.9),
     "turbo-6": Mcs(6, 2000, 19.94, 24.70, 20.6),
-    "spc-6": Mcs(6, 2000, 19.12, 21.86, 19.8),
-    "spc-7.5": Mcs(7.5, 2500, 23.62, 26.48, 24.4),
+    "spc-6": Mcs(6, 2000, 19.09, 21.77, 19.8),
+    "spc-7.5": Mcs(7.5, 2500, 23.61, 26.38, 24.4),
 }
 # The presets for comparison with the paper, which use its two-layer decoder. Each carries 3 bits
 # per subcarrier, and docs/results.md has their error rates.
