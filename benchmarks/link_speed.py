@@ -149,14 +149,14 @@ def main() -> None:
             "20 dB": digitise(sent, rng, 20, -10),
             **{f"{snr_db} dB": digitise(sent, rng, snr_db, -10) for snr_db in WEAK_DB},
             "20 dB and a CW": digitise(sent + interferer, rng, 20, -10, -12),
-            "mixed at 25 dB": digitise(mixed, rng, 25, -10),
+            "mixed at 30 dB": digitise(mixed, rng, 30, -10),
             "noise": noise(rng, len(sent), 0.1),
         }
         for label, samples in signals.items():
             receive_flat_out(f"receiver, {label}", design, samples, folder)
         receive_fastest_presets(arguments.frame_bits, folder, rng)
         if arguments.minutes:
-            receive_paced(design, signals["mixed at 25 dB"], folder, arguments.minutes)
+            receive_paced(design, signals["mixed at 30 dB"], folder, arguments.minutes)
 
 
 if __name__ == "__main__":

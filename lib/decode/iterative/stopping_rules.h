@@ -19,8 +19,8 @@ public:
     int passes() const { return d_passes; }
     int iterations() const { return d_passes / d_tones; }
     bool far_from_converged() const { return d_errors > 0.05 * d_symbols; }
-    //! Whether the last iteration removed at least 30% of the expected errors.
-    bool improving_fast() const { return d_errors < 0.7 * d_before; }
+    //! Whether the last iteration removed at least 40% of the expected errors.
+    bool improving_fast() const { return d_errors < 0.6 * d_before; }
     //! Consecutive iterations that did not improve on the best one by 3%.
     int slow_iterations() const { return d_slow; }
     //! The messages are at a fixed point. Until then, a frame may still converge slowly.
