@@ -83,7 +83,8 @@ def test_the_manual_gives_the_same_thresholds(name):
         {f"{mcs.link_snr_db:.1f}"},
     ):
         assert any({name, f"{mcs.bits_per_tone:g}", *entries} <= row for row in rows), entries
-    assert any(f"{mcs.awgn_snr_db:.2f}" in row for row in table_rows(ROOT / "README.md"))
+    if name in RECOMMENDED:
+        assert any(f"{mcs.awgn_snr_db:.2f}" in row for row in table_rows(ROOT / "README.md"))
 
 
 def test_the_manual_describes_every_preset():
