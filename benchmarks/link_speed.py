@@ -32,7 +32,7 @@ RATE = 5e6
 SAMPLES = 7_000_000
 MIXED_BITS = (1000, 2000, 3000, 4000, 6000, 8000)
 CLEAN_DB = (9, 13, 17, 21, 25)
-WEAK_DB = (10, 9.5, 9, 5)  # with this multipath, `turbo` needs 10.7
+WEAK_DB = (10, 9.5, 9, 5)  # with this multipath, `turbo` needs 10.6
 
 
 def resident_megabytes() -> float:

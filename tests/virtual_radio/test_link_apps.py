@@ -99,7 +99,7 @@ def test_a_receiver_shows_its_progress_and_gives_up(desk, listen):
     samples = np.pad(desk.bursts(FILES)[:2].ravel(), (1_000_000, 0))
     with playing(np.pad(samples, (0, 4_000_000)), gain=50):
         assert listen(*USRP, *FREQUENCY, "--timeout", 2.2) == 1
-    assert re.search(r"5\d%, SNR [\d.]+ dB \(enough for turbo-\S+\), .* 12/0\n", desk.errors)
+    assert re.search(r"5\d%, SNR [\d.]+ dB \(enough for spc-\S+\), .* 12/0\n", desk.errors)
     assert "send the same files again" in desk.errors
 
 
