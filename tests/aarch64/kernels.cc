@@ -65,8 +65,17 @@ std::vector<uint8_t> next_bits()
 
 design::sptr next_design()
 {
-    if (const double weak_share = next<double>())
-        return design::make("layered", "", { next_design(), next_design(), weak_share });
+    const auto kind = next<std::string>();
+    if (kind == "layered")
+        return design::make(kind, "", { next_design(), next_design(), next<double>() });
+    if (kind == "spc") {
+        spc_spec spec{ kind, "", next<int>(), next<int>(), {}, {}, {} };
+        read(spec.parity_checks);
+        read(spec.levels);
+        read(spec.checks);
+        read(spec.permutation_seed);
+        return design::make(spec);
+    }
     design_spec spec{ "plain", "", {}, 0, {} };
     read(spec.mapping);
     read(spec.symbol_bits);

@@ -41,9 +41,12 @@ def emulate(level, *job):
 
 def described(design):
     if design.layers:
-        return [design.weak_share, *(word for one in design.layers for word in described(one))]
+        layers = [word for one in design.layers for word in described(one)]
+        return ["layered", *layers, design.weak_share]
+    if fields := _internal.design_to_spc(design):
+        return ["spc", *fields[2:]]
     _, _, mapping, symbol_bits, tones = _internal.design_to_tuple(design)
-    return [0, mapping, symbol_bits, *(part for tone in tones for part in tone)]
+    return ["single", mapping, symbol_bits, *(part for tone in tones for part in tone)]
 
 
 def check_design(level, design, algorithm, ebn0_db, fading, frame_bits):
@@ -67,7 +70,7 @@ def check_design(level, design, algorithm, ebn0_db, fading, frame_bits):
 def test_presets_send_the_same_samples_and_decode(name, margin_db, fading, level):
     design = preset(name)
     rate = design.users * design.symbol_bits / design.tones
-    limit_db = 10 * np.log10((2**rate - 1) / rate) + (0 if name.startswith("turbo") else 6)
+    limit_db = 10 * np.log10((2**rate - 1) / rate) + (0 if design.permuted else 6)
     frame_bits = 1200 if level == "best" else 300  # the plain kernels are slow to emulate
     check_design(level, design, "auto", limit_db + margin_db, fading, frame_bits)
 
