@@ -6,6 +6,7 @@ import pytest
 from flowgraphs import ends, finish, wait_until, wire
 from gnuradio import blocks, gr, tcmnoma
 from gnuradio.tcmnoma import sim
+from gnuradio.tcmnoma.design.presets import MCS
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from signals import preset
@@ -29,9 +30,7 @@ def some_bytes(lengths):
     return {port: list(random.bytes(length)) for port, length in lengths.items()}
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in tcmnoma.PRESETS if name.startswith(("turbo", "spc"))]
-)
+@pytest.mark.parametrize("name", MCS)
 def test_presets_work_in_every_block_with_the_default_frame(name):
     design, top = preset(name), gr.top_block()
     encoder, receiver = tcmnoma.encoder(design, packed=True), tcmnoma.receiver(design, packed=True)

@@ -8,6 +8,7 @@ import tcmnoma_testing
 from flowgraphs import ROOT
 from gnuradio import tcmnoma
 from gnuradio.tcmnoma.design.parts import Parts
+from gnuradio.tcmnoma.design.spc import SpcParts
 from hypothesis import given
 from hypothesis import strategies as st
 from signals import built, preset
@@ -18,7 +19,7 @@ LADDER = {
     for path in sorted(GOLDEN.parent.glob("encoder-golden-*.json"))
     for name, samples in json.loads(path.read_text())["presets"].items()
 }
-SINGLE_CODES = [n for n in tcmnoma.PRESETS if not (preset(n).layers or n.startswith("spc"))]
+SINGLE_CODES = [n for n in tcmnoma.PRESETS if not (preset(n).layers or SpcParts.of(preset(n)))]
 
 
 def labels_of(design, bits):
